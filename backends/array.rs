@@ -3,7 +3,7 @@
 use super::products::{self, Layout, Stored, stored_backend};
 use crate::kernels::matrix::{Lines, Packed};
 use crate::kernels::narrow::Narrow;
-use crate::slices::at;
+use crate::support::slices::at;
 use crate::{Pass, Scalar};
 
 struct View<'a, T, const COLS: usize>(&'a [[T; COLS]]);

@@ -1,8 +1,9 @@
 //! The products of any matrix in compressed rows or columns, whatever type holds it.
 
+use crate::Scalar;
 use crate::backend::subtract_from;
-use crate::slices::{Access, at};
-use crate::{Scalar, threads};
+use crate::kernels::threads;
+use crate::support::slices::{Access, at};
 
 /// An integer type for the offsets and indices of a sparse matrix. Narrower ones are faster.
 pub trait SparseIndex: Copy + Send + Sync + Sealed {}

@@ -4,8 +4,9 @@ use core::marker::PhantomData;
 
 use super::products::{Layout, Stored, stored_backend};
 use crate::kernels::matrix::{Lines, Packed};
-use crate::slices::at;
-use crate::{Error, Input, Scalar, checks};
+use crate::support::checks;
+use crate::support::slices::at;
+use crate::{Error, Input, Scalar};
 
 /// A dense matrix over borrowed or owned memory: a slice, an array, a `Vec`.
 ///

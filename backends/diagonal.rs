@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use crate::kernels::vectorised;
-use crate::slices::at;
+use crate::support::slices::at;
 use crate::{Backend, Columns, Pass, Scalar};
 
 /// A square diagonal matrix, as in a sequence-space model. The entries may be unsorted, zero or negative.

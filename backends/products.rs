@@ -3,8 +3,9 @@
 use crate::backend::subtract_from;
 use crate::kernels::add_scaled;
 use crate::kernels::matrix::{self, CACHED_BYTES, Fused, GROUP, Lines, Window};
-use crate::slices::{Access, copy, take};
-use crate::{Pass, Scalar, threads};
+use crate::kernels::threads;
+use crate::support::slices::{Access, copy, take};
+use crate::{Pass, Scalar};
 
 /// Which of a matrix's lines are contiguous.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -238,7 +239,7 @@ macro_rules! stored_backend {
                 fn find_non_finite(&self) -> Option<(usize, usize)> {
                     let $this = self;
                     let view = $view;
-                    $crate::checks::first_non_finite(Stored::shape(&view), |row, col| view.at(row, col))
+                    $crate::support::diagnosis::first_non_finite(Stored::shape(&view), |row, col| view.at(row, col))
                 }
             }
 

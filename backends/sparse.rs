@@ -3,7 +3,8 @@
 use core::marker::PhantomData;
 
 use super::compressed::{Compressed, SparseIndex, compressed_backend};
-use crate::{Error, Input, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Input, Scalar};
 
 /// A sparse matrix in compressed rows (CSR) or columns (CSC), over borrowed or owned memory.
 ///

@@ -47,43 +47,41 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "alloc")]
+mod auto;
 mod backend;
 #[path = "../backends/mod.rs"]
 pub mod backends;
-mod checks;
 mod error;
-mod estimator;
 mod inverse;
+mod iteration;
 mod kernels;
 pub mod noise;
-mod outcome;
-#[cfg(feature = "alloc")]
-mod path;
-mod position;
-#[cfg(feature = "problems")]
-pub mod problems;
-mod progress;
 mod regression;
+mod research;
 pub mod rules;
 mod scalar;
-mod slices;
-#[cfg(feature = "studies")]
-pub mod studies;
-#[cfg(feature = "theory")]
-pub mod theory;
-mod threads;
+mod support;
 pub mod workspace;
 
+#[cfg(feature = "alloc")]
+pub use auto::{fit, solve};
 pub use backend::{Backend, Columns, Pass};
 pub use error::{Error, Input};
-pub use estimator::Estimator;
 pub use inverse::{ConjugateGradients, Landweber, TruncatedSvd};
-pub use outcome::{Outcome, Reason};
+pub use iteration::estimator::Estimator;
+pub use iteration::outcome::{Outcome, Reason};
 #[cfg(feature = "alloc")]
-pub use path::{Path, Recorded};
-pub use position::Position;
-pub use progress::{Greedy, Interpolates, Progress, ResidualVector, Spectral};
-pub use regression::{Boosting, Growth, LinearModel, Node, Omp, Split, Tree, TreeModel};
+pub use iteration::path::{Path, Recorded};
+pub use iteration::position::Position;
+pub use iteration::progress::{Greedy, Interpolates, Progress, ResidualVector, Spectral};
+pub use regression::*;
+#[cfg(feature = "problems")]
+pub use research::problems;
+#[cfg(feature = "studies")]
+pub use research::studies;
+#[cfg(feature = "theory")]
+pub use research::theory;
 pub use scalar::Scalar;
 
 /// The methods, common backends and rules, and the traits that give them their functions.

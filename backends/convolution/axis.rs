@@ -3,8 +3,9 @@
 use core::ops::Range;
 
 use super::Window;
-use crate::slices::take;
-use crate::{Error, Scalar, checks};
+use crate::support::checks;
+use crate::support::slices::take;
+use crate::{Error, Scalar};
 
 /// Output `i` takes input `j` with the weight `kernel[first_tap + t]`, where `t = i − j − least_lag` lies
 /// below `taps`.

@@ -2,9 +2,10 @@
 
 use super::Taps;
 use super::axis::{overlap, read_padded};
+use crate::Scalar;
+use crate::kernels::threads;
 use crate::kernels::{Kernel, Lanes};
-use crate::slices::{Access, at, take};
-use crate::{Scalar, threads};
+use crate::support::slices::{Access, at, take};
 
 /// Vectors of results that stay in registers while the taps go by.
 const VECTORS: usize = 8;

@@ -15,9 +15,11 @@ use rustfft::{Fft, FftPlanner};
 use super::Taps;
 use super::axis::{Axis, read_padded};
 use super::circulant::Circulant;
+use crate::kernels::threads;
 use crate::kernels::vectorised;
-use crate::slices::{Access, allocate};
-use crate::{Error, Scalar, threads};
+use crate::support::allocation::allocate;
+use crate::support::slices::Access;
+use crate::{Error, Scalar};
 
 /// Lines transposed together, so that whole cache lines are used.
 const STRIP: usize = 8;

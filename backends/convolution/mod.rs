@@ -9,8 +9,9 @@ mod fourier;
 
 use core::marker::PhantomData;
 
-use crate::slices::{Access, at};
-use crate::{Backend, Columns, Error, Input, Scalar, checks};
+use crate::support::checks;
+use crate::support::slices::{Access, at};
+use crate::{Backend, Columns, Error, Input, Scalar};
 use axis::Axis;
 
 /// The part of the full convolution that is observed, along each axis, for `n` unknowns and `k` taps.

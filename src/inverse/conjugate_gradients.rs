@@ -12,14 +12,15 @@
 
 use super::rank_tolerance;
 
-use crate::estimator::{Internal, from_arrays};
+use crate::iteration::estimator::{Internal, from_arrays};
 use crate::kernels::{blend, dot, norm, norm_from};
 use crate::scalar::{max, min, ratio, roundings};
-use crate::slices::{Access, copy, take};
+use crate::support::slices::{Access, copy, take};
+use crate::support::{checks, diagnosis};
+use crate::workspace;
 use crate::{
     Backend, Error, Estimator, Input, Interpolates, Pass, Position, Progress, Reason, ResidualVector, Scalar,
 };
-use crate::{checks, workspace};
 
 /// Conjugate gradients on the normal equations, which can stop between two iterations.
 ///
@@ -114,7 +115,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> ConjugateGradients<B, alloc::vec::Vec<T>
     pub fn new(design: B, response: &[T]) -> Result<Self, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         let len = workspace::conjugate_gradients(rows, cols).saturating_add(design.scratch_len());
-        Self::with_workspace(design, response, crate::slices::allocate(T::ZERO, len)?)
+        Self::with_workspace(design, response, crate::support::allocation::allocate(T::ZERO, len)?)
     }
 }
 
@@ -166,7 +167,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
         copy(start, estimate);
         direction.fill(T::ZERO);
         self.design.residual_and_gradient(estimate, response, residual, gradient, Pass::new(0, scratch));
-        let checked = checks::start(&self.design, estimate, residual, gradient);
+        let checked = diagnosis::start(&self.design, estimate, residual, gradient);
         if checked.is_err() {
             estimate.fill(T::ZERO);
             copy(response, residual);

@@ -5,12 +5,13 @@
 //! ```
 
 use super::spectral_norm;
-use crate::estimator::{Internal, from_arrays};
+use crate::iteration::estimator::{Internal, from_arrays};
 use crate::kernels::{dot, norm, vectorised};
 use crate::scalar::{max, min, roundings};
-use crate::slices::{Access, copy, take};
+use crate::support::slices::{Access, copy, take};
+use crate::support::{checks, diagnosis};
+use crate::workspace;
 use crate::{Backend, Error, Estimator, Input, Pass, Position, Progress, Reason, ResidualVector, Scalar};
-use crate::{checks, workspace};
 
 /// Landweber's iteration, `f ← f + ω Aᵀ(y − A f)`, optionally projected on bounds.
 ///
@@ -96,7 +97,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Landweber<B, alloc::vec::Vec<T>> {
     pub fn new(design: B, response: &[T]) -> Result<Self, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         let len = workspace::landweber(rows, cols).saturating_add(design.scratch_len());
-        Self::with_workspace(design, response, crate::slices::allocate(T::ZERO, len)?)
+        Self::with_workspace(design, response, crate::support::allocation::allocate(T::ZERO, len)?)
     }
 }
 
@@ -138,7 +139,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
         checks::positive("learning rate", rate)?;
         let squared = self.squared_norm(Some(T::from_usize(2) / rate));
         if !squared.is_finite() {
-            return Err(checks::design_fault(&self.design));
+            return Err(diagnosis::design_fault(&self.design));
         }
         if rate * squared >= T::from_usize(2) {
             return Err(Error::LearningRate { limit: (T::from_usize(2) / squared).reported() });
@@ -217,7 +218,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
         self.design.residual_and_gradient(estimate, response, residual, gradient, Pass::new(0, scratch));
         (self.iteration, self.halt, self.residual) = (0, None, dot(residual, residual));
         self.scale = max(norm(response), self.residual.sqrt());
-        checks::start(&self.design, estimate, residual, gradient).inspect_err(|_| {
+        diagnosis::start(&self.design, estimate, residual, gradient).inspect_err(|_| {
             estimate.fill(T::ZERO);
             copy(response, residual);
             (self.residual, self.halt) = (dot(residual, residual), Some(Reason::NotFinite));

@@ -3,7 +3,7 @@
 use super::scatter;
 use crate::kernels::{add_scaled, divide, dot, norm};
 use crate::scalar::{max, min, roundings};
-use crate::slices::Access;
+use crate::support::slices::Access;
 use crate::{Backend, Pass, Scalar};
 
 /// Enough to resolve any gap of a few percent; below that gap the estimate is as close anyway.

@@ -2,8 +2,9 @@
 
 use super::stream::{FETCHED, Stream, Walk};
 use super::{Kernel, Lanes};
-use crate::slices::Access;
-use crate::{Scalar, threads};
+use crate::Scalar;
+use crate::kernels::threads;
+use crate::support::slices::Access;
 
 /// Lines taken together, so that a vector is loaded once for all of them.
 pub(crate) const GROUP: usize = 2 * FETCHED;

@@ -8,6 +8,7 @@ pub(crate) mod narrow;
 mod stream;
 #[cfg(all(test, feature = "std"))]
 mod tests;
+pub(crate) mod threads;
 mod vector;
 
 pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};

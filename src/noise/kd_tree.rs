@@ -6,7 +6,8 @@
 use crate::kernels::divide;
 use crate::regression::standardise::measure;
 use crate::scalar::{max, min};
-use crate::slices::{Access, at, copy, heapsort, take};
+use crate::support::slices::{Access, at, copy, take};
+use crate::support::sorting::heapsort;
 use crate::{Columns, Error, Scalar};
 
 pub(crate) const LEAF: usize = 32;

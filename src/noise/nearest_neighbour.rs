@@ -5,11 +5,13 @@
 
 use super::kd_tree::{Cell, KdTree, LEAF, Stack};
 use super::{Caveat, Estimate};
+use crate::kernels::threads;
 use crate::kernels::{Kernel, Lanes, dot};
 use crate::regression::standardise::centred_response;
 use crate::scalar::{max, roundings};
-use crate::slices::{Access, at, take};
-use crate::{Columns, Error, Scalar, checks, threads, workspace};
+use crate::support::checks;
+use crate::support::slices::{Access, at, take};
+use crate::{Columns, Error, Scalar, workspace};
 
 /// The noise estimate `(1/n) Σ yᵢ (yᵢ − y_nn(i))`, with `y` centred and `nn(i)` the nearest other row in
 /// standardised columns.
@@ -46,8 +48,10 @@ impl NearestNeighbour {
         response: &[T],
     ) -> Result<Estimate<T>, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
-        let mut values = crate::slices::allocate(T::ZERO, workspace::nearest_neighbour_values(rows, cols))?;
-        let mut indices = crate::slices::allocate(0, workspace::nearest_neighbour_indices(rows))?;
+        let mut values =
+            crate::support::allocation::allocate(T::ZERO, workspace::nearest_neighbour_values(rows, cols))?;
+        let mut indices =
+            crate::support::allocation::allocate(0, workspace::nearest_neighbour_indices(rows))?;
         self.estimate_with_workspace(design, response, &mut values, &mut indices)
     }
 

@@ -9,8 +9,9 @@ use crate::kernels::{add_scaled, dot, norm};
 use crate::regression::standardise::{Scales, centred_response};
 use crate::rules::selection_cost;
 use crate::scalar::{max, ratio, roundings};
-use crate::slices::{Access, at, take};
-use crate::{Columns, Error, Scalar, checks, workspace};
+use crate::support::checks;
+use crate::support::slices::{Access, at, take};
+use crate::{Columns, Error, Scalar, workspace};
 
 const SWEEPS: usize = 10_000;
 
@@ -66,7 +67,8 @@ impl<T: Scalar> ScaledLasso<T> {
         let size = |kept: usize| {
             workspace::total(&[(1, workspace::scaled_lasso(rows, cols)), (kept.min(cols), rows)])
         };
-        let mut memory = crate::slices::allocate(T::ZERO, workspace::generous(cols.min(rows), size))?;
+        let mut memory =
+            crate::support::allocation::allocate(T::ZERO, workspace::generous(cols.min(rows), size))?;
         self.estimate_with_workspace(design, response, &mut memory)
     }
 

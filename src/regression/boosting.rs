@@ -5,12 +5,11 @@
 //! ```
 
 use super::selection::Selection;
-use crate::estimator::{Internal, from_arrays};
+use crate::iteration::estimator::{Internal, from_arrays};
 use crate::kernels::add_scaled;
-use crate::slices::{Access, at};
-use crate::{
-    Columns, Error, Estimator, Greedy, LinearModel, Position, Progress, Reason, Scalar, checks, workspace,
-};
+use crate::support::checks;
+use crate::support::slices::{Access, at};
+use crate::{Columns, Error, Estimator, Greedy, LinearModel, Position, Progress, Reason, Scalar, workspace};
 
 /// Plain L2-boosting, or matching pursuit: each step adds `ν` times the fit on the one column most
 /// correlated with the residual. A column can be taken many times.
@@ -43,7 +42,7 @@ impl<T: Scalar, B: Columns<Scalar = T>> Boosting<B, alloc::vec::Vec<T>> {
     /// If the shapes do not fit, or a value is not finite or is out of range.
     pub fn new(design: B, response: &[T]) -> Result<Self, Error> {
         let shape @ (rows, cols) = checks::shape(&design, response)?;
-        let memory = crate::slices::allocate(T::ZERO, workspace::boosting(rows, cols))?;
+        let memory = crate::support::allocation::allocate(T::ZERO, workspace::boosting(rows, cols))?;
         Self::build(design, response, memory, Selection::screened(shape))
     }
 }

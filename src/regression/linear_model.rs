@@ -1,6 +1,7 @@
 //! A fitted linear model.
 
-use crate::{Error, Input, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Input, Scalar};
 
 /// `intercept + Σ coefficientⱼ xⱼ`, over borrowed, owned or constant coefficients.
 ///

@@ -7,13 +7,12 @@
 //! ```
 
 use super::selection::{Parts, Selection};
-use crate::estimator::{Internal, from_arrays};
+use crate::iteration::estimator::{Internal, from_arrays};
 use crate::kernels::{add_scaled, centre, divide, dot, orthogonalise};
 use crate::scalar::{ratio, roundings};
-use crate::slices::{Access, at, copy, take};
-use crate::{
-    Columns, Error, Estimator, Greedy, LinearModel, Position, Progress, Reason, Scalar, checks, workspace,
-};
+use crate::support::checks;
+use crate::support::slices::{Access, at, copy, take};
+use crate::{Columns, Error, Estimator, Greedy, LinearModel, Position, Progress, Reason, Scalar, workspace};
 
 /// Orthogonal L2-boosting, or orthogonal matching pursuit: each step takes the column most correlated with
 /// the residual, then refits all columns taken.
@@ -152,7 +151,12 @@ impl<T: Scalar, B: Columns<Scalar = T>> Omp<B, alloc::vec::Vec<T>> {
     pub fn new(design: B, response: &[T]) -> Result<Self, Error> {
         let shape @ (rows, cols) = checks::shape(&design, response)?;
         let len = workspace::generous(rows.min(cols), |steps| workspace::omp(rows, cols, steps));
-        Self::build(design, response, crate::slices::allocate(T::ZERO, len)?, Selection::screened(shape))
+        Self::build(
+            design,
+            response,
+            crate::support::allocation::allocate(T::ZERO, len)?,
+            Selection::screened(shape),
+        )
     }
 }
 

@@ -5,9 +5,10 @@
 
 use alloc::vec::Vec;
 
+use crate::Scalar;
+use crate::kernels::threads;
 use crate::kernels::{dot, vectorised};
 use crate::scalar::roundings;
-use crate::{Scalar, threads};
 
 /// Entries are padded to this, so that the loop has no remainder.
 const PAD: usize = 64;

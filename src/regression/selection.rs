@@ -6,8 +6,9 @@ use super::standardise::{Scales, centred_response};
 use crate::backend::subtract_from;
 use crate::kernels::{dot, vectorised};
 use crate::scalar::{max, min, roundings};
-use crate::slices::{Access, at, copy, take};
-use crate::{Columns, Error, LinearModel, Reason, Scalar, checks};
+use crate::support::checks;
+use crate::support::slices::{Access, at, copy, take};
+use crate::{Columns, Error, LinearModel, Reason, Scalar};
 
 /// The front of a boosting workspace.
 pub(super) struct Parts<'a, T> {

@@ -2,8 +2,9 @@
 
 use crate::kernels::{centre, divide, dot, norm, vectorised};
 use crate::scalar::roundings;
-use crate::slices::{Access, at, copy};
-use crate::{Columns, Error, Scalar, checks};
+use crate::support::slices::{Access, at, copy};
+use crate::support::{checks, diagnosis};
+use crate::{Columns, Error, Scalar};
 
 /// Overwrites `out` with column `col`, centred if asked, and returns its mean and then its length. A
 /// column that is constant but for rounding has length zero.
@@ -17,7 +18,7 @@ pub(crate) fn measure<T: Scalar>(
     let mean = if centred { centre(out) } else { T::ZERO };
     let length = norm(out);
     if !length.is_finite() {
-        return Err(checks::entry_fault(design));
+        return Err(diagnosis::entry_fault(design));
     }
     let flat = length <= roundings::<T>(2) * mean.abs() * T::from_usize(out.len()).sqrt();
     Ok((mean, if flat { T::ZERO } else { length }))

@@ -3,7 +3,8 @@
 use super::memory::Previous;
 use super::{Compose, FirstStep, Rule, Verdict, selection_cost};
 use crate::scalar::max;
-use crate::{Error, Greedy, Interpolates, Position, Progress, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Greedy, Interpolates, Position, Progress, Scalar};
 
 /// Stops at the first iteration whose squared residual is at most a threshold `κ`.
 ///

@@ -52,7 +52,8 @@ pub use periodogram::Periodogram;
 pub use residual_ratio::ResidualRatio;
 pub use two_step::{BoostingAic, FirstStep, SpectralAic, TwoStep};
 
-use crate::{Error, Position, Progress, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Position, Progress, Scalar};
 
 /// A rule's answer to one iteration.
 #[derive(Debug, Clone, Copy, PartialEq)]

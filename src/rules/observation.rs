@@ -1,7 +1,8 @@
 //! Numbers from a user's own loop.
 
 use crate::kernels::dot;
-use crate::{Error, Greedy, Input, Interpolates, Progress, ResidualVector, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Greedy, Input, Interpolates, Progress, ResidualVector, Scalar};
 
 /// One iteration of your own loop, to show to a [`Rule`](super::Rule).
 ///

@@ -4,7 +4,8 @@ use super::memory::Minimum;
 use super::spectrum::Spectrum;
 use super::{Compose, Rule, Verdict};
 use crate::scalar::{max, ratio, roundings};
-use crate::{Error, Position, ResidualVector, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Position, ResidualVector, Scalar};
 
 /// Stops where the residual looks most like white noise. It needs no noise level.
 ///

@@ -3,7 +3,8 @@
 use super::memory::Previous;
 use super::{Compose, FirstStep, Rule, Verdict};
 use crate::scalar::ratio;
-use crate::{Error, Greedy, Position, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Greedy, Position, Scalar};
 
 /// Stops at the first `m` with `rₘ₊₁ / rₘ ≥ 1 − 4 K log(2p / α) / n`. It needs no noise level.
 ///

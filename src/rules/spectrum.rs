@@ -75,7 +75,7 @@ mod fast {
 
     impl Plan {
         pub(super) fn new(len: usize) -> Result<Self, crate::Error> {
-            let input = crate::slices::allocate(0.0, len)?;
+            let input = crate::support::allocation::allocate(0.0, len)?;
             let fft = RealFftPlanner::new().plan_fft_forward(len);
             Ok(Self { input, output: fft.make_output_vec(), scratch: fft.make_scratch_vec(), fft })
         }

@@ -2,7 +2,8 @@
 
 use super::memory::Previous;
 use super::{Compose, Rule, Verdict, selection_cost};
-use crate::{Error, Greedy, Position, Progress, Scalar, Spectral, checks};
+use crate::support::checks;
+use crate::{Error, Greedy, Position, Progress, Scalar, Spectral};
 
 /// A rule that stops at the whole iteration it observes, or the one before. Only such a rule can go first
 /// in a [`TwoStep`], which keeps no path.

@@ -3,11 +3,14 @@
 mod export;
 mod fit;
 mod numbers;
+mod options;
 mod predict;
 mod problem;
-mod shared;
+mod progress;
+mod run;
 mod solve;
 mod study;
+mod summary;
 
 use clap::{Parser, error::ErrorKind};
 

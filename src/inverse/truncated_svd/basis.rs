@@ -3,7 +3,7 @@
 use super::bidiagonal::Side;
 use crate::kernels::{divide, dot, norm, rotate};
 use crate::scalar::roundings;
-use crate::slices::{Access, at, copy, swap, take};
+use crate::support::slices::{Access, at, copy, swap, take};
 use crate::{Backend, Scalar};
 
 pub(super) struct Basis<'a, T> {

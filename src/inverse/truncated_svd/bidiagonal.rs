@@ -4,7 +4,7 @@
 
 use crate::Scalar;
 use crate::scalar::{max, ratio, roundings};
-use crate::slices::{Access, at};
+use crate::support::slices::{Access, at};
 
 /// Which singular vectors a rotation acts on.
 #[derive(Clone, Copy, PartialEq)]

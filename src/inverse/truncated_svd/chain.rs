@@ -9,7 +9,7 @@ use super::bidiagonal::{Side, absorb_border, diagonalise};
 use crate::inverse::scatter;
 use crate::kernels::{add_scaled, divide, norm, orthogonalise};
 use crate::scalar::{max, ratio};
-use crate::slices::{Access, at, copy, swap};
+use crate::support::slices::{Access, at, copy, swap};
 use crate::{Backend, Pass, Reason, Scalar};
 
 /// A hidden singular vector escapes a certificate only if the start vector's part along it is this many

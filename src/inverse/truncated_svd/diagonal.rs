@@ -2,8 +2,10 @@
 //!
 //! The memory holds that order, then the residual after each step, so a step takes constant time.
 
-use crate::slices::{Access, at, heapsort, take};
-use crate::{Error, Input, Reason, Scalar, checks};
+use crate::support::checks;
+use crate::support::slices::{Access, at, take};
+use crate::support::sorting::heapsort;
+use crate::{Error, Input, Reason, Scalar};
 
 pub(super) fn sort<T: Scalar>(
     entries: &[T],

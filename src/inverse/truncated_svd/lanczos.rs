@@ -10,7 +10,7 @@ use super::basis::{Basis, sort};
 use super::chain::Chain;
 use crate::inverse::rank_tolerance;
 use crate::scalar::max;
-use crate::slices::{Access, at};
+use crate::support::slices::{Access, at};
 use crate::{Backend, Reason, Scalar, workspace};
 
 /// The triplets of a batch, at least; later batches add half of what is locked.

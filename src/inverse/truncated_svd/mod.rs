@@ -12,12 +12,13 @@ mod lanczos;
 
 use self::lanczos::Lanczos;
 use super::rank_tolerance;
-use crate::estimator::{Internal, from_arrays};
+use crate::iteration::estimator::{Internal, from_arrays};
 use crate::kernels::{add_scaled, dot, norm};
 use crate::scalar::min;
-use crate::slices::{Access, at, copy, take};
+use crate::support::slices::{Access, at, copy, take};
+use crate::support::{checks, diagnosis};
+use crate::workspace;
 use crate::{Backend, Error, Estimator, Position, Progress, Reason, ResidualVector, Scalar, Spectral};
-use crate::{checks, workspace};
 
 /// Truncated SVD: step `m` adds the part of the solution along the `m`-th singular vector.
 ///
@@ -80,7 +81,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> TruncatedSvd<B, alloc::vec::Vec<T>> {
                 design.scratch_len(),
             ),
         };
-        let memory = crate::slices::allocate(T::ZERO, len.saturating_add(scratch))?;
+        let memory = crate::support::allocation::allocate(T::ZERO, len.saturating_add(scratch))?;
         Self::build(design, response, memory, len)
     }
 }
@@ -123,7 +124,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> TruncatedSvd
         this.restart(response)?;
         let Parts { estimate, residual, .. } = Parts::of(this.memory.as_mut(), shape);
         this.design.apply_transpose(residual, estimate);
-        checks::start(&this.design, &[], residual, estimate)?;
+        diagnosis::start(&this.design, &[], residual, estimate)?;
         estimate.fill(T::ZERO);
         Ok(this)
     }

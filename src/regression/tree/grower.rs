@@ -5,10 +5,11 @@
 use super::order::{self, row};
 use super::scan::Scan;
 use super::{Node, Split};
+use crate::kernels::threads;
 use crate::kernels::{centre, dot};
 use crate::scalar::{max, min, ratio, roundings};
-use crate::slices::{Access, at, index_at, take};
-use crate::{Columns, Error, Position, Scalar, threads};
+use crate::support::slices::{Access, at, index_at, take};
+use crate::{Columns, Error, Position, Scalar};
 
 /// Entries, over all columns, from which a node's columns are shared among threads.
 const WORTH_SHARING: usize = 1 << 13;
@@ -137,7 +138,7 @@ impl<'a, T: Scalar> Grower<'a, T> {
                 }
             }
         });
-        if failed.into_inner() { Err(crate::checks::entry_fault(design)) } else { Ok(()) }
+        if failed.into_inner() { Err(crate::support::diagnosis::entry_fault(design)) } else { Ok(()) }
     }
 
     /// Makes node `index` a leaf of the `rows` rows from `start` in column `col`'s order.

@@ -15,11 +15,11 @@ mod scan;
 pub use model::{Node, Split, TreeModel};
 
 use self::grower::{Grower, Plan};
-use crate::estimator::Internal;
-use crate::slices::{Access, at, copy};
-use crate::{
-    Columns, Error, Estimator, Interpolates, Position, Progress, Reason, Scalar, checks, threads, workspace,
-};
+use crate::iteration::estimator::Internal;
+use crate::kernels::threads;
+use crate::support::checks;
+use crate::support::slices::{Access, at, copy};
+use crate::{Columns, Error, Estimator, Interpolates, Position, Progress, Reason, Scalar, workspace};
 
 /// What one iteration of a [`Tree`] does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -88,7 +88,7 @@ impl<T: Scalar, B: Columns<Scalar = T>>
     /// # Errors
     /// If the shapes do not fit, or a value is not finite or is out of range.
     pub fn new(design: B, response: &[T]) -> Result<Self, Error> {
-        use crate::slices::allocate;
+        use crate::support::allocation::allocate;
 
         let (rows, cols) = checks::shape(&design, response)?;
         let (nodes, size) = (2 * rows - 1, rows.saturating_mul(cols));

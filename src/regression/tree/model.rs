@@ -1,6 +1,7 @@
 //! A fitted regression tree.
 
-use crate::{Error, Input, Position, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Input, Position, Scalar};
 
 /// How a node divides its rows: those with `x[column] < threshold` go left.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -166,7 +167,7 @@ impl<T: Scalar, S: AsRef<[Node<T>]>> TreeModel<T, S> {
         let mut before = node.value;
         while let Some(split) = node.split.filter(|split| split.iteration() <= position.ceiling()) {
             let [left, right] = split.children();
-            node = self.node(if crate::slices::at(row, split.column()) < split.threshold {
+            node = self.node(if crate::support::slices::at(row, split.column()) < split.threshold {
                 left
             } else {
                 right

@@ -3,7 +3,7 @@
 //! An entry is a row number. Its top bit says that the row's value exceeds that of the entry before, so
 //! that a threshold fits between them. The search for a split thus never reads the design.
 
-use crate::slices::{Access, at, index_at};
+use crate::support::slices::{Access, at, index_at};
 use crate::{Columns, Scalar};
 
 pub(super) const RISES: u32 = 1 << 31;
@@ -37,7 +37,7 @@ fn sort_exactly<T: Scalar>(values: &[T], entries: &mut [u32]) {
     #[cfg(feature = "std")]
     entries.sort_unstable_by(|&a, &b| before(b, a).cmp(&before(a, b)));
     #[cfg(not(feature = "std"))]
-    crate::slices::heapsort(entries, before);
+    crate::support::sorting::heapsort(entries, before);
     let mut last = None;
     for entry in entries {
         let current = value(*entry);
@@ -121,5 +121,5 @@ pub(super) fn partition(entries: &mut [u32], sides: &[u32], scratch: &mut [u32])
         lefts += left as usize;
         rights += (left ^ 1) as usize;
     }
-    crate::slices::copy(scratch.span(0, rights), entries.span_mut(lefts, rights));
+    crate::support::slices::copy(scratch.span(0, rights), entries.span_mut(lefts, rights));
 }

@@ -6,7 +6,7 @@
 use super::order::{RISES, row};
 use crate::Scalar;
 use crate::scalar::max;
-use crate::slices::{Access, at};
+use crate::support::slices::{Access, at};
 
 /// Rows summed plainly. The blocks' sums are compensated, so that errors do not grow with the node.
 const BLOCK: usize = 32;

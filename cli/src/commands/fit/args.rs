@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::{
     commands::{
         numbers::{non_negative, positive},
-        shared::{RunOptions, refuse_if},
+        options::{RunOptions, refuse_if},
     },
     error::Result,
     input::{Omissions, ReadOptions},

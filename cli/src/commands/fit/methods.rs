@@ -10,7 +10,10 @@ use super::{
     args::{Growth, Method, RuleName},
 };
 use crate::{
-    commands::shared::{AnyRule, Run, short},
+    commands::{
+        run::{AnyRule, Run},
+        summary::short,
+    },
     error::Result,
     model::Predictor,
     output::diagnostic,

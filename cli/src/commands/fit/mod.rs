@@ -12,7 +12,10 @@ use earlystop::backends::Dense;
 use noise::{Noise, Source};
 use serde::Serialize;
 
-use super::shared::{Run, RunKeys, line, short, written};
+use super::{
+    run::{Run, RunKeys},
+    summary::{line, short, written},
+};
 use crate::{
     error::{Error, Result, Status},
     input::{self, Dataset, quoted},

@@ -6,7 +6,7 @@ use earlystop::{
 };
 
 use super::{Args, Data, args::Method};
-use crate::{commands::shared::short, error::Result, output::diagnostic, precision::Real};
+use crate::{commands::summary::short, error::Result, output::diagnostic, precision::Real};
 
 /// With more columns than this, the search for neighbours compares nearly all pairs of rows.
 const FEW_COLUMNS: usize = 8;

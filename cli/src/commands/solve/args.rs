@@ -9,8 +9,8 @@ use serde::Serialize;
 use crate::{
     commands::{
         numbers::{finite, non_negative, positive},
+        options::{RunOptions, refuse_if},
         problem,
-        shared::{RunOptions, refuse_if},
     },
     error::{Error, Result},
     input::ReadOptions,

@@ -11,7 +11,7 @@ use super::{
     inputs::Inputs,
 };
 use crate::{
-    commands::shared::{AnyRule, Run},
+    commands::run::{AnyRule, Run},
     error::{Error, Result},
     oracles::{Comparison, Theory},
     output::diagnostic,

@@ -11,7 +11,10 @@ use super::{
     methods::Solution,
 };
 use crate::{
-    commands::shared::{RunKeys, line, short, written},
+    commands::{
+        run::RunKeys,
+        summary::{line, short, written},
+    },
     error::{Result, Status},
     oracles::Comparison,
     output::{self, significant},

@@ -8,7 +8,8 @@ use faer::{MatMut, MatRef, Par, diag::DiagMut};
 
 use crate::inverse::rank_tolerance;
 use crate::kernels::dot;
-use crate::{Backend, Error, Input, Scalar, checks};
+use crate::support::{checks, diagnosis};
+use crate::{Backend, Error, Input, Scalar};
 
 /// The singular triplets of a design, largest first. Take it once, and share it.
 ///
@@ -50,7 +51,7 @@ impl Svd {
             Some(diagonal) if diagonal.iter().all(|entry| entry.is_finite()) => {
                 sort(&diagonal.iter().map(|entry| entry.to_f64()).collect::<Vec<_>>(), tolerance)
             }
-            Some(_) => return Err(checks::design_fault(&design)),
+            Some(_) => return Err(diagnosis::design_fault(&design)),
             None if rows >= cols => decompose(read_tall(&design)?, rows, cols, tolerance)?,
             None => {
                 let (values, right, left) = decompose(read_tall(&design)?, cols, rows, tolerance)?;
@@ -107,7 +108,7 @@ fn read_tall<T: Scalar>(design: &impl Backend<Scalar = T>) -> Result<Vec<f64>, E
     if entries.iter().all(|entry| entry.is_finite()) {
         Ok(entries)
     } else {
-        Err(checks::design_fault(design))
+        Err(diagnosis::design_fault(design))
     }
 }
 

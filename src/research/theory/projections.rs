@@ -4,7 +4,8 @@ use alloc::{vec, vec::Vec};
 
 use super::Decomposition;
 use crate::kernels::{add_scaled, centre, divide, dot, norm, orthogonalise};
-use crate::{Columns, Error, Input, Node, Position, TreeModel, checks};
+use crate::support::checks;
+use crate::{Columns, Error, Input, Node, Position, TreeModel};
 
 /// Bias² `‖(I − Π) f‖²ₙ` and stochastic error `‖Π ε‖²ₙ` along the path of OMP or a tree, where `Π` is the
 /// fit's projection, `f` the signal and `ε` the noise at hand. Their sum is the mean squared error.

@@ -1,7 +1,8 @@
 //! What all methods share, and the one loop that checks the rules.
 
 use crate::rules::{Rule, Verdict};
-use crate::{Error, Outcome, Position, Progress, Reason, checks};
+use crate::support::checks;
+use crate::{Error, Outcome, Position, Progress, Reason};
 
 /// The steps after which a run gives up if its rule has no bound of its own.
 const DEFAULT_CAP: usize = 100_000;

@@ -25,7 +25,8 @@ pub use catalogue::{Family, Problem};
 pub use design::Design;
 pub(crate) use random::Stream;
 
-use crate::{Backend, Error, Input, checks};
+use crate::support::checks;
+use crate::{Backend, Error, Input};
 
 /// A [`Problem`] at one size, with one draw of its noise.
 #[derive(Debug, Clone)]

@@ -4,11 +4,12 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::estimator::{drive, run};
+use crate::iteration::estimator::{drive, run};
 use crate::rules::Rule;
+use crate::support::checks;
 use crate::{
     Error, Estimator, Greedy, Interpolates, Outcome, Position, Progress, Reason, ResidualVector, Scalar,
-    Spectral, checks,
+    Spectral,
 };
 
 /// Every iteration of one run of an estimator `E`, to try other stops and rules without iterating again.

@@ -4,7 +4,8 @@ use alloc::{vec, vec::Vec};
 
 use super::{Norm, Risk, Svd, Terms, landweber, risk::Curve, truncation};
 use crate::kernels::dot;
-use crate::{Error, Input, checks};
+use crate::support::checks;
+use crate::{Error, Input};
 
 /// Truncated SVD or Landweber in closed form: any iteration directly, without those before it.
 ///

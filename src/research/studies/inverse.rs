@@ -5,8 +5,9 @@ use alloc::{vec, vec::Vec};
 use super::stops::Stops;
 use super::{Method, Row, Score, Settings, Stopping, runner};
 use crate::problems::Stream;
+use crate::support::{checks, diagnosis};
 use crate::theory::{ClosedForm, ErrorPath, Norm, Svd, errors};
-use crate::{Backend, ConjugateGradients, Error, Estimator, Input, Landweber, Outcome, TruncatedSvd, checks};
+use crate::{Backend, ConjugateGradients, Error, Estimator, Input, Landweber, Outcome, TruncatedSvd};
 
 type Design<'a> = &'a (dyn Backend<Scalar = f64> + Sync);
 
@@ -30,7 +31,7 @@ pub(super) fn run(
     let mut signal = vec![0.0; rows];
     design.apply(truth, &mut signal);
     if !signal.iter().all(|value| value.is_finite()) {
-        return Err(checks::design_fault(&design));
+        return Err(diagnosis::design_fault(&design));
     }
     let stops = Stops::new(settings, settings.noise_level, rows, shape)?;
     let experiment = Experiment { settings, design, truth, signal, job };

@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use crate::{Error, Scalar, checks};
+use crate::support::checks;
+use crate::{Error, Scalar};
 
 /// An iteration `m`, or the point `m + α` between it and the next.
 ///

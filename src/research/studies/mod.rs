@@ -36,7 +36,8 @@ pub use presets::Preset;
 pub use rows::{Row, Score, Summary};
 
 use crate::problems::{Family, Problem};
-use crate::{Backend, Columns, Error, Outcome, checks};
+use crate::support::checks;
+use crate::{Backend, Columns, Error, Outcome};
 
 /// A design and a truth, and the methods and rules to try on noisy draws of them.
 ///

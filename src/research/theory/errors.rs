@@ -5,7 +5,8 @@ use core::ops::RangeInclusive;
 
 use super::first_least;
 use crate::kernels::{dot, norm};
-use crate::{Backend, Error, Estimator, Input, Position, Scalar, checks};
+use crate::support::checks;
+use crate::{Backend, Error, Estimator, Input, Position, Scalar};
 
 /// The weak error `‖A (f̂ − f)‖²` and the strong error `‖f̂ − f‖²` of one estimate.
 ///

@@ -6,8 +6,9 @@ use super::stops::Stops;
 use super::{Method, Row, Score, Settings, Stopping, runner::Job};
 use crate::noise::{NearestNeighbour, ScaledLasso};
 use crate::problems::{Instance, Problem, Stream};
+use crate::support::checks;
 use crate::theory::{ErrorPath, ProjectionPath, walk};
-use crate::{Boosting, Columns, Error, Estimator, Growth, Input, Omp, Outcome, Tree, checks};
+use crate::{Boosting, Columns, Error, Estimator, Growth, Input, Omp, Outcome, Tree};
 
 type Design<'a> = &'a dyn Columns<Scalar = f64>;
 

@@ -2,7 +2,7 @@
 //!
 //! Callers cut their work so that no sum crosses a cut that depends on the thread count.
 
-use crate::slices::take;
+use crate::support::slices::take;
 
 /// Multiply-adds from which a pass is worth handing to other threads.
 pub(crate) const WORTH_SHARING: usize = 1 << 18;

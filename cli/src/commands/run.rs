@@ -1,0 +1,125 @@
+//! A finished run of `solve` or `fit`: its JSON keys, its summary and its exit status.
+
+use std::io::{self, Write};
+
+use earlystop::{
+    Estimator, Outcome, Reason,
+    rules::{Compose, Rule},
+};
+use serde::Serialize;
+
+use super::{
+    options::RunOptions,
+    progress::ProgressLine,
+    summary::{line, short},
+};
+use crate::{
+    error::Status,
+    output,
+    plot::Panel,
+    precision::{Real, widen},
+};
+
+/// A rule chosen at run time.
+pub type AnyRule<'a, E> = Box<dyn Rule<E> + 'a>;
+
+/// A finished run.
+#[derive(Debug)]
+pub struct Run<T> {
+    pub outcome: Outcome<T>,
+    /// From iteration 0 to the last computed.
+    pub residuals: Vec<T>,
+    /// The discrepancy rule's, if that was used.
+    pub threshold: Option<T>,
+}
+
+/// The JSON keys of every run.
+#[derive(Debug, Serialize)]
+pub struct RunKeys<'a, T> {
+    stop: serde_json::Value,
+    reached: bool,
+    reason: Reason,
+    threshold: Option<T>,
+    residual: T,
+    residuals: &'a [T],
+}
+
+impl<T: Real> Run<T> {
+    pub fn of<E: Estimator<Scalar = T>>(
+        estimator: &mut E,
+        rule: AnyRule<'_, E>,
+        threshold: Option<T>,
+        options: &RunOptions,
+    ) -> Self {
+        let mut residuals = Vec::new();
+        let mut progress = ProgressLine::new();
+        let observe = |estimator: &E| {
+            residuals.push(estimator.residual());
+            progress.show(estimator.iteration(), estimator.residual().to_f64());
+        };
+        let outcome = match options.max_iterations {
+            Some(cap) => estimator.run_with(rule.capped(cap), observe),
+            None => estimator.run_with(rule, observe),
+        };
+        Self { outcome, residuals, threshold }
+    }
+
+    pub fn keys(&self) -> RunKeys<'_, T> {
+        let stop = self.outcome.stop();
+        RunKeys {
+            stop: if stop.fraction() == T::ZERO { stop.iteration().into() } else { stop.to_f64().into() },
+            reached: self.outcome.reached(),
+            reason: self.outcome.reason(),
+            threshold: self.threshold,
+            residual: self.outcome.residual(),
+            residuals: &self.residuals,
+        }
+    }
+
+    /// `measure` says what the residual is.
+    pub fn summarise(&self, out: &mut dyn Write, measure: &str) -> io::Result<()> {
+        let [start, end] = [self.residuals[0], self.outcome.residual()].map(short);
+        line(out, "stop", format!("iteration {:.3}: {}", self.outcome.stop(), self.outcome.reason()))?;
+        line(out, "residual", format!("{end}, from {start} at the start ({measure})"))
+    }
+
+    pub fn panel(&self) -> Panel {
+        let threshold = self.threshold.map(|threshold| [threshold.to_f64(); 2]);
+        Panel::residual_path(&widen(&self.residuals), threshold, self.outcome.stop().to_f64())
+    }
+
+    /// The exit status, with advice on standard error if the rule was not met. `least_noise` turns a
+    /// residual into the flag and value with which it would have met the discrepancy rule.
+    pub fn conclude(&self, least_noise: impl FnOnce(f64) -> (&'static str, f64)) -> Status {
+        let (reason, last) = (self.outcome.reason(), self.outcome.iterations());
+        let advice = match (reason, self.threshold) {
+            (Reason::RuleMet, _) => return Status::Done,
+            (Reason::IterationCap | Reason::Exhausted | Reason::Capacity, Some(threshold)) => {
+                let remedy = match reason {
+                    Reason::IterationCap => "Raise --max-iterations, or check the noise",
+                    _ => "The estimate probably fits the noise",
+                };
+                let residual = self.outcome.residual();
+                let (flag, least) = least_noise(residual.to_f64());
+                format!(
+                    "the residual {} is above the threshold {}. {remedy}: this residual needs {flag} {} or more",
+                    short(residual),
+                    short(threshold),
+                    // Rounded up, so that it can be typed as it stands.
+                    short(least * 1.001)
+                )
+            }
+            (Reason::IterationCap, None) => "raise --max-iterations".to_owned(),
+            (Reason::Exhausted | Reason::Capacity, None) => {
+                format!("pass --iterations {last} or fewer")
+            }
+            (Reason::Diverged, _) => "lower --learning-rate".to_owned(),
+            _ => "rescale the data, or use --precision f64".to_owned(),
+        };
+        output::diagnostic(
+            "warning",
+            format_args!("the rule was not met, as {reason} at iteration {last}; {advice}"),
+        );
+        Status::RuleNotMet
+    }
+}

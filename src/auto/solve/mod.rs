@@ -1,0 +1,1 @@
+//! Inverse problems with the choices made for you.

@@ -1,0 +1,8 @@
+//! What it means to iterate, whatever the method: stepping, stopping, and going back.
+
+pub(crate) mod estimator;
+pub(crate) mod outcome;
+#[cfg(feature = "alloc")]
+pub(crate) mod path;
+pub(crate) mod position;
+pub(crate) mod progress;

@@ -1,0 +1,8 @@
+//! Plumbing that every layer uses.
+
+#[cfg(feature = "alloc")]
+pub(crate) mod allocation;
+pub(crate) mod checks;
+pub(crate) mod diagnosis;
+pub(crate) mod slices;
+pub(crate) mod sorting;
