@@ -52,7 +52,7 @@ impl<T: Real> Run<T> {
         options: &RunOptions,
     ) -> Self {
         let mut residuals = Vec::new();
-        let mut progress = ProgressLine::new();
+        let progress = ProgressLine::new();
         let observe = |estimator: &E| {
             residuals.push(estimator.residual());
             progress.show(estimator.iteration(), estimator.residual().to_f64());
