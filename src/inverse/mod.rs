@@ -8,6 +8,8 @@ mod truncated_svd;
 pub use conjugate_gradients::ConjugateGradients;
 pub use landweber::Landweber;
 pub use truncated_svd::TruncatedSvd;
+#[cfg(feature = "theory")]
+pub(crate) use truncated_svd::bidiagonal::{Side, diagonalise};
 
 use crate::Scalar;
 use crate::kernels::{divide, norm};

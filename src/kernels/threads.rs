@@ -24,9 +24,9 @@ pub(crate) fn split<T: Send>(out: &mut [T], grain: usize, work: usize, job: impl
     match count(work) {
         #[cfg(feature = "parallel")]
         threads @ 2.. if out.len() > grain => {
-            use rayon::prelude::*;
             let len = out.len().div_ceil(threads).next_multiple_of(grain);
-            out.par_chunks_mut(len).enumerate().for_each(|(i, chunk)| job(i * len, chunk));
+            let chunks = 0..out.len().div_ceil(len);
+            halve(chunks, (out, len), unused(), unused(), &|i, chunk, _, _| job(i * len, chunk));
         }
         _ => {
             let _ = grain;
@@ -63,13 +63,23 @@ pub(crate) fn zip<A: Send, B: Send, C: Send>(
     }
 }
 
+/// Work on the pieces of one number. Behind a pointer, all jobs share one copy of the code that spreads them.
+#[cfg(feature = "parallel")]
+type Job<'a, A, B, C> = dyn Fn(usize, &mut [A], &mut [B], &mut [C]) + Sync + 'a;
+
+/// Not generic, as each instance of `rayon::join` is slow to compile.
+#[cfg(feature = "parallel")]
+fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    rayon::join(first, second);
+}
+
 #[cfg(feature = "parallel")]
 fn halve<A: Send, B: Send, C: Send>(
     pieces: core::ops::Range<usize>,
     mut a: Pieces<'_, A>,
     mut b: Pieces<'_, B>,
     mut c: Pieces<'_, C>,
-    job: &(impl Fn(usize, &mut [A], &mut [B], &mut [C]) + Sync),
+    job: &Job<'_, A, B, C>,
 ) {
     fn front<'a, T>((rest, len): &mut Pieces<'a, T>, count: usize) -> Pieces<'a, T> {
         (take(rest, count * *len), *len)
@@ -80,9 +90,9 @@ fn halve<A: Send, B: Send, C: Send>(
     if pieces.len() == 1 {
         return job(pieces.start, first.0.0, first.1.0, first.2.0);
     }
-    rayon::join(
-        || halve(pieces.start..middle, first.0, first.1, first.2, job),
-        || halve(middle..pieces.end, a, b, c, job),
+    join(
+        &mut || halve(pieces.start..middle, (first.0.0, a.1), (first.1.0, b.1), (first.2.0, c.1), job),
+        &mut || halve(middle..pieces.end, (a.0, a.1), (b.0, b.1), (c.0, c.1), job),
     );
 }
 
@@ -91,7 +101,9 @@ fn halve<A: Send, B: Send, C: Send>(
 pub(crate) fn enter<R: Send>(shared: bool, job: impl FnOnce() -> R + Send) -> R {
     #[cfg(feature = "parallel")]
     if shared {
-        return rayon::join(job, || ()).0;
+        let (mut job, mut result) = (Some(job), None);
+        join(&mut || result = job.take().map(|job| job()), &mut || ());
+        return result.expect("`join` runs both its jobs");
     }
     let _ = shared;
     job()

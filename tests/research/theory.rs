@@ -218,3 +218,44 @@ fn bad_inputs_are_named() {
     let mut path = ErrorPath::new(&[1.0]).unwrap();
     assert!(path.push(&[1.0, 2.0]).is_err() && path.push(&[f64::NAN]).is_err() && path.errors().is_empty());
 }
+
+/// Row `i` of the orthonormal cosine transform of `len` values.
+fn cosines(i: usize, len: usize) -> Vec<f64> {
+    let scale = (if i == 0 { 1.0 } else { 2.0 } / len as f64).sqrt();
+    // Whole turns are taken out exactly, or the rows would be orthogonal to fewer digits.
+    let angle = |j: usize| std::f64::consts::TAU * (i * (2 * j + 1) % (4 * len)) as f64 / (4 * len) as f64;
+    (0..len).map(|j| scale * angle(j).cos()).collect()
+}
+
+#[test]
+fn the_full_svd_finds_the_triplets_that_a_matrix_was_made_of() {
+    let spectra: [fn(i32) -> f64; 4] = [
+        |k| 1.0 / f64::from(k + 1),
+        |k| 0.7_f64.powi(k),
+        |k| f64::from(3 - k / 9).max(0.0),
+        |k| f64::from(k == 0),
+    ];
+    for ((rows, cols), spectrum) in [(1, 1), (1, 7), (7, 1), (60, 60), (90, 41), (41, 90)]
+        .into_iter()
+        .flat_map(|shape| spectra.map(|spectrum| (shape, spectrum)))
+    {
+        let values: Vec<f64> =
+            (0..rows.min(cols) as i32).map(spectrum).filter(|&value| value > 0.0).collect();
+        let (mut entries, mut response, mut solution) =
+            (vec![0.0; rows * cols], vec![0.0; rows], vec![0.0; cols]);
+        // Nine triplets end between two repeated values.
+        let kept = values.len().min(9);
+        for (k, value) in values.iter().enumerate() {
+            let (u, v) = (cosines(rows - 1 - k, rows), cosines(k, cols));
+            entries
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, entry)| *entry += value * u[at / cols] * v[at % cols]);
+            response.iter_mut().zip(&u).for_each(|(y, u)| *y += u);
+            solution.iter_mut().zip(&v).for_each(|(f, v)| *f += f64::from(k < kept) * v / value);
+        }
+        let svd = Svd::new(Dense::from_rows(entries, rows, cols).unwrap()).unwrap();
+        assert_close(svd.singular_values(), &values, 1e-14);
+        assert_close(&ClosedForm::truncated_svd(&svd).estimate(&response, kept).unwrap(), &solution, 1e-11);
+    }
+}

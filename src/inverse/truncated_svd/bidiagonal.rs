@@ -8,20 +8,20 @@ use crate::support::slices::{Access, at};
 
 /// Which singular vectors a rotation acts on.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Left,
     Right,
 }
 
 /// Receives `(side, i, c, s)`: vectors `i` and `i + 1` become `(c a + s b, c b − s a)`.
 /// It is no `dyn`, as a call through a pointer would hide the stack's depth from firmware's tools.
-pub(super) trait Rotate<T>: FnMut(Side, usize, T, T) {}
+pub(crate) trait Rotate<T>: FnMut(Side, usize, T, T) {}
 
 impl<T, F: FnMut(Side, usize, T, T)> Rotate<T> for F {}
 
 /// Overwrites `diagonal` with the singular values, unsorted and with any sign. `above[i]` is the entry
 /// right of `diagonal[i]`; its last is not used.
-pub(super) fn diagonalise<T: Scalar>(diagonal: &mut [T], above: &mut [T], rotate: &mut impl Rotate<T>) {
+pub(crate) fn diagonalise<T: Scalar>(diagonal: &mut [T], above: &mut [T], rotate: &mut impl Rotate<T>) {
     let scale = diagonal.iter().chain(&*above).fold(T::ZERO, |scale, &entry| max(scale, entry.abs()));
     if scale == T::ZERO {
         return;

@@ -5,7 +5,7 @@
 //! ```
 
 mod basis;
-mod bidiagonal;
+pub(super) mod bidiagonal;
 mod chain;
 mod diagonal;
 mod lanczos;

@@ -122,7 +122,7 @@ impl<'a> ClosedForm<'a> {
     fn first_residual(&self, response: &[f64]) -> Result<(Vec<f64>, f64), Error> {
         checks::response(response, self.svd.left.len)?;
         let (mut parts, rest) = self.svd.left.resolve(response.to_vec());
-        let start = self.svd.right.coordinates(&self.start);
+        let start = self.svd.right.resolve(self.start.clone()).0;
         for ((part, start), value) in parts.iter_mut().zip(start).zip(self.svd.singular_values()) {
             *part -= value * start;
         }

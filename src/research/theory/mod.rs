@@ -19,8 +19,10 @@
 //! # Ok::<(), earlystop::Error>(())
 //! ```
 
+mod basis;
 mod closed_form;
 mod errors;
+mod householder;
 mod landweber;
 mod projections;
 mod risk;
