@@ -54,6 +54,7 @@ struct State<T> {
     residuals: [T; 2],
     slopes: [T; 2],
     last_step: T,
+    carry: T,
     /// `‖f‖`.
     size: T,
     /// The largest, and the root of the sum of squares, of the gains `‖A d‖ / ‖d‖` so far.
@@ -68,12 +69,23 @@ impl<T: Scalar> State<T> {
             iteration: 0,
             residuals: [residual; 2],
             last_step: zero,
+            carry: zero,
             slopes: [slope; 2],
             size,
             gains: [zero; 2],
             response_norm,
         }
     }
+}
+
+/// The scalars of one step: `d ← g / gradient_norm + carry d`, `f ← f + alpha d`, `r ← r − alpha A d`.
+#[derive(Debug, Clone, Copy)]
+#[allow(dead_code)]
+pub(crate) struct Coefficients<T> {
+    pub(crate) gradient_norm: T,
+    /// Zero in the first step.
+    pub(crate) carry: T,
+    pub(crate) alpha: T,
 }
 
 struct Parts<'a, T> {
@@ -207,7 +219,15 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
         };
         (state.residuals, state.slopes) = ([before, after], [slope, norm_from(squares, gradient)]);
         (state.iteration, state.last_step, state.size) = (state.iteration + 1, step, size);
+        state.carry = kept;
         Ok(())
+    }
+
+    /// The scalars of the step just taken.
+    #[allow(dead_code)]
+    pub(crate) fn coefficients(&self) -> Coefficients<T> {
+        let State { slopes, carry, last_step, .. } = self.state;
+        Coefficients { gradient_norm: slopes[0], carry, alpha: last_step }
     }
 
     /// Where the current estimate and residual vector begin in the workspace.
