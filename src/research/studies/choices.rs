@@ -60,7 +60,7 @@ impl Method {
     pub(super) fn allows(self, stopping: Stopping) -> bool {
         let greedy = matches!(self, Self::Omp | Self::Boosting);
         match stopping {
-            Stopping::Discrepancy | Stopping::Safe(_) => true,
+            Stopping::Discrepancy | Stopping::Safe(_) | Stopping::Auto => true,
             Stopping::Interpolated => self == Self::ConjugateGradients || self.is_tree(),
             Stopping::TwoStep => self == Self::TruncatedSvd || greedy,
             Stopping::Growing(_) | Stopping::ResidualRatio | Stopping::TwoStepResidualRatio => greedy,
@@ -98,6 +98,8 @@ pub enum Stopping {
     Periodogram,
     /// Generalised cross-validation: truncated SVD.
     Gcv,
+    /// The front door's own choice, for every method. It is not told the noise level.
+    Auto,
 }
 
 /// The name on the command line, such as `two-step` or `safe=1.1`.
@@ -113,6 +115,7 @@ impl fmt::Display for Stopping {
             Self::TwoStepResidualRatio => "two-step-residual-ratio",
             Self::Periodogram => "periodogram",
             Self::Gcv => "gcv",
+            Self::Auto => "auto",
         })
     }
 }
