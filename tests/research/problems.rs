@@ -85,10 +85,43 @@ fn blur_is_scipys_gaussian_filter() {
     assert_close(&apply(exact(Problem::Blur, 8).design(), &sines), &fixture("blur.of-sines"), 1e-14);
 }
 
+/// Cuts each ray to each pixel's sides, as Liang and Barsky do, where the design has a closed form.
+#[test]
+fn tomography_holds_the_length_of_each_ray_in_each_pixel() {
+    for (side, views) in [(1, 2), (5, 8), (8, 12), (9, 14)] {
+        let centred = |index: usize| index as f64 - (side - 1) as f64 / 2.0;
+        let length = |ray: usize, pixel: usize| {
+            let (sin, cos) = (PI * (ray / side) as f64 / views as f64).sin_cos();
+            let offset = centred(ray % side);
+            let within = |centre: f64, start: f64, slope: f64| {
+                let [a, b] = [-0.5, 0.5].map(|edge| (centre + edge - start) / slope);
+                (a.min(b), a.max(b))
+            };
+            let across = within(centred(pixel % side), offset * cos, -sin);
+            let up = within(-centred(pixel / side), offset * sin, cos);
+            (across.1.min(up.1) - across.0.max(up.0)).max(0.0)
+        };
+        let expected =
+            (0..views * side).flat_map(|ray| (0..side * side).map(move |pixel| length(ray, pixel)));
+        assert_close(&entries(&exact(Problem::Tomography, side)), &Vec::from_iter(expected), 1e-13);
+    }
+}
+
+#[test]
+fn every_view_of_the_scan_sees_the_whole_phantom() {
+    let scan = exact(Problem::Tomography, 64);
+    let mass: f64 = scan.truth().iter().sum();
+    assert!(mass > 0.0 && scan.truth().iter().all(|&density| density >= 0.0));
+    for view in scan.signal().chunks(64) {
+        assert!((view.iter().sum::<f64>() / mass - 1.0).abs() < 0.01);
+    }
+}
+
 #[test]
 fn products_entries_and_nonzeros_tell_of_one_matrix() {
     for &problem in Problem::ALL {
-        let instance = exact(problem, if problem == Problem::Blur { 15 } else { 92 });
+        let instance =
+            exact(problem, if matches!(problem, Problem::Blur | Problem::Tomography) { 15 } else { 92 });
         let design = instance.design();
         let mut listed = vec![0.0; design.rows() * design.cols()];
         design.nonzeros().for_each(|(row, col, value)| listed[row * design.cols() + col] = value);

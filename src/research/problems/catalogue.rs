@@ -5,7 +5,7 @@ use core::fmt;
 /// A test problem with a known truth.
 ///
 /// The integral equations follow P. C. Hansen's Regularization Tools; the other problems, but for
-/// `blur`, follow Ziebell, Miftachov, Stankewitz and Hucker.
+/// `blur` and `tomography`, follow Ziebell, Miftachov, Stankewitz and Hucker.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Problem {
@@ -51,6 +51,12 @@ pub enum Problem {
     AdditiveLinear,
     /// The same with waves that turn into ripples.
     AdditiveHills,
+    /// A parallel-beam scan of a square image, row after row. The size is its side `n`.
+    ///
+    /// The response is the sinogram, view after view: `v = ⌈3n/2⌉` views at the angles `θ = π i / v`, each of
+    /// `n` rays a pixel apart. With `x` to the right and `y` up from the image's centre, ray `j` is the line
+    /// `x cos θ + y sin θ = j − (n − 1)/2`. An entry of the design is the length of a ray within a pixel.
+    Tomography,
 }
 
 /// What a [`Problem`]'s truth means, and so which methods suit it.
@@ -89,6 +95,7 @@ impl Problem {
         Self::AdditiveStep,
         Self::AdditiveLinear,
         Self::AdditiveHills,
+        Self::Tomography,
     ];
 
     fn facts(self) -> (&'static str, Family, usize, f64) {
@@ -115,6 +122,7 @@ impl Problem {
             Self::AdditiveStep => ("additive-step", Additive, 1000, 1.0),
             Self::AdditiveLinear => ("additive-linear", Additive, 1000, 1.0),
             Self::AdditiveHills => ("additive-hills", Additive, 1000, 1.0),
+            Self::Tomography => ("tomography", Inverse, 32, 0.1),
         }
     }
 

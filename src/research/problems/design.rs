@@ -2,7 +2,7 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use super::blur::neighbours;
+use super::{blur::neighbours, tomography};
 use crate::backends::{Convolution, Dense, Diagonal};
 use crate::{Backend, Columns, Pass};
 
@@ -15,6 +15,7 @@ enum Storage {
     Diagonal(Diagonal<f64, Vec<f64>>),
     Dense(Dense<f64, Vec<f64>>),
     Blur(Box<Convolution<f64, Vec<f64>>>),
+    Scan(tomography::Projector),
 }
 
 const SHAPED: &str = "a problem's size is checked to be positive, and its entries are made to fit";
@@ -41,6 +42,10 @@ impl Design {
         Self(Storage::Blur(Box::new(blur)))
     }
 
+    pub(super) fn scan(projector: tomography::Projector) -> Self {
+        Self(Storage::Scan(projector))
+    }
+
     /// The `(row, column, value)` of every entry that is not zero, row after row.
     pub fn nonzeros(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         let entries = (0..self.rows()).flat_map(move |row| {
@@ -48,6 +53,9 @@ impl Design {
                 Storage::Diagonal(_) => Box::new(row..=row),
                 Storage::Dense(matrix) => Box::new(0..matrix.cols()),
                 Storage::Blur(blur) => Box::new(neighbours(row, blur.output_shape().1)),
+                Storage::Scan(scan) => {
+                    Box::new(tomography::crossings(row, scan.cols().isqrt()).map(|(pixel, _)| pixel))
+                }
             };
             cols.map(move |col| (row, col, self.entry(row, col)))
         });
@@ -59,6 +67,7 @@ impl Design {
             Storage::Diagonal(matrix) => matrix,
             Storage::Dense(matrix) => matrix,
             Storage::Blur(blur) => &**blur,
+            Storage::Scan(scan) => scan,
         }
     }
 }

@@ -18,6 +18,7 @@ mod diagonal;
 mod integral;
 mod random;
 mod sparse;
+mod tomography;
 
 use alloc::{vec, vec::Vec};
 
@@ -66,7 +67,8 @@ impl Problem {
     ///
     /// # Errors
     /// If the noise level is negative or not finite, or the problem does not exist at this size. Dense
-    /// designs go up to 20 000 rows, `blur` to a side of 4096, the others to 10⁷ rows.
+    /// designs go up to 20 000 rows, `blur` to a side of 4096, `tomography` to one of 256, the others to
+    /// 10⁷ rows.
     pub fn generate(self, size: usize, noise_level: f64, seed: u64) -> Result<Instance, Error> {
         self.draw(size, noise_level, seed, &mut Stream::of_run(seed, 0))
     }
@@ -104,6 +106,7 @@ impl Problem {
             Self::AdditiveStep => additive::build(n, additive::step, run),
             Self::AdditiveLinear => additive::build(n, additive::linear, run),
             Self::AdditiveHills => additive::build(n, additive::hills, run),
+            Self::Tomography => tomography::build(n)?,
         };
         let mut signal = vec![0.0; design.rows()];
         match self.family() {
@@ -121,6 +124,7 @@ impl Problem {
                 ((4..=20_000).contains(&size) && size.is_multiple_of(4), "a multiple of 4 from 4 to 20000")
             }
             Self::Blur => ((1..=4096).contains(&size), "from 1 to 4096, the side of the image"),
+            Self::Tomography => ((1..=256).contains(&size), "from 1 to 256, the side of the image"),
             Self::Sparse15 => ((15..=20_000).contains(&size), "from 15 to 20000"),
             Self::Sparse60 => ((60..=20_000).contains(&size), "from 60 to 20000"),
             Self::Sparse90 => ((90..=20_000).contains(&size), "from 90 to 20000"),
