@@ -11,6 +11,7 @@ pub mod oracles;
 pub mod output;
 pub mod plot;
 pub mod precision;
+pub mod remarks;
 pub mod threads;
 
 use std::process::ExitCode;

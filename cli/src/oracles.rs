@@ -33,6 +33,9 @@ pub struct Comparison {
     errors: BTreeMap<&'static str, f64>,
     /// The relative efficiencies of the stop, by norm.
     efficiencies: BTreeMap<&'static str, f64>,
+    /// The squared errors at the oracle, by norm.
+    #[serde(skip)]
+    least_errors: BTreeMap<&'static str, f64>,
     #[serde(skip)]
     lines: Vec<String>,
     #[serde(skip)]
@@ -155,8 +158,30 @@ impl Comparison {
             line += &format!(", {kind} oracle {text}");
         }
         self.errors.insert(norm, error);
+        self.least_errors.insert(norm, oracle_error);
         self.efficiencies.insert(norm, efficiency);
         self.lines.push(line);
+    }
+
+    /// The JSON keys of several channels together: the latest of each oracle, and the errors' sums.
+    pub fn total<'a>(channels: impl IntoIterator<Item = &'a Self>) -> Option<Self> {
+        let mut total = Self::default();
+        for channel in channels {
+            for (name, oracle) in &channel.oracles {
+                let latest = total.oracles.entry(name.clone()).or_default();
+                if oracle.as_f64() > latest.as_f64() {
+                    latest.clone_from(oracle);
+                }
+            }
+            for (_, norm, _) in NORMS {
+                *total.errors.entry(norm).or_default() += channel.errors[norm];
+                *total.least_errors.entry(norm).or_default() += channel.least_errors[norm];
+                total
+                    .efficiencies
+                    .insert(norm, relative_efficiency(total.least_errors[norm], total.errors[norm]));
+            }
+        }
+        (!total.errors.is_empty()).then_some(total)
     }
 
     /// A line for each norm, for a person to read.

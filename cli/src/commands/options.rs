@@ -28,7 +28,8 @@ pub struct RunOptions {
     #[command(flatten)]
     pub threads: Threads,
 
-    /// Write the estimate to a .csv, .tsv, .npy or .mtx file; - for standard output
+    /// Write the estimate to a .csv, .tsv, .npy or .mtx file, or an image to .png or .tif; - for standard
+    /// output
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 

@@ -8,13 +8,13 @@ use earlystop::{Backend, Columns};
 
 use crate::error::{Error, Result, Status};
 use crate::output::{self, printable};
-use crate::plot::{self, Panel};
+use crate::plot::{self, Panel, Picture};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[arg(value_name = "NAME", value_parser = parser())]
     problem: Problem,
-    /// Rows; for blur, the side of the image [default: the problem's own]
+    /// Rows; for blur and tomography, the side of the image [default: the problem's own]
     #[arg(long, value_name = "N")]
     size: Option<usize>,
     /// Standard deviation of the noise in each observation [default: the problem's own]
@@ -26,7 +26,7 @@ pub struct Args {
     /// The folder to write to
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The files' format. A diagonal or blur design is always a Matrix Market coordinate file
+    /// The files' format. A diagonal, blur or tomography design is always a Matrix Market coordinate file
     #[arg(long, default_value = "csv", value_parser = ["csv", "npy", "mtx"])]
     format: String,
     /// Draw the design, the truth and the response
@@ -56,8 +56,21 @@ pub fn generate(
     Ok((instance.map_err(|cause| Error::arguments(cause).about(problem))?, noise_level))
 }
 
-/// The largest blur whose design is written: 11 million entries.
-const LARGEST_BLUR: usize = 256;
+/// The height and width of the response and of the truth, if they are images.
+pub fn image_shapes(problem: Problem, instance: &Instance) -> Option<[(usize, usize); 2]> {
+    let side = instance.truth().len().isqrt();
+    matches!(problem, Problem::Blur | Problem::Tomography)
+        .then(|| [(instance.response().len() / side, side), (side, side)])
+}
+
+/// The largest side of an image whose design is written: about 12 million entries.
+fn largest_written(problem: Problem) -> Option<usize> {
+    match problem {
+        Problem::Blur => Some(256),
+        Problem::Tomography => Some(192),
+        _ => None,
+    }
+}
 
 impl Args {
     pub fn run(self) -> Result<Status> {
@@ -68,9 +81,10 @@ impl Args {
         {
             return Err(Error::arguments("--plot writes SVG: name the file FILE.svg"));
         }
-        if self.problem == Problem::Blur && self.size.is_some_and(|side| side > LARGEST_BLUR) {
+        if let Some(largest) = largest_written(self.problem).filter(|&largest| self.size > Some(largest)) {
             return Err(Error::arguments(format!(
-                "--size is the image's side, and above {LARGEST_BLUR} the design is too large to write; `solve --problem blur` needs no files"
+                "--size is the image's side, and above {largest} the design is too large to write; `solve --problem {}` needs no files",
+                self.problem
             )));
         }
         let (instance, noise_level) = generate(self.problem, self.size, self.noise_level, self.seed)?;
@@ -88,7 +102,7 @@ impl Args {
             written.push(table);
         }
         if let Some(path) = &self.plot {
-            plot::write(path, &self.panels(&instance))?;
+            self.draw(path, &instance)?;
             written.push(path.clone());
         }
         let (rows, cols) = (instance.design().rows(), instance.design().cols());
@@ -106,7 +120,7 @@ impl Args {
     fn write_design(&self, instance: &Instance, mut path: PathBuf) -> Result<PathBuf> {
         let design = instance.design();
         let (rows, cols) = (design.rows(), design.cols());
-        if design.diagonal().is_some() || self.problem == Problem::Blur {
+        if design.diagonal().is_some() || image_shapes(self.problem, instance).is_some() {
             path.set_extension("mtx");
             output::write_coordinates(&path, rows, cols, Vec::from_iter(design.nonzeros()).into_iter())?;
         } else {
@@ -117,17 +131,23 @@ impl Args {
         Ok(path)
     }
 
-    fn panels(&self, instance: &Instance) -> [Panel; 3] {
-        let design = instance.design();
-        let vector = |title: &str, values: &[f64]| match self.problem {
-            Problem::Blur => Panel::image(title, values.len().isqrt(), values),
-            _ => Panel::vector(title, values),
+    fn draw(&self, path: &Path, instance: &Instance) -> Result<()> {
+        let (design, truth, response) = (instance.design(), instance.truth(), instance.response());
+        let design = Panel::heat_map("Design", design.rows(), design.cols(), design.nonzeros());
+        let Some([(_, response_width), (_, side)]) = image_shapes(self.problem, instance) else {
+            return plot::write(
+                path,
+                &[Panel::vector("Truth", truth), Panel::vector("Response", response), design],
+            );
         };
-        [
-            vector("Truth", instance.truth()),
-            vector("Response", instance.response()),
-            Panel::heat_map("Design", design.rows(), design.cols(), design.nonzeros()),
-        ]
+        let mut pictures = [
+            Picture::new("Truth", side, vec![truth.to_vec()]),
+            Picture::new("Response", response_width, vec![response.to_vec()]),
+        ];
+        if self.problem == Problem::Blur {
+            Picture::share_scale(&mut pictures, None);
+        }
+        plot::write_with_pictures(path, &pictures, &[design])
     }
 }
 

@@ -41,7 +41,42 @@ pub struct RunKeys<'a, T> {
     reason: Reason,
     threshold: Option<T>,
     residual: T,
-    residuals: &'a [T],
+    residuals: Residuals<'a, T>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+enum Residuals<'a, T> {
+    OfOne(&'a [T]),
+    Summed(Vec<T>),
+}
+
+impl<'a, T: Real> RunKeys<'a, T> {
+    /// The runs of one or more channels as one: the latest stop, the first reason for a miss, and sums. In
+    /// `residuals` each channel waits at its stop for the others.
+    pub fn total(runs: &[&'a Run<T>]) -> Self {
+        if let [only] = runs {
+            return only.keys();
+        }
+        let stop = |run: &Run<T>| run.outcome.stop().to_f64();
+        let latest =
+            runs.iter().fold(runs[0], |latest, run| if stop(run) > stop(latest) { run } else { latest });
+        let telling = runs.iter().find(|run| !run.outcome.reached()).unwrap_or(&latest).outcome;
+        let sum = |value: &dyn Fn(&Run<T>) -> T| runs.iter().fold(T::ZERO, |sum, run| sum + value(run));
+        let at = |iteration: usize| {
+            sum(&|run| {
+                if (iteration as f64) < stop(run) { run.residuals[iteration] } else { run.outcome.residual() }
+            })
+        };
+        Self {
+            reached: telling.reached(),
+            reason: telling.reason(),
+            threshold: runs.iter().try_fold(T::ZERO, |sum, run| Some(sum + run.threshold?)),
+            residual: sum(&|run| run.outcome.residual()),
+            residuals: Residuals::Summed((0..=stop(latest).ceil() as usize).map(at).collect()),
+            ..latest.keys()
+        }
+    }
 }
 
 impl<T: Real> Run<T> {
@@ -72,7 +107,7 @@ impl<T: Real> Run<T> {
             reason: self.outcome.reason(),
             threshold: self.threshold,
             residual: self.outcome.residual(),
-            residuals: &self.residuals,
+            residuals: Residuals::OfOne(&self.residuals),
         }
     }
 
@@ -83,6 +118,16 @@ impl<T: Real> Run<T> {
         line(out, "residual", format!("{end}, from {start} at the start ({measure})"))
     }
 
+    /// The summary of one channel among several.
+    pub fn in_one_line(&self) -> String {
+        let [start, end] = [self.residuals[0], self.outcome.residual()].map(short);
+        format!(
+            "iteration {:.3}: {}; residual {end}, from {start}",
+            self.outcome.stop(),
+            self.outcome.reason()
+        )
+    }
+
     pub fn panel(&self) -> Panel {
         let threshold = self.threshold.map(|threshold| [threshold.to_f64(); 2]);
         Panel::residual_path(&widen(&self.residuals), threshold, self.outcome.stop().to_f64())
@@ -91,6 +136,11 @@ impl<T: Real> Run<T> {
     /// The exit status, with advice on standard error if the rule was not met. `least_noise` turns a
     /// residual into the flag and value with which it would have met the discrepancy rule.
     pub fn conclude(&self, least_noise: impl FnOnce(f64) -> (&'static str, f64)) -> Status {
+        self.conclude_in("", least_noise)
+    }
+
+    /// [`Self::conclude`] for one run among several, which the words `place` tell apart.
+    pub fn conclude_in(&self, place: &str, least_noise: impl FnOnce(f64) -> (&'static str, f64)) -> Status {
         let (reason, last) = (self.outcome.reason(), self.outcome.iterations());
         let advice = match (reason, self.threshold) {
             (Reason::RuleMet, _) => return Status::Done,
@@ -118,7 +168,7 @@ impl<T: Real> Run<T> {
         };
         output::diagnostic(
             "warning",
-            format_args!("the rule was not met, as {reason} at iteration {last}; {advice}"),
+            format_args!("the rule was not met{place}, as {reason} at iteration {last}; {advice}"),
         );
         Status::RuleNotMet
     }

@@ -1,4 +1,5 @@
-//! How much a file may ask for. Memory is taken as data arrive, never on a header's word.
+//! How much a file may ask for. Memory is taken as data arrive; only a picture's is reserved on its
+//! header's word.
 
 use crate::error::{Error, Result};
 
@@ -12,6 +13,10 @@ pub const CELLS_IN_A_ROW: usize = 10_000_000;
 pub const LINES_IN_A_CELL: usize = 100;
 /// Bytes in a `.npy` header, which is NumPy's own limit.
 pub const NPY_HEADER_BYTES: usize = 10_000;
+/// Pixels times channels in a picture: 16384 x 16384 in grey, which is 2 GiB of `f64`.
+pub const PICTURE_SAMPLES: u64 = 1 << 28;
+/// Bytes in a picture's file.
+pub const PICTURE_BYTES: u64 = 1 << 32;
 /// Bytes in a saved model.
 pub const MODEL_BYTES: u64 = 1 << 30;
 

@@ -1,6 +1,8 @@
-//! Reading users' files: delimited text, `.npy` and Matrix Market, told apart by their contents.
+//! Reading users' files: delimited text, `.npy`, Matrix Market and pictures, told apart by their contents.
 
 mod delimited;
+mod image;
+mod kernel;
 pub mod limits;
 mod lines;
 mod matrix;
@@ -9,32 +11,57 @@ mod names;
 mod npy;
 mod number;
 mod options;
+mod picture;
+mod record;
 mod select;
 mod source;
 mod table;
+mod times;
 
 use std::{io::Read, path::Path};
 
+pub use image::{Depth, Image, Pixels};
+pub use kernel::Kernel;
 pub use matrix::{Dense, Matrix, Sparse};
 pub use options::ReadOptions;
+pub use record::{Expected, Record, Signals, two_columns};
 pub use select::{Dataset, Omissions};
 pub use source::{display_name, open};
 pub use table::Table;
+pub use times::Times;
 
 use crate::{
     error::{Error, Result},
-    output,
+    remarks::{Code, Remarks},
 };
 use source::Source;
 
 /// What a reader assumed or left out, to be told to the user.
 pub type Notes = Vec<String>;
 
+/// What was assumed in putting a file to use, held back until that has succeeded.
+#[derive(Debug, Default)]
+pub struct Findings {
+    /// About titles, headers and the like.
+    pub layout: Notes,
+    coded: Vec<(Code, String)>,
+}
+
+impl Findings {
+    fn add(&mut self, code: Code, message: impl Into<String>) {
+        self.coded.push((code, message.into()));
+    }
+}
+
 /// A file as it was read, before it is put to a use.
 #[derive(Debug)]
 pub enum Contents {
     Table(Table),
     Sparse(Sparse),
+    /// A `.npy` file, whose third axis, if it has one, counts the planes.
+    Array(Image),
+    /// A PNG, TIFF or JPEG file.
+    Picture(Image),
 }
 
 impl Contents {
@@ -55,7 +82,8 @@ impl Contents {
         notes: &mut Notes,
     ) -> Result<Self> {
         match source {
-            Source::Npy(bytes) => npy::read(bytes).map(|dense| Self::Table(dense.into())),
+            Source::Npy(bytes) => npy::read(bytes).map(Self::Array),
+            Source::Picture(format, bytes) => picture::read(format, bytes, notes).map(Self::Picture),
             Source::MatrixMarket(lines) => matrix_market::read(lines, notes),
             Source::Delimited(lines) => delimited::read(lines, options, expected, notes).map(Self::Table),
         }
@@ -65,13 +93,16 @@ impl Contents {
         match self {
             Self::Table(table) => Ok(table),
             Self::Sparse(sparse) => sparse.to_dense().map(Table::from),
+            Self::Array(array) if array.planes.len() == 1 => Ok(array.into_first_plane().into()),
+            Self::Array(_) => Err(Error::data("has 3 dimensions, but at most two are supported here")),
+            Self::Picture(_) => Err(Error::data("is a picture, but a table of numbers is needed here")),
         }
     }
 
     pub fn into_matrix(self, notes: &mut Notes) -> Result<Matrix> {
         match self {
-            Self::Table(table) => table.into_matrix(notes).map(Matrix::Dense),
             Self::Sparse(sparse) => Ok(Matrix::Sparse(sparse)),
+            other => other.into_table()?.into_matrix(notes).map(Matrix::Dense),
         }
     }
 }
@@ -84,16 +115,31 @@ pub fn read<T>(
     expected: &[&str],
     shape: impl FnOnce(Contents, &mut Notes) -> Result<T>,
 ) -> Result<T> {
+    read_remarking(path, options, expected, &mut Remarks::default(), |contents, found| {
+        shape(contents, &mut found.layout)
+    })
+}
+
+/// [`read`], with the notes' codes added to `remarks`.
+pub fn read_remarking<T>(
+    path: &Path,
+    options: &ReadOptions,
+    expected: &[&str],
+    remarks: &mut Remarks,
+    shape: impl FnOnce(Contents, &mut Findings) -> Result<T>,
+) -> Result<T> {
     let name = display_name(path);
-    let mut notes = Notes::new();
-    let value = open(path)
+    let mut found = Findings::default();
+    let contents = open(path)
         .and_then(|bytes| Source::identify(bytes, options.encoding))
         .and_then(|source| source.matching_extension(path))
-        .and_then(|source| Contents::from_source(source, options, expected, &mut notes))
-        .and_then(|contents| shape(contents, &mut notes))
+        .and_then(|source| Contents::from_source(source, options, expected, &mut found.layout))
         .map_err(|error| error.about(&name))?;
-    for note in notes {
-        output::diagnostic("note", format_args!("{name}: {note}"));
+    let code =
+        if matches!(contents, Contents::Picture(_)) { Code::PictureConverted } else { Code::FileLayout };
+    let value = shape(contents, &mut found).map_err(|error| error.about(&name))?;
+    for (code, message) in found.layout.into_iter().map(|note| (code, note)).chain(found.coded) {
+        remarks.about(&name, code, message);
     }
     Ok(value)
 }
@@ -101,11 +147,6 @@ pub fn read<T>(
 /// Reads a matrix of finite numbers. A Matrix Market coordinate file stays sparse.
 pub fn read_matrix(path: &Path, options: &ReadOptions) -> Result<Matrix> {
     read(path, options, &[], Contents::into_matrix)
-}
-
-/// Reads a signal, which becomes one column, or an image.
-pub fn read_array(path: &Path, options: &ReadOptions) -> Result<Dense> {
-    read(path, options, &[], |contents, notes| contents.into_table()?.into_array(notes))
 }
 
 /// Reads finite numbers that stand in one row or in one column.

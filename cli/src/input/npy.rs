@@ -1,17 +1,17 @@
-//! NumPy's `.npy` format, versions 1 to 3: real arrays of at most two dimensions.
+//! NumPy's `.npy` format, versions 1 to 3: real arrays of at most three dimensions.
 
 use std::io::{BufReader, ErrorKind, Read};
 
 use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
 
-use super::{Dense, limits, unreadable};
+use super::{Dense, Depth, Image, Pixels, limits, unreadable};
 use crate::error::{Error, Result};
 
-pub(super) fn read(bytes: impl Read) -> Result<Dense> {
+pub(super) fn read(bytes: impl Read) -> Result<Image> {
     let mut bytes = BufReader::with_capacity(1 << 16, bytes);
     let header = read_header(&mut bytes)?;
-    let (rows, columns) = shape(&header)?;
-    let cells = limits::dense_cells(rows, columns)?;
+    let [rows, columns, planes] = shape(&header)?;
+    let cells = limits::dense_cells(rows, columns.saturating_mul(planes))?;
     let order = header.order();
     let DType::Plain(element) = header.dtype() else {
         return Err(not_plain());
@@ -35,11 +35,22 @@ pub(super) fn read(bytes: impl Read) -> Result<Dense> {
     if bytes.read(&mut [0]).map_err(unreadable)? > 0 {
         return Err(Error::data(format!("goes on after its {cells} values; save one array in a file")));
     }
-    let (rows, columns) = (rows as usize, columns as usize);
-    match order {
-        Order::C => Ok(Dense { rows, columns, values }),
-        Order::Fortran => Dense::from_columns(rows, columns, values),
-    }
+    let (height, width) = (rows as usize, columns as usize);
+    let by_rows = |plane| Ok(Dense::from_columns(height, width, plane)?.values);
+    let planes = match (order, planes) {
+        (Order::C, 1) => vec![values],
+        (Order::Fortran, 1) => vec![by_rows(values)?],
+        (Order::C, _) => super::image::split(&values, planes as usize, |value| value)?,
+        (Order::Fortran, _) => {
+            values.chunks(height * width).map(|plane| by_rows(plane.to_vec())).collect::<Result<_>>()?
+        }
+    };
+    // NumPy holds pictures in these two types; wider integers are mere numbers.
+    let depth = match (element.type_char(), element.size_field()) {
+        (TypeChar::Uint, bytes @ (1 | 2)) => Some(Depth::Unsigned(8 * bytes as u8)),
+        _ => None,
+    };
+    Ok(Image { height, width, planes, pixels: Pixels { depth, ..Pixels::default() } })
 }
 
 fn read_header(bytes: &mut impl Read) -> Result<NpyHeader> {
@@ -112,17 +123,18 @@ fn not_plain() -> Error {
     Error::data("holds a structured array; save a plain array of numbers, or CSV")
 }
 
-/// Rows and columns. Further axes are allowed if they have length one.
-fn shape(header: &NpyHeader) -> Result<(u64, u64)> {
+/// Rows, columns and planes. Further axes are allowed if they have length one.
+fn shape(header: &NpyHeader) -> Result<[u64; 3]> {
     let mut lengths = header.shape().to_vec();
     if lengths.len() > 2 {
         lengths.retain(|&length| length != 1);
     }
     match lengths[..] {
-        [] => Ok((1, 1)),
-        [rows] => Ok((rows, 1)),
-        [rows, columns] => Ok((rows, columns)),
-        _ => Err(Error::data(format!("has {} dimensions, but at most two are supported", lengths.len()))),
+        [] => Ok([1, 1, 1]),
+        [rows] => Ok([rows, 1, 1]),
+        [rows, columns] => Ok([rows, columns, 1]),
+        [rows, columns, planes] => Ok([rows, columns, planes]),
+        _ => Err(Error::data(format!("has {} dimensions, but at most three are supported", lengths.len()))),
     }
 }
 

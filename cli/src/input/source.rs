@@ -10,7 +10,7 @@ use std::{
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{lines::Lines, unreadable};
+use super::{lines::Lines, picture, unreadable};
 use crate::error::{Error, Result};
 
 /// Formats that users are likely to try, and what to do about each.
@@ -22,14 +22,15 @@ const UNSUPPORTED: [(&[u8], &str); 11] = [
     (b"\x89HDF", "an HDF5 file; save one array as CSV or .npy"),
     (b"MATLAB 5", "a MATLAB file; save one array as CSV"),
     (b"MATLAB 7", "a MATLAB file; save one array as CSV"),
-    (b"\x89PNG", "a PNG picture; save its grey values as .npy or CSV"),
-    (b"\xff\xd8\xff", "a JPEG picture; save its grey values as .npy or CSV"),
+    (b"GIF87a", "a GIF picture; save it as PNG or TIFF"),
+    (b"GIF89a", "a GIF picture; save it as PNG or TIFF"),
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
 ];
 
 pub(super) enum Source<'a> {
     Npy(Box<dyn Read + 'a>),
+    Picture(picture::Format, Box<dyn Read + 'a>),
     MatrixMarket(Lines<'a>),
     Delimited(Lines<'a>),
 }
@@ -43,6 +44,9 @@ impl<'a> Source<'a> {
         }
         if start.starts_with(b"\x93NUMPY") {
             return Ok(Self::Npy(Box::new(Cursor::new(start).chain(bytes))));
+        }
+        if let Some(format) = picture::Format::of(&start) {
+            return Ok(Self::Picture(format, Box::new(Cursor::new(start).chain(bytes))));
         }
         let marked = Encoding::for_bom(&start);
         let encoding = match marked.map(|(marked, _)| marked).or(encoding) {
@@ -82,7 +86,7 @@ fn unmarked_encoding(start: &[u8]) -> Result<&'static Encoding> {
         (0, 0) => Ok(UTF_8),
         (even, odd) if odd > most && even <= odd / 8 => Ok(UTF_16LE),
         (even, odd) if even > most && odd <= even / 8 => Ok(UTF_16BE),
-        _ => Err(Error::data("holds zero bytes, so it is not text; nor is it a .npy file")),
+        _ => Err(Error::data("holds zero bytes, so it is not text; nor is it .npy, PNG, TIFF or JPEG")),
     }
 }
 

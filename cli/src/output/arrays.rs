@@ -9,28 +9,60 @@ use std::{
 
 use npyz::WriterBuilder;
 
-use super::write_file;
+use super::{extension, printable, write_file};
 use crate::error::Result;
 
 /// A number that can be written to a file.
-pub trait Element: Copy + Debug + npyz::AutoSerialize {}
+pub trait Element: Copy + Debug + Into<f64> + npyz::AutoSerialize {}
 impl Element for f32 {}
 impl Element for f64 {}
 
 /// Writes one value a line, with no header.
 pub fn write_vector<T: Element>(path: &Path, values: &[T]) -> Result<()> {
-    write_array(path, None, &[values.len()], values)
+    write_array(path, &[values.len()], values)
 }
 
 /// Writes one value a line, under `header` if the format has headers.
 pub fn write_column<T: Element>(path: &Path, header: &'static str, values: &[T]) -> Result<()> {
-    write_array(path, Some(header), &[values.len()], values)
+    write(path, Some(&[header]), None, &[values.len()], values)
 }
 
 /// Writes a matrix whose `values` are given row after row.
 pub fn write_matrix<T: Element>(path: &Path, rows: usize, columns: usize, values: &[T]) -> Result<()> {
     assert_eq!(values.len(), rows * columns);
-    write_array(path, None, &[rows, columns], values)
+    write_array(path, &[rows, columns], values)
+}
+
+/// Writes an array whose last axis runs fastest. Only `.npy` holds more than two axes.
+pub fn write_array<T: Element>(path: &Path, shape: &[usize], values: &[T]) -> Result<()> {
+    write(path, None, None, shape, values)
+}
+
+/// Writes `values` in so many `columns`, after one of `times`, under `header` if the format has headers.
+pub fn write_table<T: Element>(
+    path: &Path,
+    header: Option<&[&str]>,
+    times: Option<&[f64]>,
+    columns: usize,
+    values: &[T],
+) -> Result<()> {
+    let rows = values.len() / columns;
+    match times {
+        // These formats have one type of number, and times need all the digits of `f64`.
+        Some(times) if matches!(extension(path).as_str(), "npy" | "mtx") => {
+            let mut cells = Vec::with_capacity(rows + values.len());
+            for (&time, row) in times.iter().zip(values.chunks(columns)) {
+                cells.push(time);
+                cells.extend(row.iter().map(|&value| value.into()));
+            }
+            write_matrix(path, rows, columns + 1, &cells)
+        }
+        _ => write(path, header, times, &[rows, columns], values),
+    }
+}
+
+pub fn is_npy(path: &Path) -> bool {
+    extension(path) == "npy"
 }
 
 /// Writes a Matrix Market coordinate file from `(row, column, value)` entries counted from 0.
@@ -50,14 +82,19 @@ pub fn write_coordinates<T: Element>(
     })
 }
 
-fn write_array<T: Element>(path: &Path, header: Option<&str>, shape: &[usize], values: &[T]) -> Result<()> {
+fn write<T: Element>(
+    path: &Path,
+    header: Option<&[&str]>,
+    times: Option<&[f64]>,
+    shape: &[usize],
+    values: &[T],
+) -> Result<()> {
     let columns = shape.get(1).map_or(1, |&columns| columns.max(1));
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    write_file(path, |out| match extension.to_str() {
-        Some("npy") => npy(out, shape, values),
-        Some("mtx") => matrix_market(out, columns, values),
-        Some("tsv") => delimited(out, header, '\t', columns, values),
-        _ => delimited(out, header, ',', columns, values),
+    write_file(path, |out| match extension(path).as_str() {
+        "npy" => npy(out, shape, values),
+        "mtx" => matrix_market(out, columns, values),
+        "tsv" => delimited(out, header, times, "\t", columns, values),
+        _ => delimited(out, header, times, ",", columns, values),
     })
 }
 
@@ -78,17 +115,33 @@ fn matrix_market<T: Element>(out: &mut dyn Write, columns: usize, values: &[T]) 
 
 fn delimited<T: Element>(
     out: &mut dyn Write,
-    header: Option<&str>,
-    delimiter: char,
+    header: Option<&[&str]>,
+    times: Option<&[f64]>,
+    delimiter: &str,
     columns: usize,
     values: &[T],
 ) -> io::Result<()> {
     if let Some(header) = header {
-        writeln!(out, "{header}")?;
+        writeln!(out, "{}", Vec::from_iter(header.iter().map(|name| text_cell(name))).join(delimiter))?;
     }
-    for (value, place) in values.iter().zip((1..=columns).cycle()) {
-        let end = if place == columns { '\n' } else { delimiter };
-        write!(out, "{value:?}{end}")?;
+    for (row, values) in values.chunks(columns).enumerate() {
+        if let Some(times) = times {
+            write!(out, "{:?}{delimiter}", times[row])?;
+        }
+        for (value, place) in values.iter().zip(1..) {
+            write!(out, "{value:?}{}", if place == columns { "\n" } else { delimiter })?;
+        }
     }
     Ok(())
+}
+
+/// A user's text as one cell, which a spreadsheet will not run as a formula nor a terminal as a command.
+fn text_cell(text: &str) -> String {
+    let text = printable(text);
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    if text.contains([',', ';', '|', '"']) || text.starts_with(['#', '%', '/']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
 }

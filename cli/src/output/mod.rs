@@ -3,16 +3,21 @@
 mod arrays;
 mod atomic;
 mod destinations;
+mod picture;
 mod text;
 
 use std::{
     fmt::Display,
     io::{self, BufWriter, Write},
+    path::Path,
 };
 
-pub use arrays::{Element, write_column, write_coordinates, write_matrix, write_vector};
+pub use arrays::{
+    Element, is_npy, write_array, write_column, write_coordinates, write_matrix, write_table, write_vector,
+};
 pub use atomic::{create_directory, write_file};
 pub use destinations::check_destinations;
+pub use picture::{PictureFormat, encode_png, extent, share, write_picture};
 pub use text::{counted, printable, significant};
 
 use crate::error::{Error, Result};
@@ -27,4 +32,9 @@ pub fn print(contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<
 pub fn diagnostic(label: &str, message: impl Display) {
     // If standard error is closed too, there is nobody left to tell.
     let _ = writeln!(io::stderr(), "{label}: {}", printable(&message.to_string()));
+}
+
+/// In lower case; empty if there is none.
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

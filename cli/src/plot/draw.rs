@@ -7,7 +7,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::{INK, Mark, Panel, Point, Shape};
+use super::{INK, Mark, Panel, Picture, Point, Shape, picture};
 use crate::error::{Error, Result};
 use crate::output::{printable, write_file};
 
@@ -29,29 +29,41 @@ type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// Writes the panels as one SVG file, two to a row; wide box plots get a row each.
 pub fn write(path: &Path, panels: &[Panel]) -> Result<()> {
-    let svg = render(panels).map_err(|cause| Error::writing(path.display(), &cause))?;
+    write_with_pictures(path, &[], panels)
+}
+
+/// [`write()`], under a row of pictures.
+pub fn write_with_pictures(path: &Path, pictures: &[Picture], panels: &[Panel]) -> Result<()> {
+    let svg = render(pictures, panels).map_err(|cause| Error::writing(path.display(), &cause))?;
     write_file(path, |out| out.write_all(svg.as_bytes()))
 }
 
-pub(super) fn render(panels: &[Panel]) -> std::io::Result<String> {
+pub(super) fn render(pictures: &[Picture], panels: &[Panel]) -> std::io::Result<String> {
     let names = panels.iter().map(|panel| panel.x.names().len()).max().unwrap_or(0) as i32;
     let width = PANEL_WIDTH.max(LEFT + RIGHT + names * NAME_WIDTH);
     let (columns, width) = match panels.len() {
-        0 | 1 => (1, width.max(640)),
+        0 | 1 => (1, width.max(if pictures.is_empty() { 640 } else { 2 * PANEL_WIDTH })),
         _ if width > PANEL_WIDTH => (1, width.max(2 * PANEL_WIDTH)),
         _ => (2, width),
     };
     let rows = panels.len().div_ceil(columns).max(1);
     let legend_rows = panels.iter().filter_map(|panel| Some(legend(panel, width).last()?.1 + 1));
     let head = TITLE_HEIGHT + LEGEND_ROW * legend_rows.max().unwrap_or(0) + 4;
-    let shown = (width * columns as i32, (head + CHART_HEIGHT) * rows as i32);
+    let (frames, top) = picture::row(pictures, width * columns as i32);
+    let shown = (width * columns as i32, top + (head + CHART_HEIGHT) * rows as i32);
     let drawn = ((shown.0 * ZOOM) as u32, (shown.1 * ZOOM) as u32);
 
     let mut svg = String::new();
     let mut draw = || -> Drawn {
         let root = SVGBackend::with_string(&mut svg, drawn).into_drawing_area();
         root.fill(&WHITE)?;
-        for (panel, area) in panels.iter().zip(root.split_evenly((rows, columns))) {
+        let anchor = Pos::new(HPos::Left, VPos::Center);
+        for (picture, &[x, y, _, height]) in pictures.iter().zip(&frames) {
+            root.draw_text(&printable(&picture.title), &font(18).pos(anchor), (x * ZOOM, (y - 15) * ZOOM))?;
+            root.draw_text(&picture.caption(), &font(13).pos(anchor), (x * ZOOM, (y + height + 13) * ZOOM))?;
+        }
+        let charts = root.margin(top * ZOOM, 0, 0, 0);
+        for (panel, area) in panels.iter().zip(charts.split_evenly((rows, columns))) {
             let (above, below) = area.split_vertically(head * ZOOM);
             draw_head(panel, &above, width)?;
             draw_chart(panel, &below)?;
@@ -63,7 +75,10 @@ pub(super) fn render(panels: &[Panel]) -> std::io::Result<String> {
     let svg = svg.replacen(&size(drawn.0, drawn.1), &size(shown.0 as u32, shown.1 as u32), 1);
     // Defaults only add bulk, and XML has no way to write the last two characters.
     let svg = svg.replace(" opacity=\"1\"", "").replace(" stroke=\"none\"", "");
-    Ok(svg.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"))
+    let mut svg = svg.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let end = svg.split_off(svg.rfind("</svg>").unwrap_or(svg.len()));
+    pictures.iter().zip(frames).try_for_each(|(picture, frame)| picture.embed(frame, ZOOM, &mut svg))?;
+    Ok(svg + &end)
 }
 
 fn font(size: i32) -> TextStyle<'static> {

@@ -4,10 +4,14 @@
 mod axis;
 mod draw;
 mod panels;
+mod picture;
 mod raster;
+mod signals;
 
-pub use draw::write;
+pub use draw::{write, write_with_pictures};
 pub use panels::{Oracle, RiskPath};
+pub use picture::Picture;
+pub use signals::Signal;
 
 use axis::Axis;
 use plotters::style::RGBColor;
@@ -67,7 +71,7 @@ mod tests {
     #[test]
     fn names_stay_text() {
         let panel = Panel::fitted("<script>&\u{7}", &[1.0, 2.0], &[1.5, 2.5]);
-        let svg = render(&[panel]).unwrap();
+        let svg = render(&[], &[panel]).unwrap();
         assert!(svg.contains("&lt;script&gt;&amp;"));
         assert!(!svg.contains("<script>") && !svg.contains('\u{7}'));
     }
@@ -91,16 +95,16 @@ mod tests {
                 Panel::fitted("y", values, values),
                 Panel::heat_map("Design", 1, values.len(), entries),
             ];
-            let svg = render(&panels).unwrap();
+            let svg = render(&[Picture::new("Image", 1, vec![[values, &[0.0]].concat()])], &panels).unwrap();
             assert!(svg.trim_end().ends_with("</svg>"), "{values:?}");
-            assert!(!svg.contains("NaN"), "{values:?}");
+            assert!(!svg.lines().any(|line| line.contains("NaN") && !line.contains("base64")), "{values:?}");
         }
     }
 
     #[test]
     fn a_million_points_make_a_small_file_that_keeps_a_spike() {
         let mut values = vec![0.0; 1_000_000];
-        let flat = render(&[Panel::estimate(&values, None)]).unwrap();
+        let flat = render(&[], &[Panel::estimate(&values, None)]).unwrap();
         values[123_457] = 1.0;
         let panel = Panel::estimate(&values, None);
         let Shape::Line(points) = &panel.marks[0].shape else { panic!("an estimate is a line") };

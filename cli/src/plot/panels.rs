@@ -139,7 +139,7 @@ impl Panel {
     }
 }
 
-fn numbered(values: &[f64], first: usize) -> Vec<Point> {
+pub(super) fn numbered(values: &[f64], first: usize) -> Vec<Point> {
     values.iter().enumerate().map(|(index, &value)| ((first + index) as f64, value)).collect()
 }
 

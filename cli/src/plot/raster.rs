@@ -1,4 +1,4 @@
-//! Heat maps of matrices and images.
+//! Heat maps of matrices.
 
 use plotters::style::RGBColor;
 
@@ -12,13 +12,7 @@ const SIDE: usize = 96;
 const SHADES: i32 = 16;
 
 impl Panel {
-    /// An image of `cols` columns, from its pixels row after row.
-    pub fn image(title: &str, cols: usize, pixels: &[f64]) -> Self {
-        let entries = pixels.iter().enumerate().map(|(index, &value)| (index / cols, index % cols, value));
-        Self::heat_map(title, pixels.len().div_ceil(cols), cols, entries)
-    }
-
-    /// A heat map of a `rows` × `cols` matrix or image, from its `(row, column, value)` entries.
+    /// A heat map of a `rows` × `cols` matrix, from its `(row, column, value)` entries.
     /// Entries left out are zero.
     pub fn heat_map(
         title: &str,

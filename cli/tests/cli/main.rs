@@ -1,10 +1,14 @@
 //! The command's tests, in one binary.
 
 mod binary_formats;
+mod channels;
 mod delimited_text;
 mod fit;
+mod images;
 mod manual;
 mod models;
+mod picture_files;
+mod plots;
 mod reference;
 mod research;
 mod solve;

@@ -6,6 +6,7 @@ use clap::{ArgGroup, ValueEnum};
 use earlystop::problems::{Family, Problem};
 use serde::Serialize;
 
+use super::inputs::Arrangement;
 use crate::{
     commands::{
         numbers::{finite, non_negative, positive},
@@ -94,7 +95,7 @@ pub struct Args {
     #[arg(long, value_enum, help_heading = INPUT)]
     pub(super) window: Option<Window>,
 
-    /// The observations y: a row, a column or, with --kernel, an image
+    /// The observations y: a signal, a table of signals, or an image (also PNG, TIFF or JPEG)
     #[arg(long, value_name = "FILE", help_heading = INPUT)]
     pub(super) response: Option<PathBuf>,
 
@@ -113,7 +114,7 @@ pub struct Args {
     )]
     pub(super) problem: Option<Problem>,
 
-    /// The test problem's rows; for blur, the side of the image
+    /// The test problem's rows; for blur and tomography, the side of the image
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = INPUT)]
     pub(super) size: Option<usize>,
 
@@ -151,6 +152,9 @@ pub struct Args {
     pub(super) safety_factor: Option<f64>,
 
     #[command(flatten)]
+    pub(super) arrangement: Arrangement,
+
+    #[command(flatten)]
     pub(super) options: RunOptions,
 
     #[command(flatten)]
@@ -180,6 +184,7 @@ impl Args {
     pub(super) fn check(&self) -> Result<()> {
         self.check_method()?;
         self.check_rule()?;
+        self.arrangement.check(self)?;
         refuse_if(self.window.is_some() && self.kernel.is_none(), "--window is for --kernel")?;
         refuse_if(
             self.problem.is_none() && (self.size.is_some() || self.seed.is_some()),

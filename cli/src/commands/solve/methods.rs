@@ -1,14 +1,15 @@
 //! Sets up the method and the rule that the flags ask for, and runs them.
 
 use earlystop::{
-    ConjugateGradients, Estimator, Landweber, ResidualVector, TruncatedSvd,
+    Backend, ConjugateGradients, Estimator, Landweber, ResidualVector, TruncatedSvd,
+    backends::Convolution,
     rules::{Discrepancy, Gcv, Iterations, Periodogram, TwoStep},
 };
 
 use super::{
     Args,
     args::{Method, RuleName},
-    inputs::Inputs,
+    inputs::{Channel, Inputs, Operator},
 };
 use crate::{
     commands::run::{AnyRule, Run},
@@ -27,18 +28,42 @@ pub struct Solution<T> {
     pub comparison: Option<Comparison>,
 }
 
-pub struct Solver<'a, T> {
+/// A solution for each channel.
+pub fn solve<T: Real>(
+    args: &Args,
+    inputs: &Inputs<'_, T>,
+    noise_level: Option<f64>,
+) -> Result<Vec<Solution<T>>> {
+    let convolution;
+    let design: &dyn Backend<Scalar = T> = match &inputs.operator {
+        Operator::Design(design) => &**design,
+        Operator::Kernel { taps, kernel_shape, response_shape, window } => {
+            convolution = Convolution::image(taps, *kernel_shape, inputs.layout.estimate.shape())?
+                .with_window(*window)?;
+            debug_assert_eq!(convolution.output_shape(), *response_shape);
+            &convolution
+        }
+    };
+    inputs.channels.iter().map(|channel| Solver::new(args, design, channel, noise_level)?.solve()).collect()
+}
+
+struct Solver<'a, T> {
     args: &'a Args,
-    inputs: &'a Inputs<'a, T>,
-    start: Option<Vec<T>>,
+    design: &'a dyn Backend<Scalar = T>,
+    channel: &'a Channel<T>,
     noise_level: Option<f64>,
     /// Present if it is the rule.
     discrepancy: Option<Discrepancy<T>>,
 }
 
 impl<'a, T: Real> Solver<'a, T> {
-    pub fn new(args: &'a Args, inputs: &'a Inputs<'a, T>, noise_level: Option<f64>) -> Result<Self> {
-        let rows = inputs.response.len();
+    fn new(
+        args: &'a Args,
+        design: &'a dyn Backend<Scalar = T>,
+        channel: &'a Channel<T>,
+        noise_level: Option<f64>,
+    ) -> Result<Self> {
+        let rows = channel.response.len();
         let discrepancy = match (args.rule(), args.threshold, noise_level) {
             (RuleName::Discrepancy, Some(threshold), _) => Some(Discrepancy::new(T::from_f64(threshold))?),
             (RuleName::Discrepancy, None, Some(level)) => {
@@ -49,15 +74,15 @@ impl<'a, T: Real> Solver<'a, T> {
         let safety_factor = T::from_f64(args.safety_factor.unwrap_or(1.0));
         Ok(Self {
             args,
-            inputs,
-            start: args.initial.as_deref().map(|path| inputs.read_unknown(args, path)).transpose()?,
+            design,
+            channel,
             // A threshold alone stands for the noise level whose default it would be.
             noise_level: noise_level.or(args.threshold.map(|threshold| (threshold / rows as f64).sqrt())),
             discrepancy: discrepancy.map(|rule| rule.with_safety_factor(safety_factor)).transpose()?,
         })
     }
 
-    pub fn solve(&self) -> Result<Solution<T>> {
+    fn solve(&self) -> Result<Solution<T>> {
         match self.args.method {
             Method::Tsvd => self.truncated_svd(),
             Method::Landweber => self.landweber(),
@@ -73,7 +98,7 @@ impl<'a, T: Real> Solver<'a, T> {
             _ if self.args.rule() == RuleName::Gcv => Box::new(Gcv::new()),
             _ => self.common_rule()?,
         };
-        let mut svd = TruncatedSvd::new(&*self.inputs.design, &self.inputs.response)?;
+        let mut svd = TruncatedSvd::new(self.design, &self.channel.response)?;
         if let Some(count) = self.args.iterations {
             svd.compute_triplets(count.min(self.args.options.max_iterations.unwrap_or(count)));
         }
@@ -81,7 +106,7 @@ impl<'a, T: Real> Solver<'a, T> {
     }
 
     fn landweber(&self) -> Result<Solution<T>> {
-        let mut landweber = Landweber::new(&*self.inputs.design, &self.inputs.response)?;
+        let mut landweber = Landweber::new(self.design, &self.channel.response)?;
         if let Some(rate) = self.args.learning_rate {
             let refused = |error| Error::from(error).about(format!("--learning-rate {rate}"));
             landweber = landweber.with_learning_rate(T::from_f64(rate)).map_err(refused)?;
@@ -91,10 +116,10 @@ impl<'a, T: Real> Solver<'a, T> {
         if bounded {
             landweber = landweber.with_bounds(lower, upper)?;
         }
-        if let Some(start) = &self.start {
-            landweber.restart_from(&self.inputs.response, start)?;
+        if let Some(start) = &self.channel.start {
+            landweber.restart_from(&self.channel.response, start)?;
         }
-        let (rate, start) = (landweber.learning_rate(), self.start.as_deref().map(widen));
+        let (rate, start) = (landweber.learning_rate(), self.channel.start.as_deref().map(widen));
         let theory = if bounded {
             Theory::Nonlinear
         } else {
@@ -104,9 +129,9 @@ impl<'a, T: Real> Solver<'a, T> {
     }
 
     fn conjugate_gradients(&self) -> Result<Solution<T>> {
-        let mut cg = ConjugateGradients::new(&*self.inputs.design, &self.inputs.response)?;
-        if let Some(start) = &self.start {
-            cg.restart_from(&self.inputs.response, start)?;
+        let mut cg = ConjugateGradients::new(self.design, &self.channel.response)?;
+        if let Some(start) = &self.channel.start {
+            cg.restart_from(&self.channel.response, start)?;
         }
         let rule: AnyRule<'_, _> = match self.discrepancy {
             Some(rule) if self.args.interpolate => Box::new(rule.interpolated()),
@@ -126,7 +151,7 @@ impl<'a, T: Real> Solver<'a, T> {
 
     fn periodogram(&self) -> Result<Periodogram<T>> {
         const REMEDY: &str = "pass --noise-level, --threshold or --iterations";
-        let response = &self.inputs.response;
+        let response = &self.channel.response;
         let mut rule = Periodogram::new(response.len())
             .map_err(|error| Error::arguments(format!("{error}; {REMEDY}")))?;
         if response.iter().any(|&value| value != T::ZERO) && rule.looks_white(response) {
@@ -153,14 +178,14 @@ impl<'a, T: Real> Solver<'a, T> {
         let compare = |truth| {
             Comparison::new(
                 &mut estimator,
-                &*self.inputs.design,
+                self.design,
                 truth,
                 self.noise_level,
                 theory,
                 self.args.interpolate,
             )
         };
-        let comparison = self.inputs.truth.as_deref().map(compare).transpose()?;
+        let comparison = self.channel.truth.as_deref().map(compare).transpose()?;
         Ok(Solution { run, estimate, learning_rate: None, comparison })
     }
 }

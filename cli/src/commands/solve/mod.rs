@@ -7,42 +7,60 @@ mod report;
 
 pub use args::Args;
 use inputs::Inputs;
-use methods::Solver;
 use report::Report;
 
 use super::problem;
 use crate::{
     error::{Result, Status},
     precision::{Precision, Real},
+    remarks::Remarks,
 };
 
 impl Args {
     pub fn run(self) -> Result<Status> {
         self.check()?;
         self.options.threads.install(|| {
+            let remarks = &mut Remarks::default();
             let Some(problem) = self.problem else {
                 return match self.options.precision {
-                    Precision::F32 => self.solve(&Inputs::<f32>::from_files(&self)?, self.noise_level),
-                    Precision::F64 => self.solve(&Inputs::<f64>::from_files(&self)?, self.noise_level),
+                    Precision::F32 => {
+                        self.solve(&Inputs::<f32>::from_files(&self, remarks)?, self.noise_level, remarks)
+                    }
+                    Precision::F64 => {
+                        self.solve(&Inputs::<f64>::from_files(&self, remarks)?, self.noise_level, remarks)
+                    }
                 };
             };
             let (instance, level) =
                 problem::generate(problem, self.size, self.noise_level, self.seed.unwrap_or(0))?;
-            let design = instance.design();
             match self.options.precision {
-                Precision::F32 => self.solve(
-                    &Inputs::from_problem(problem, &instance, inputs::narrowed(problem, design)?)?,
-                    Some(level),
-                ),
+                Precision::F32 => {
+                    let design = inputs::narrowed(problem, instance.design())?;
+                    self.solve(
+                        &Inputs::from_problem(&self, problem, &instance, design, remarks)?,
+                        Some(level),
+                        remarks,
+                    )
+                }
                 Precision::F64 => {
-                    self.solve(&Inputs::from_problem(problem, &instance, Box::new(design))?, Some(level))
+                    let design = Box::new(instance.design());
+                    self.solve(
+                        &Inputs::from_problem(&self, problem, &instance, design, remarks)?,
+                        Some(level),
+                        remarks,
+                    )
                 }
             }
         })
     }
 
-    fn solve<T: Real>(&self, inputs: &Inputs<'_, T>, noise_level: Option<f64>) -> Result<Status> {
-        let solution = Solver::new(self, inputs, noise_level)?.solve()?;
-        Report { args: self, inputs, solution: &solution }.deliver()
+    fn solve<T: Real>(
+        &self,
+        inputs: &Inputs<'_, T>,
+        noise_level: Option<f64>,
+        remarks: &mut Remarks,
+    ) -> Result<Status> {
+        let solutions = methods::solve(self, inputs, noise_level)?;
+        Report { args: self, inputs, solutions: &solutions }.deliver(remarks)
     }
 }

@@ -1,0 +1,186 @@
+//! A problem given by the kernel that a signal or an image was convolved with.
+
+use std::path::Path;
+
+use super::{Form, Operator, Response, Shape, in_file, interleaved};
+use crate::{
+    commands::solve::{Args, args::Window},
+    error::{Error, Result},
+    input::{self, Contents, Dense, Depth, Expected, Kernel, Pixels, Times, display_name, two_columns},
+    output::significant,
+    precision::{Real, narrow_checked},
+    remarks::{Code, Remarks},
+};
+
+pub(super) fn read<T: Real>(
+    args: &Args,
+    kernel_path: &Path,
+    response_path: &Path,
+    remarks: &mut Remarks,
+) -> Result<(Operator<'static, T>, String, Response)> {
+    let mut files = Files { args, kernel: kernel_path, response: response_path, remarks };
+    let (kernel, response) = files.read()?;
+    let layout = &response.layout;
+    let description =
+        format!("convolution of {} with a kernel of {}", layout.estimate, layout.response.like(&kernel));
+    let operator = Operator::Kernel {
+        kernel_shape: (kernel.rows, kernel.columns),
+        taps: narrow_checked(kernel.values).map_err(in_file(kernel_path))?,
+        response_shape: layout.response.shape(),
+        window: files.window().into(),
+    };
+    Ok((operator, description, response))
+}
+
+pub(super) struct Files<'a> {
+    pub args: &'a Args,
+    pub kernel: &'a Path,
+    pub response: &'a Path,
+    pub remarks: &'a mut Remarks,
+}
+
+impl Files<'_> {
+    pub fn window(&self) -> Window {
+        self.args.window.unwrap_or(Window::Same)
+    }
+
+    pub fn remark_on_kernel(&mut self, code: Code, message: impl std::fmt::Display) {
+        self.remarks.about(display_name(self.kernel), code, message);
+    }
+
+    /// The kernel as it lies on the response, and the response with its estimate's form.
+    fn read(&mut self) -> Result<(Dense, Response)> {
+        let kernel =
+            input::read_remarking(self.kernel, &self.args.reading, &[], self.remarks, Contents::into_kernel)?;
+        let mut response = Response::read(self.args, self.response, self.expected(&kernel), self.remarks)?;
+        let (mut kernel, times) = self.taps(kernel, &response.layout.response);
+        if let Some(times) = &times {
+            self.check_steps(times, response.layout.response.times());
+            self.centre(&mut kernel, times);
+        }
+        let kernel = match response.layout.response {
+            Form::Signal(..) => self.along_signal(kernel)?,
+            Form::Image(shape) => {
+                self.refuse_bare_pairs(&kernel, shape, &response)?;
+                self.on_image(kernel, &mut response)?
+            }
+        };
+        let layout = &mut response.layout;
+        layout.place_estimate(self.window(), &kernel, times.as_ref().and_then(Times::zero))?;
+        self.check_even(self.response, layout.response.times());
+
+        let gain: f64 = kernel.values.iter().sum();
+        layout.same_units = (0.5..2.0).contains(&gain);
+        if layout.pixels.depth.and_then(Depth::range).is_some() && gain != 0.0 && (gain - 1.0).abs() > 0.05 {
+            let gain = significant(gain, 4);
+            let message =
+                format!("the kernel sums to {gain}, not 1, so the picture's brightness is divided by that");
+            self.remark_on_kernel(Code::KernelGain, message);
+        }
+        if layout.pixels.alpha.as_ref().is_some_and(|alpha| alpha.iter().any(|&value| value != alpha[0])) {
+            let message = "its alpha channel is kept as it is, and the colours under it all count as data";
+            self.remarks.about(display_name(self.response), Code::AlphaKept, message);
+        }
+        Ok((kernel, response))
+    }
+
+    fn expected(&self, kernel: &Kernel) -> Expected<'static> {
+        match (kernel, self.args.arrangement.axis) {
+            (_, Some(1 | -1)) => Expected::Image,
+            (Kernel::Plain(taps), _) if taps.rows.min(taps.columns) > 1 => Expected::Image,
+            (Kernel::Plain(taps), None) if taps.columns > 1 => Expected::SignalsOrRows,
+            _ => Expected::Signals,
+        }
+    }
+
+    /// The kernel's values, and their times if it has any.
+    fn taps(&mut self, kernel: Kernel, response: &Form) -> (Dense, Option<Times>) {
+        let column = |values: Vec<f64>| Dense { rows: values.len(), columns: 1, values };
+        let is_image = matches!(response, Form::Image(_)) && self.args.arrangement.axis.is_none();
+        match kernel {
+            Kernel::Plain(taps) => (taps, None),
+            Kernel::Either(taps) if is_image => (taps, None),
+            Kernel::Timed(times, values) => (column(values), Some(times)),
+            Kernel::Either(pairs) => {
+                self.remark_on_kernel(Code::TimeColumn, "column 1 is taken as time or place");
+                let [times, values] =
+                    [0, 1].map(|first| pairs.values[first..].iter().copied().step_by(2).collect());
+                (column(values), Some(Times { name: None, values: times }))
+            }
+        }
+    }
+
+    fn along_signal(&self, kernel: Dense) -> Result<Dense> {
+        if let Some(axis) = self.args.arrangement.axis.filter(|axis| !matches!(axis, -2..=0)) {
+            return Err(Error::arguments(format!(
+                "--axis {axis}: the response is a signal, whose one axis is 0"
+            )));
+        }
+        let values = kernel.into_vector().map_err(in_file(self.kernel))?;
+        Ok(Dense { rows: 1, columns: values.len(), values })
+    }
+
+    /// A table of two columns is hardly an image.
+    fn refuse_bare_pairs(&self, kernel: &Dense, shape: Shape, response: &Response) -> Result<()> {
+        let arrangement = &self.args.arrangement;
+        let is_said = arrangement.axis.is_some() || !arrangement.column.is_empty();
+        let is_picture = response.layout.pixels.depth.is_some() || response.channels.len() > 1;
+        if shape.1 != 2 || kernel.rows.min(kernel.columns) > 2 || is_said || is_picture {
+            return Ok(());
+        }
+        let whole = response.channels[0].iter().all(|value| value.fract() == 0.0);
+        Err(in_file(self.response)(two_columns(shape.0, whole)))
+    }
+
+    /// Turns a kernel of one row or column to the axis that it runs along.
+    fn on_image(&mut self, kernel: Dense, response: &mut Response) -> Result<Dense> {
+        let (given, taps) = (self.args.arrangement.axis, kernel.values.len());
+        if kernel.rows.min(kernel.columns) > 1 {
+            let refusal =
+                Error::arguments("--axis is for a kernel of one row or column, but this one has two axes");
+            return given.map_or(Ok(kernel), |_| Err(refusal));
+        }
+        let (height, width) = response.layout.response.shape();
+        let axes = if response.channels.len() > 1 { 3 } else { 2 };
+        let axis = match given {
+            Some(axis) if (-axes..axes).contains(&axis) => axis.rem_euclid(axes),
+            Some(axis) => {
+                return Err(Error::arguments(format!(
+                    "--axis {axis}: the response has {axes} axes, from 0 (down) to {}",
+                    axes - 1
+                )));
+            }
+            None if height == 1 || width == 1 => (height == 1).into(),
+            None => (kernel.rows == 1).into(),
+        };
+        if given.is_none() && taps > 1 {
+            let ways = ["down the columns", "along the rows"];
+            let (way, other, other_way) = (ways[axis as usize], 1 - axis, ways[1 - axis as usize]);
+            let message = format!("the kernel runs {way} (axis {axis}); --axis {other} runs it {other_way}");
+            self.remark_on_kernel(Code::KernelAxis, message);
+        }
+        if axis == 2 {
+            response.lay_pixels_in_rows()?;
+        }
+        let (rows, columns) = if axis == 0 { (taps, 1) } else { (1, taps) };
+        Ok(Dense { rows, columns, values: kernel.values })
+    }
+}
+
+impl Response {
+    /// Makes one image with a row for each pixel, so that a kernel can run along the third axis.
+    fn lay_pixels_in_rows(&mut self) -> Result<()> {
+        let layout = &mut self.layout;
+        if layout.pixels.rgb {
+            return Err(Error::arguments(
+                "--axis names the picture's colours; pass 0 to run the kernel down, or 1 to run it across",
+            ));
+        }
+        layout.cube = Some(layout.response.shape());
+        layout.response = Form::Image((layout.response.count(), self.channels.len()));
+        layout.names.truncate(1);
+        layout.pixels = Pixels::default();
+        self.channels = vec![interleaved(&self.channels)];
+        Ok(())
+    }
+}

@@ -1,0 +1,122 @@
+//! How the channels lay in the response's file, and so how their estimates go back together.
+
+use std::{fmt, path::Path};
+
+use crate::{
+    error::{Error, Result},
+    input::{Dense, Pixels, Times},
+    output::{self, PictureFormat, counted},
+};
+
+/// Height and width.
+pub type Shape = (usize, usize);
+
+/// One channel's arrangement.
+#[derive(Debug, Clone)]
+pub enum Form {
+    /// So many values, and when each was taken.
+    Signal(usize, Option<Times>),
+    Image(Shape),
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    pub response: Form,
+    pub estimate: Form,
+    /// The channels'.
+    pub names: Vec<String>,
+    /// Whether the names come from a header.
+    pub named: bool,
+    /// The first two axes of an array whose third the kernel runs along. Its pixels are then the rows of
+    /// one image.
+    pub cube: Option<Shape>,
+    /// How to write the estimate as a picture.
+    pub pixels: Pixels,
+    /// Whether the operator keeps a constant's size, so that response and estimate can share a scale.
+    pub same_units: bool,
+}
+
+impl Form {
+    /// A signal is one row.
+    pub fn shape(&self) -> Shape {
+        match *self {
+            Self::Signal(len, _) => (1, len),
+            Self::Image(shape) => shape,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.shape().0 * self.shape().1
+    }
+
+    /// The form of a kernel that lies on this.
+    pub(super) fn like(&self, kernel: &Dense) -> Self {
+        match self {
+            Self::Signal(..) => Self::Signal(kernel.columns, None),
+            Self::Image(_) => Self::Image((kernel.rows, kernel.columns)),
+        }
+    }
+
+    pub fn times(&self) -> Option<&Times> {
+        if let Self::Signal(_, times) = self { times.as_ref() } else { None }
+    }
+}
+
+/// `128 values`, or `64 x 64 values`.
+impl fmt::Display for Form {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Signal(len, _) => f.write_str(&counted(len, "value")),
+            Self::Image((height, width)) => write!(f, "{height} x {width} values"),
+        }
+    }
+}
+
+impl Layout {
+    /// One channel of mere numbers, whose estimate has the response's form.
+    pub(super) fn plain(response: Form) -> Self {
+        let (estimate, names) = (response.clone(), vec!["1".to_owned()]);
+        Self {
+            response,
+            estimate,
+            names,
+            named: false,
+            cube: None,
+            pixels: Pixels::default(),
+            same_units: false,
+        }
+    }
+
+    /// The lengths of the whole estimate's axes, with the channels last if there are several.
+    pub fn axes(&self) -> Vec<usize> {
+        let mut axes = match (&self.estimate, self.cube) {
+            (&Form::Signal(len, _), _) => vec![len],
+            (&Form::Image((height, width)), None) => vec![height, width],
+            (&Form::Image((_, depth)), Some((height, width))) => vec![height, width, depth],
+        };
+        axes.extend(Some(self.names.len()).filter(|&channels| channels > 1));
+        axes
+    }
+
+    /// Refuses, before the work is done, a format that cannot hold the estimate.
+    pub(super) fn check_output(&self, path: &Path) -> Result<()> {
+        let channels = self.names.len();
+        let fault = match (PictureFormat::of(path)?, &self.estimate) {
+            _ if self.cube.is_some() && !output::is_npy(path) => {
+                "the estimate has three axes; write .npy".to_owned()
+            }
+            (Some(_), Form::Signal(len, _)) => format!(
+                "the estimate is a signal of {}, not an image; write .csv or .npy, or give a --design its --shape",
+                counted(*len, "value")
+            ),
+            (Some(PictureFormat::Png), _) if channels != 1 && channels != 3 => {
+                format!("PNG is grey or RGB, but the estimate has {channels} channels; write .tif or .npy")
+            }
+            (None, Form::Image(_)) if channels > 1 && !output::is_npy(path) => {
+                format!("a table cannot hold an image of {channels} channels; write .png, .tif or .npy")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::arguments(format!("--output {}: {fault}", path.display())))
+    }
+}

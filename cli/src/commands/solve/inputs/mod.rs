@@ -1,0 +1,161 @@
+//! An inverse problem, from files or from a test problem: one operator, and a response for each channel.
+
+mod args;
+mod design;
+mod kernel;
+mod layout;
+mod placement;
+mod timing;
+mod unknown;
+
+use std::path::Path;
+
+use earlystop::{
+    Backend,
+    backends::Window,
+    problems::{Instance, Problem},
+};
+
+pub use args::Arrangement;
+pub use design::narrowed;
+pub use layout::{Form, Layout, Shape};
+
+use super::Args;
+use crate::{
+    commands::problem,
+    error::{Error, Result},
+    input::{self, Expected, Record, display_name},
+    precision::{Real, narrow_checked},
+    remarks::{Code, Remarks},
+};
+
+pub type AnyDesign<'a, T> = Box<dyn Backend<Scalar = T> + Sync + 'a>;
+
+pub enum Operator<'a, T> {
+    Design(AnyDesign<'a, T>),
+    /// As in the library, a signal is an image of one row, and so is its kernel.
+    Kernel {
+        taps: Vec<T>,
+        kernel_shape: Shape,
+        response_shape: Shape,
+        window: Window,
+    },
+}
+
+/// A colour of an image, or a column of a table.
+pub struct Channel<T> {
+    pub name: String,
+    pub response: Vec<T>,
+    pub truth: Option<Vec<T>>,
+    pub start: Option<Vec<T>>,
+}
+
+pub struct Inputs<'a, T> {
+    pub operator: Operator<'a, T>,
+    /// The operator in a few words.
+    pub description: String,
+    /// At least one.
+    pub channels: Vec<Channel<T>>,
+    pub layout: Layout,
+}
+
+/// The response as it was read, before it is narrowed to the precision.
+struct Response {
+    layout: Layout,
+    channels: Vec<Vec<f64>>,
+}
+
+impl<'a, T: Real> Inputs<'a, T> {
+    pub fn from_files(args: &Args, remarks: &mut Remarks) -> Result<Self> {
+        let (path, (operator, description, response)) = match (&args.design, &args.kernel, &args.response) {
+            (Some(design), _, Some(response)) => (response, design::read(args, design, response, remarks)?),
+            (_, Some(kernel), Some(response)) => (response, kernel::read(args, kernel, response, remarks)?),
+            _ => return Err(Error::arguments("--design or --kernel, and --response, are needed")),
+        };
+        Self::new(args, operator, description, response, &display_name(path), remarks)
+    }
+
+    /// `design` is the instance's own, or its [`narrowed`] copy.
+    pub fn from_problem(
+        args: &Args,
+        problem: Problem,
+        instance: &Instance,
+        design: AnyDesign<'a, T>,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        let (rows, columns) = (design.rows(), design.cols());
+        let [response, estimate] = match problem::image_shapes(problem, instance) {
+            Some(shapes) => shapes.map(Form::Image),
+            None => [rows, columns].map(|len| Form::Signal(len, None)),
+        };
+        let layout = Layout { estimate, same_units: problem == Problem::Blur, ..Layout::plain(response) };
+        let response = Response { layout, channels: vec![instance.response().to_vec()] };
+        let description = format!("{problem}, {rows} x {columns}");
+        let mut inputs =
+            Self::new(args, Operator::Design(design), description, response, problem.name(), remarks)?;
+        inputs.channels[0].truth = Some(narrow_checked(instance.truth().to_vec())?);
+        Ok(inputs)
+    }
+
+    fn new(
+        args: &Args,
+        operator: Operator<'a, T>,
+        description: String,
+        Response { layout, channels }: Response,
+        source: &str,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        args.options.output.as_deref().map(|path| layout.check_output(path)).transpose()?;
+        let mut truths = unknown::read(args.truth.as_deref(), &layout, &args.reading, remarks)?.into_iter();
+        let mut starts = unknown::read(args.initial.as_deref(), &layout, &args.reading, remarks)?.into_iter();
+        let channel = |(name, response): (&String, _)| {
+            let response = narrow_checked(response).map_err(|error| error.about(source))?;
+            Ok(Channel { name: name.clone(), response, truth: truths.next(), start: starts.next() })
+        };
+        let channels = layout.names.iter().zip(channels).map(channel).collect::<Result<_>>()?;
+        Ok(Self { operator, description, channels, layout })
+    }
+}
+
+impl Response {
+    /// Until its caller says otherwise, the estimate is laid out as the response is.
+    fn read(args: &Args, path: &Path, expected: Expected<'_>, remarks: &mut Remarks) -> Result<Self> {
+        let record = input::read_remarking(path, &args.reading, &[], remarks, |contents, found| {
+            contents.into_record(expected, &args.arrangement.column, &args.reading, found)
+        })?;
+        Ok(match record {
+            Record::Signals(signals) => {
+                let form = Form::Signal(signals.columns[0].len(), signals.times);
+                let layout = Layout { names: signals.names, named: signals.named, ..Layout::plain(form) };
+                Self { layout, channels: signals.columns }
+            }
+            Record::Image(image) => {
+                let (height, width, count) = (image.height, image.width, image.planes.len());
+                if count > 4 && height < count.min(width) && args.arrangement.axis.is_none() {
+                    let message = format!(
+                        "it is read as {count} channels of {height} x {width} pixels; if the channels come \
+                         first, save numpy.moveaxis(array, 0, -1)"
+                    );
+                    remarks.about(display_name(path), Code::ChannelsFirst, message);
+                }
+                let names = match image.pixels.rgb {
+                    true => ["red", "green", "blue"].map(str::to_owned).into(),
+                    false => (1..=count).map(|number| number.to_string()).collect(),
+                };
+                let layout =
+                    Layout { names, pixels: image.pixels, ..Layout::plain(Form::Image((height, width))) };
+                Self { layout, channels: image.planes }
+            }
+        })
+    }
+}
+
+/// The planes' values pixel after pixel.
+pub fn interleaved<T: Copy>(planes: &[impl AsRef<[T]>]) -> Vec<T> {
+    let pixel = |at| planes.iter().map(move |plane| plane.as_ref()[at]);
+    (0..planes[0].as_ref().len()).flat_map(pixel).collect()
+}
+
+fn in_file(path: &Path) -> impl Fn(Error) -> Error {
+    move |error| error.about(display_name(path))
+}

@@ -1,0 +1,69 @@
+//! The object that `--json` prints.
+
+use std::borrow::Cow;
+
+use serde::Serialize;
+
+use super::Report;
+use crate::{
+    commands::{
+        run::RunKeys,
+        solve::args::{Method, RuleName},
+    },
+    oracles::Comparison,
+    precision::Real,
+    remarks::Remarks,
+};
+
+#[derive(Serialize)]
+pub(super) struct Json<'a, T: Clone> {
+    method: Method,
+    rule: RuleName,
+    #[serde(flatten)]
+    run: RunKeys<'a, T>,
+    notes: &'a Remarks,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    learning_rate: Option<T>,
+    #[serde(flatten)]
+    comparison: Option<Comparison>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    channels: Vec<Channel<'a, T>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shape: Option<Vec<usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    times: Option<&'a [f64]>,
+    estimate: Cow<'a, [T]>,
+}
+
+#[derive(Serialize)]
+struct Channel<'a, T> {
+    name: &'a str,
+    #[serde(flatten)]
+    run: RunKeys<'a, T>,
+    #[serde(flatten)]
+    comparison: Option<&'a Comparison>,
+}
+
+impl<T: Real> Report<'_, T> {
+    pub(super) fn json<'a>(&'a self, notes: &'a Remarks) -> Json<'a, T> {
+        let layout = &self.inputs.layout;
+        let channels = self.channels().filter(|_| self.has_channels()).map(|(channel, solution)| Channel {
+            name: &channel.name,
+            run: solution.run.keys(),
+            comparison: solution.comparison.as_ref(),
+        });
+        Json {
+            method: self.args.method,
+            rule: self.args.rule(),
+            run: RunKeys::total(&Vec::from_iter(self.solutions.iter().map(|solution| &solution.run))),
+            notes,
+            learning_rate: self.solutions[0].learning_rate,
+            comparison: Comparison::total(self.solutions.iter().flat_map(|solution| &solution.comparison)),
+            channels: channels.collect(),
+            shape: Some(layout.axes()).filter(|axes| axes.len() > 1),
+            times: layout.estimate.times().map(|times| &times.values[..]),
+            // Joining the channels takes a copy, which the summary has no use for.
+            estimate: if self.args.options.json { self.estimate() } else { Cow::Borrowed(&[]) },
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! What `--plot` shows.
+
+use std::path::Path;
+
+use super::Report;
+use crate::{
+    commands::solve::{
+        inputs::{Channel, Form},
+        methods::Solution,
+    },
+    error::Result,
+    input::Depth,
+    oracles::Comparison,
+    plot::{self, Panel, Picture, Signal},
+    precision::{Real, widen},
+    remarks::{Code, Remarks},
+};
+
+/// The most channels that get charts.
+const CHANNELS: usize = 6;
+
+impl<T: Real> Report<'_, T> {
+    pub(super) fn write_plot(&self, path: &Path, remarks: &mut Remarks) -> Result<()> {
+        if self.solutions.len() > CHANNELS {
+            let message = format!("it shows {CHANNELS} of the {} channels", self.solutions.len());
+            remarks.about(path.display(), Code::PlotPartial, message);
+        }
+        let shown = || self.channels().take(CHANNELS);
+        let mut panels = vec![match self.solutions {
+            [only] => only.run.panel(),
+            all => {
+                let paths = shown().map(|(channel, Solution { run, .. })| {
+                    (channel.name.as_str(), widen(&run.residuals), run.outcome.stop().to_f64())
+                });
+                let threshold = all[0]
+                    .run
+                    .threshold
+                    .filter(|&first| all.iter().all(|one| one.run.threshold == Some(first)));
+                Panel::residual_paths(&Vec::from_iter(paths), threshold.map(T::to_f64))
+            }
+        }];
+        for (channel, solution) in shown() {
+            let oracles = solution.comparison.iter().flat_map(Comparison::panels).cloned();
+            let own = self.signal_panels(channel, solution).into_iter().chain(oracles);
+            panels.extend(
+                own.map(|panel| if self.has_channels() { panel.about(&channel.name) } else { panel }),
+            );
+        }
+        plot::write_with_pictures(path, &self.pictures(), &panels)
+    }
+
+    /// The response and the estimate share a chart if they share their units and their axis.
+    fn signal_panels(&self, channel: &Channel<T>, solution: &Solution<T>) -> Vec<Panel> {
+        let layout = &self.inputs.layout;
+        let signal = |form: &'_ Form, values: &[T]| {
+            matches!(form, Form::Signal(..))
+                .then(|| Signal { times: form.times().cloned(), values: widen(values) })
+        };
+        let response = signal(&layout.response, &channel.response);
+        let estimate = signal(&layout.estimate, &solution.estimate);
+        let truth = channel.truth.as_ref().and_then(|truth| signal(&layout.estimate, truth));
+        let same_axis =
+            layout.estimate.times().is_some() || layout.estimate.count() == layout.response.count();
+        let charts = if layout.same_units && same_axis {
+            vec![Panel::signals(response, truth, estimate)]
+        } else {
+            vec![Panel::signals(None, truth, estimate), Panel::signals(response, None, None)]
+        };
+        charts.into_iter().flatten().collect()
+    }
+
+    fn pictures(&self) -> Vec<Picture> {
+        let layout = &self.inputs.layout;
+        let in_colour = self.solutions.len() == 3;
+        let picture = |title: &str, form: &Form, planes: Vec<&[T]>| match *form {
+            Form::Image((_, width)) if !planes.is_empty() => {
+                let title = if self.has_channels() && !in_colour {
+                    format!("{title}, channel 1")
+                } else {
+                    title.into()
+                };
+                let planes = planes.into_iter().take(if in_colour { 3 } else { 1 }).map(widen).collect();
+                Some(Picture::new(&title, width, planes))
+            }
+            _ => None,
+        };
+        let channels = || self.inputs.channels.iter();
+        let responses = channels().map(|channel| &channel.response[..]).collect();
+        let estimates = self.solutions.iter().map(|solution| &solution.estimate[..]).collect();
+        let truths = channels().filter_map(|channel| channel.truth.as_deref()).collect();
+        let mut pictures = Vec::from_iter(picture("Response", &layout.response, responses));
+        let apart = if layout.same_units { 0 } else { pictures.len() };
+        pictures.extend(picture("Estimate", &layout.estimate, estimates));
+        pictures.extend(picture("Truth", &layout.estimate, truths));
+        let limits = layout.pixels.depth.and_then(Depth::range).filter(|_| layout.same_units);
+        Picture::share_scale(&mut pictures[apart..], limits);
+        pictures
+    }
+}

@@ -1,0 +1,91 @@
+//! The summary that a person reads.
+
+use std::io::{self, Write};
+
+use super::Report;
+use crate::{
+    commands::{
+        solve::args::{Method, RuleName},
+        summary::{line, short, written},
+    },
+    oracles::Comparison,
+    output::significant,
+    precision::Real,
+};
+
+impl<T: Real> Report<'_, T> {
+    pub(super) fn summarise(&self, out: &mut dyn Write) -> io::Result<()> {
+        let options = &self.args.options;
+        line(out, "design", &self.inputs.description)?;
+        line(out, "method", self.method())?;
+        line(out, "rule", self.rule())?;
+        for (channel, solution) in self.channels() {
+            if self.has_channels() {
+                line(out, "channel", format!("{}: {}", channel.name, solution.run.in_one_line()))?;
+            } else {
+                solution.run.summarise(out, "sum of squares")?;
+            }
+            for (text, label) in solution.comparison.iter().flat_map(Comparison::lines).zip(["truth", ""]) {
+                line(out, label, text)?;
+            }
+        }
+        if options.output.is_none() {
+            line(out, "estimate", self.estimate_in_brief())?;
+        }
+        written(out, "estimate", &options.output)?;
+        written(out, "plot", &options.plot)
+    }
+
+    fn method(&self) -> String {
+        let name = match self.args.method {
+            Method::Tsvd => "truncated SVD",
+            Method::Landweber => "Landweber",
+            Method::Cg => "conjugate gradients",
+        };
+        let [lower, upper] = self.args.bounds();
+        let details = [
+            Some(name.to_owned()),
+            self.solutions[0].learning_rate.map(|rate| format!("learning rate {}", short(rate))),
+            lower.map(|bound| format!("at least {}", short(bound))),
+            upper.map(|bound| format!("at most {}", short(bound))),
+        ];
+        Vec::from_iter(details.into_iter().flatten()).join(", ")
+    }
+
+    fn rule(&self) -> String {
+        let name = match (self.args.rule(), self.solutions[0].run.threshold) {
+            (_, Some(threshold)) => {
+                let second_step = if self.args.two_step { ", then least AIC" } else { "" };
+                return format!("discrepancy, with threshold {}{second_step}", short(threshold));
+            }
+            (RuleName::Periodogram, _) => "periodogram (the whitest residual)",
+            (RuleName::Gcv, _) => "gcv (generalised cross-validation)",
+            _ => return "a fixed number of iterations".to_owned(),
+        };
+        let why = if self.args.rule.is_none() { ", as no --noise-level was given" } else { "" };
+        format!("{name}{why}")
+    }
+
+    /// A short estimate in full, and of a long one its range.
+    fn estimate_in_brief(&self) -> String {
+        const SHOWN: usize = 12;
+        let form = &self.inputs.layout.estimate;
+        let values =
+            self.solutions.iter().flat_map(|solution| &solution.estimate).map(|value| value.to_f64());
+        if form.count() <= SHOWN && !self.has_channels() {
+            return Vec::from_iter(values.map(|value| significant(value, 6))).join("  ");
+        }
+        let (least, most) =
+            values.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
+        let channels = if self.has_channels() {
+            format!("{} channels of ", self.solutions.len())
+        } else {
+            String::new()
+        };
+        let form = match self.inputs.layout.cube {
+            Some((height, width)) => format!("{height} x {width} x {} values", form.shape().1),
+            None => form.to_string(),
+        };
+        format!("{channels}{form} from {} to {}; --output FILE writes them", short(least), short(most))
+    }
+}

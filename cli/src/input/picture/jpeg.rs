@@ -1,0 +1,47 @@
+//! JPEG, baseline and progressive.
+
+use zune_jpeg::{
+    JpegDecoder,
+    zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions},
+};
+
+use super::{Format, buffer, check_size, tags};
+use crate::{
+    error::Result,
+    input::{Depth, Image, Notes, Pixels, image::split},
+};
+
+/// The picture as it is stored, and its orientation.
+pub(super) fn read(bytes: &[u8], notes: &mut Notes) -> Result<(Image, Option<u16>)> {
+    let damaged = |cause| Format::Jpeg.damaged(cause);
+    // Unless it is strict, the decoder makes up the rest of a file that was cut short.
+    let options =
+        DecoderOptions::default().set_strict_mode(true).set_max_width(usize::MAX).set_max_height(usize::MAX);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    decoder.decode_headers().map_err(damaged)?;
+    let (width, height) = decoder.dimensions().unwrap_or_default();
+    let stored = decoder.input_colorspace();
+    let colours = if stored == Some(ColorSpace::Luma) { ColorSpace::Luma } else { ColorSpace::RGB };
+    let channels = colours.num_components();
+    check_size(height, width, channels)?;
+    // Each block of 8 x 8 pixels takes a bit or more.
+    if height * width / 64 > 8 * bytes.len() {
+        return Err(Format::Jpeg.damaged(format!("too few bytes for {height} x {width} pixels")));
+    }
+    decoder.set_options(options.jpeg_set_out_colorspace(colours));
+    let mut samples = buffer(height * width * channels)?;
+    decoder.decode_into(&mut samples).map_err(damaged)?;
+
+    let inks = matches!(stored, Some(ColorSpace::CMYK | ColorSpace::YCCK));
+    if inks {
+        notes.push("CMYK is converted to RGB, without a colour profile".to_owned());
+    }
+    let pixels = Pixels {
+        depth: Some(Depth::Unsigned(8)),
+        rgb: channels == 3,
+        profile: decoder.icc_profile().filter(|_| !inks),
+        ..Pixels::default()
+    };
+    let image = Image { height, width, planes: split(&samples, channels, f64::from)?, pixels };
+    Ok((image, decoder.exif().and_then(|exif| tags::get(exif, tags::ORIENTATION))))
+}

@@ -1,0 +1,248 @@
+//! What `solve` makes of a file of observations: signals side by side, or an image.
+
+use super::{Contents, Dense, Findings, Image, ReadOptions, Table, Times, names::listed};
+use crate::{
+    error::{Error, Result},
+    remarks::Code,
+};
+
+/// With more columns than this and no times, a kernel that is written as a row runs along the rows.
+const MOST_CHANNELS: usize = 8;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Record {
+    Signals(Signals),
+    Image(Image),
+}
+
+/// One or more signals of one length. All values are finite.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Signals {
+    pub times: Option<Times>,
+    /// A column without a name is called by its number in the file.
+    pub names: Vec<String>,
+    /// Whether the names come from a header.
+    pub named: bool,
+    pub columns: Vec<Vec<f64>>,
+}
+
+/// What the rest of the problem says about a table of several columns.
+#[derive(Debug, Clone, Copy)]
+pub enum Expected<'a> {
+    /// The kernel has one axis, so columns are signals if names or times say so.
+    Signals,
+    /// The same, with the kernel written as a row, which may mean the rows of a wide table.
+    SignalsOrRows,
+    Image,
+    /// A design has so many rows: as many as the table has rows, or cells.
+    Observations(usize),
+    /// The signals of these names, as in a truth or a start value.
+    Channels(&'a [String]),
+}
+
+impl Contents {
+    /// `picked` names the columns to take; all of them if it is empty.
+    pub fn into_record(
+        self,
+        expected: Expected<'_>,
+        picked: &[String],
+        options: &ReadOptions,
+        found: &mut Findings,
+    ) -> Result<Record> {
+        let (table, depth) = match self {
+            Self::Array(array) if array.planes.len() == 1 => {
+                let depth = array.pixels.depth;
+                (array.into_first_plane().into(), depth)
+            }
+            Self::Array(_) | Self::Picture(_) if !picked.is_empty() => {
+                return Err(Error::arguments("is an image, but --column is for a table"));
+            }
+            Self::Array(image) | Self::Picture(image) => {
+                return image.check_finite().map(|()| Record::Image(image));
+            }
+            other => (other.into_table()?, None),
+        };
+        let mut record = match picked {
+            [] => table.into_record(expected, options, found),
+            _ => table.into_picked(expected, picked, found),
+        }?;
+        if let Record::Image(image) = &mut record {
+            image.pixels.depth = depth;
+        }
+        Ok(record)
+    }
+}
+
+impl Table {
+    fn into_record(
+        self,
+        expected: Expected<'_>,
+        options: &ReadOptions,
+        found: &mut Findings,
+    ) -> Result<Record> {
+        let data = self.data_columns();
+        let expected = match expected {
+            Expected::SignalsOrRows if data.len() > MOST_CHANNELS && !self.is_named_as_time(data[0]) => {
+                Expected::Image
+            }
+            Expected::SignalsOrRows => Expected::Signals,
+            other => other,
+        };
+        if let Expected::Channels(names) = expected
+            && data.len() > names.len()
+            && let Some(columns) = self.columns_named(names)
+        {
+            return self.take(None, &columns, false);
+        }
+        let beside_row_numbers = self.cells.columns == 2
+            && self.counts_rows(0)
+            && (self.names.is_some() || self.has_point.get(1) == Some(&true));
+        if data.len() < 2 || self.cells.rows == 1 || beside_row_numbers {
+            let columns = vec![self.into_array(&mut found.layout)?.into_vector()?];
+            return Ok(Record::Signals(Signals {
+                times: None,
+                names: vec!["1".into()],
+                named: false,
+                columns,
+            }));
+        }
+        for index in (0..self.cells.columns).filter(|&column| self.is_index(column)) {
+            found.layout.push(format!("{} is taken as an index of the rows and left out", self.label(index)));
+        }
+
+        let doubtful =
+            self.may_have_decimal_commas() && options.delimiter.is_none() && options.decimal.is_none();
+        let (first, rest) = (data[0], &data[1..]);
+        let labelled = self.is_text(first) && !rest.iter().any(|&column| self.is_text(column));
+        let timed = !labelled && !doubtful && self.begins_with_times(&data, expected);
+        let columns = if labelled || timed { rest } else { &data };
+        let is_image = columns.len() > 1
+            && match expected {
+                Expected::Signals => !timed && !labelled && !self.names_channels(columns),
+                Expected::Image | Expected::SignalsOrRows => true,
+                Expected::Observations(count) => count == self.cells.rows * columns.len(),
+                Expected::Channels(_) => false,
+            };
+        if doubtful && !is_image && matches!(expected, Expected::Observations(_)) {
+            return Err(two_columns(self.cells.rows, true));
+        }
+
+        let label = self.label(first);
+        if labelled {
+            found.add(
+                Code::TimeColumn,
+                format!("{label} holds no numbers and is left out; the rows are taken as evenly spaced"),
+            );
+        } else if timed && (is_image || matches!(expected, Expected::Channels(_))) {
+            found.add(Code::TimeColumn, format!("{label} is taken as time or place and left out"));
+        } else if timed {
+            found.add(
+                Code::TimeColumn,
+                format!("{label} is taken as time or place; if it is data, name it in --column"),
+            );
+        } else if is_image && matches!(expected, Expected::Signals) && self.steps_evenly(first) {
+            found.add(
+                Code::TimeAsData,
+                format!("{label} is taken as data; if it is time, name the other columns in --column"),
+            );
+        }
+        if columns.len() > 1 && !is_image && !matches!(expected, Expected::Channels(_)) {
+            let labels = listed(columns.iter().map(|&column| self.label(column)));
+            found.add(
+                Code::ColumnsAsChannels,
+                format!("each is solved by itself: {labels}; --column picks among them"),
+            );
+        }
+        self.take((timed && !is_image).then_some(first), columns, is_image)
+    }
+
+    fn into_picked(self, expected: Expected<'_>, picked: &[String], found: &mut Findings) -> Result<Record> {
+        let columns = self.find_all(picked).map_err(|error| error.about("--column"))?;
+        if let Some(at) = (1..columns.len()).find(|&at| columns[..at].contains(&columns[at])) {
+            return Err(Error::arguments(format!("--column names {} twice", self.label(columns[at]))));
+        }
+        let is_image = columns.len() > 1
+            && match expected {
+                Expected::Observations(count) => count == self.cells.rows * columns.len(),
+                _ => matches!(expected, Expected::Image),
+            };
+        let times = self.data_columns().first().copied().filter(|&first| {
+            let is_time = self.is_named_as_time(first) || self.steps_evenly(first);
+            is_time && !is_image && !columns.contains(&first) && !self.is_text(first)
+        });
+        if let Some(first) = times {
+            found.add(Code::TimeColumn, format!("{} is taken as time or place", self.label(first)));
+        }
+        self.take(times, &columns, is_image)
+    }
+
+    /// All columns but an index.
+    pub(super) fn data_columns(&self) -> Vec<usize> {
+        (0..self.cells.columns).filter(|&column| !self.is_index(column)).collect()
+    }
+
+    fn columns_named(&self, names: &[String]) -> Option<Vec<usize>> {
+        let find = |name: &String| (0..self.cells.columns).find(|&column| self.name(column) == Some(name));
+        let columns: Vec<_> = names.iter().map(find).collect::<Option<_>>()?;
+        (1..columns.len()).all(|at| !columns[..at].contains(&columns[at])).then_some(columns)
+    }
+
+    /// Whether there is a header, and not one that pandas or R gives to any matrix.
+    fn names_channels(&self, columns: &[usize]) -> bool {
+        let is_automatic = |(&column, number): (&usize, usize)| {
+            let name = self.name(column).unwrap_or("0");
+            name.parse::<f64>().is_ok() || name == format!("V{number}") || name == format!("X{number}")
+        };
+        self.names.is_some() && (columns.len() == 2 || !columns.iter().zip(1..).all(is_automatic))
+    }
+
+    /// Whether the first of two or more columns is time. The less else says so, the more the numbers must.
+    fn begins_with_times(&self, data: &[usize], expected: Expected<'_>) -> bool {
+        let (first, rows) = (data[0], self.cells.rows);
+        match expected {
+            Expected::Observations(count) if count == rows * data.len() => false,
+            Expected::Observations(count) if data.len() > 2 && count == rows * (data.len() - 1) => {
+                self.is_named_as_time(first) || self.steps_evenly(first)
+            }
+            Expected::Channels(names) => {
+                data.len() == names.len() + 1 && (self.is_named_as_time(first) || self.runs_one_way(first))
+            }
+            _ if self.is_named_as_time(first) => true,
+            Expected::Image => false,
+            _ if self.names_channels(data) => self.steps_evenly(first),
+            Expected::Signals if data.len() == 2 => rows > 2 && self.runs_one_way(first),
+            _ if data.len() == 2 => self.steps_evenly(first),
+            // An image may well have a gradient along its edge, but then also beside it.
+            _ => rows >= 16.max(8 * data.len()) && self.steps_evenly(first) && !self.runs_one_way(data[1]),
+        }
+    }
+
+    fn take(self, times: Option<usize>, columns: &[usize], as_image: bool) -> Result<Record> {
+        self.check_numbers(&Vec::from_iter(times.into_iter().chain(columns.iter().copied())))?;
+        if as_image {
+            return Ok(Record::Image(Dense::into(self.into_columns(columns, |_| true))));
+        }
+        let name =
+            |&column: &usize| self.name(column).map_or_else(|| (column + 1).to_string(), str::to_owned);
+        Ok(Record::Signals(Signals {
+            times: times.map(|column| self.times(column)),
+            names: columns.iter().map(name).collect(),
+            named: self.names.is_some(),
+            columns: columns.iter().map(|&column| self.column(column).collect()).collect(),
+        }))
+    }
+
+    pub(super) fn check_numbers(&self, columns: &[usize]) -> Result<()> {
+        self.first_flaw(columns)
+            .map_or_else(|| self.check_decimal_marks(columns), |flaw| Err(Error::data(flaw)))
+    }
+}
+
+/// Two bare columns can be meant in several ways. `whole` if they hold only whole numbers.
+pub fn two_columns(rows: usize, whole: bool) -> Error {
+    let commas = if whole { "; if it has decimal commas, pass --decimal comma" } else { "" };
+    Error::data(format!(
+        "is {rows} x 2, with no header or times to say what the columns are; pass --column 2 for one signal or \
+         --column 1,2 for two{commas}"
+    ))
+}
