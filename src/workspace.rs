@@ -21,6 +21,8 @@
 //! ConjugateGradients::from_arrays(&[[1.0_f32; 2]; 3], &[1.0; 3], &mut [0.0; 4]).unwrap();
 //! ```
 
+use crate::{inverse, regression};
+
 /// `Σ a·b`, saturating.
 pub(crate) const fn total(mut terms: &[(usize, usize)]) -> usize {
     let mut sum = 0_usize;
@@ -45,49 +47,41 @@ pub(crate) fn capacity(len: usize, most: usize, size: impl Fn(usize) -> usize) -
     low
 }
 
-/// The length that a `new` constructor allocates: room for every step if that is at most 2²⁸ elements,
-/// and for 32 steps in any case.
+/// The steps that a `new` constructor lets memory grow to: as many of `most` as fit 2²⁸ scalars, and 32 in
+/// any case.
 #[cfg(feature = "alloc")]
-pub(crate) fn generous(most: usize, size: impl Fn(usize) -> usize) -> usize {
-    size(capacity(1 << 28, most, &size).max(32))
+pub(crate) fn step_limit(most: usize, size: impl Fn(usize) -> usize) -> usize {
+    capacity(size(capacity(1 << 28, most, &size).max(32)), most, size)
 }
 
 /// Scalars for [`Landweber`](crate::Landweber).
 pub const fn landweber(rows: usize, cols: usize) -> usize {
-    total(&[(3, rows), (4, cols)])
+    inverse::landweber::workspace_len(rows, cols)
 }
 
 /// Scalars for [`ConjugateGradients`](crate::ConjugateGradients).
 pub const fn conjugate_gradients(rows: usize, cols: usize) -> usize {
-    total(&[(3, rows), (5, cols)])
+    inverse::conjugate_gradients::workspace_len(rows, cols)
 }
 
 /// Scalars for [`TruncatedSvd`](crate::TruncatedSvd) with room for `triplets` steps.
 pub const fn truncated_svd(rows: usize, cols: usize, triplets: usize) -> usize {
-    let slots = lanczos_slots(rows, cols, triplets);
-    total(&[(2, rows), (3, cols), (slots, rows), (slots, cols), (slots, 5)])
-}
-
-/// Lanczos vectors on each side: those kept, and room to converge. One past the rank closes the process.
-pub(crate) const fn lanczos_slots(rows: usize, cols: usize, triplets: usize) -> usize {
-    least(least(rows, cols).saturating_add(1), total(&[(2, triplets), (1, 16)]))
+    inverse::truncated_svd::workspace_len(rows, cols, triplets)
 }
 
 /// Scalars for [`TruncatedSvd`](crate::TruncatedSvd) on a diagonal design, for any number of steps.
 pub const fn truncated_svd_diagonal(size: usize) -> usize {
-    size.saturating_mul(5)
+    inverse::truncated_svd::diagonal_workspace_len(size)
 }
 
 /// Scalars for [`Omp`](crate::Omp) with room for `steps` steps.
 pub const fn omp(rows: usize, cols: usize, steps: usize) -> usize {
-    let steps = least(steps, least(rows, cols));
-    let triangle = steps.saturating_mul(steps.saturating_add(1)).div_ceil(2);
-    total(&[(1, boosting(rows, cols)), (steps, rows), (1, triangle), (steps, 3)])
+    regression::omp::workspace_len(rows, cols, steps)
 }
 
 /// Scalars for [`Boosting`](crate::Boosting).
 pub const fn boosting(rows: usize, cols: usize) -> usize {
-    total(&[(4, rows), (5, cols)])
+    regression::selection::workspace_len(rows, cols)
 }
 
 /// Scalars for a [`Tree`](crate::Tree) of at most `nodes` nodes. A tree with `k` leaves has `2k − 1`

@@ -1,9 +1,9 @@
 //! Methods for `y = A f + δ ε`.
 
-mod conjugate_gradients;
-mod landweber;
+pub(crate) mod conjugate_gradients;
+pub(crate) mod landweber;
 mod spectral_norm;
-mod truncated_svd;
+pub(crate) mod truncated_svd;
 
 pub use conjugate_gradients::ConjugateGradients;
 pub use landweber::Landweber;
@@ -11,9 +11,26 @@ pub use truncated_svd::TruncatedSvd;
 #[cfg(feature = "theory")]
 pub(crate) use truncated_svd::bidiagonal::{Side, diagonalise};
 
-use crate::Scalar;
-use crate::kernels::{divide, norm};
+use crate::kernels::{divide, dot, norm};
 use crate::scalar::{ratio, roundings};
+use crate::support::diagnosis;
+use crate::support::slices::copy;
+use crate::{Backend, Error, Pass, Scalar};
+
+/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, and returns `‖r‖²`. If they are no usable
+/// numbers, it leaves `f = 0` and `r = y`.
+fn first_residual<T: Scalar>(
+    a: &impl Backend<Scalar = T>,
+    y: &[T],
+    [f, r, g]: [&mut [T]; 3],
+    scratch: &mut [T],
+) -> Result<T, Error> {
+    a.residual_and_gradient(f, y, r, g, Pass::new(0, scratch));
+    diagnosis::start(a, f, r, g).map(|()| dot(r, r)).inspect_err(|_| {
+        f.fill(T::ZERO);
+        copy(y, r);
+    })
+}
 
 /// Fills `vector` with a unit vector of no special direction, the same for the same `seed` in any precision.
 fn scatter<T: Scalar>(vector: &mut [T], seed: u32) {

@@ -16,6 +16,7 @@ const ODDS: usize = 1 << 10;
 /// `λ₁²` from below, until it settles, or is shown to be less than `limit`.
 ///
 /// All buffers are overwritten: `vectors` have the length of `x`; `image` and `zero` that of `A x`.
+#[inline(never)] // Inlined, its array would lie on the stack beneath every step.
 pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
     design: &B,
     limit: Option<T>,

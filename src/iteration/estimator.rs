@@ -2,13 +2,13 @@
 
 use crate::rules::{Rule, Verdict};
 use crate::support::checks;
-use crate::{Error, Outcome, Position, Progress, Reason};
+use crate::{Error, Outcome, Position, Progress, Reason, Scalar};
 
 /// The steps after which a run gives up if its rule has no bound of its own.
 const DEFAULT_CAP: usize = 100_000;
 
 /// The part of an estimator that only this crate calls. It also keeps [`Estimator`] free to grow.
-pub trait Internal: Progress {
+pub(crate) trait Internal: Progress {
     /// Whether positions between iterations exist.
     const INTERPOLATES: bool = false;
 
@@ -17,20 +17,43 @@ pub trait Internal: Progress {
 
     /// How far past [`Progress::iteration`] the estimator stands.
     fn fraction(&self) -> Self::Scalar {
-        crate::Scalar::ZERO
+        Scalar::ZERO
     }
 
-    /// What a recorded path must keep for the rules: the residual vector, and the latest singular value
-    /// and coefficient, as far as the method has them.
-    fn details(&self) -> (&[Self::Scalar], [Self::Scalar; 2]) {
-        (&[], [crate::Scalar::ZERO; 2])
+    /// What a recorded path must keep for the rules.
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code))]
+    fn details(&self) -> Details<'_, Self::Scalar> {
+        Details::NONE
     }
+}
+
+/// What the traits beyond [`Progress`] show, as far as a method has them.
+pub(crate) struct Details<'a, T> {
+    pub(crate) residual_vector: &'a [T],
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    pub(crate) triplet: Triplet<T>,
+}
+
+/// What [`Spectral`](crate::Spectral) shows of the latest step.
+#[derive(Clone, Copy)]
+pub(crate) struct Triplet<T> {
+    pub(crate) singular_value: T,
+    pub(crate) coefficient: T,
+}
+
+impl<T: Scalar> Triplet<T> {
+    pub(crate) const NONE: Self = Self { singular_value: T::ZERO, coefficient: T::ZERO };
+}
+
+impl<T: Scalar> Details<'_, T> {
+    pub(crate) const NONE: Self = Self { residual_vector: &[], triplet: Triplet::NONE };
 }
 
 /// A method that can be stepped, stopped, taken back and resumed.
 ///
 /// Nothing here allocates or panics. The trait is sealed; a loop of your own can use the
 /// [`rules`](crate::rules) alone.
+#[expect(private_bounds, reason = "a bound on `Estimator` must not bring `Internal` within reach")]
 pub trait Estimator: Progress + Internal {
     /// Goes on to the next whole iteration.
     ///
@@ -135,28 +158,3 @@ pub(crate) fn drive<P: Progress + ?Sized>(
         None => (progress.iteration().into(), end, end),
     }
 }
-
-/// Adds the constructor that checks an array design's shapes while compiling.
-macro_rules! from_arrays {
-    ($estimator:ident, $needed:expr) => {
-        impl<'a, T: Scalar, const ROWS: usize, const COLS: usize, const LEN: usize>
-            $estimator<&'a [[T; COLS]; ROWS], &'a mut [T; LEN]>
-        {
-            /// [`with_workspace`](Self::with_workspace) for arrays: a response of the wrong length or too
-            /// small a workspace does not compile.
-            ///
-            /// # Errors
-            /// If a value is not finite or is out of range.
-            pub fn from_arrays(
-                design: &'a [[T; COLS]; ROWS],
-                response: &[T; ROWS],
-                workspace: &'a mut [T; LEN],
-            ) -> Result<Self, Error> {
-                const { assert!(ROWS > 0 && COLS > 0, "the design is empty") };
-                const { assert!(LEN >= $needed, "the workspace is too small") };
-                Self::with_workspace(design, response, workspace)
-            }
-        }
-    };
-}
-pub(crate) use from_arrays;

@@ -6,3 +6,4 @@ pub(crate) mod outcome;
 pub(crate) mod path;
 pub(crate) mod position;
 pub(crate) mod progress;
+pub(crate) mod shell;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::iteration::estimator::{drive, run};
+use crate::iteration::estimator::{Details, Triplet, drive, run};
 use crate::rules::Rule;
 use crate::support::checks;
 use crate::{
@@ -36,11 +36,12 @@ pub struct Path<E: Estimator> {
     method: PhantomData<fn() -> E>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 struct Record<T> {
     residuals: Vec<T>,
     estimates: Vec<Vec<T>>,
-    details: Vec<(Vec<T>, [T; 2])>,
+    residual_vectors: Vec<Vec<T>>,
+    triplets: Vec<Triplet<T>>,
 }
 
 impl<E: Estimator> Path<E> {
@@ -49,12 +50,18 @@ impl<E: Estimator> Path<E> {
         if estimator.position() > 0.into() {
             estimator.go_back(0.into());
         }
-        let mut record = Record { residuals: Vec::new(), estimates: Vec::new(), details: Vec::new() };
+        let mut record = Record {
+            residuals: Vec::new(),
+            estimates: Vec::new(),
+            residual_vectors: Vec::new(),
+            triplets: Vec::new(),
+        };
         let (outcome, end) = run(estimator, rule, |estimator| {
-            let (vector, triplet) = estimator.details();
+            let Details { residual_vector, triplet } = estimator.details();
             record.residuals.push(estimator.residual());
             record.estimates.push(estimator.estimate().to_vec());
-            record.details.push((vector.to_vec(), triplet));
+            record.residual_vectors.push(residual_vector.to_vec());
+            record.triplets.push(triplet);
         });
         Self { record, outcome, end, method: PhantomData }
     }
@@ -114,7 +121,7 @@ impl<E: Estimator> Clone for Path<E> {
 impl<E: Estimator> fmt::Debug for Path<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Path")
-            .field("residuals", &self.residuals())
+            .field("recorded", &self.residuals().len())
             .field("outcome", &self.outcome)
             .finish_non_exhaustive()
     }
@@ -150,16 +157,16 @@ impl<E: Estimator + Greedy> Greedy for Recorded<'_, E> {}
 
 impl<E: Estimator + ResidualVector> ResidualVector for Recorded<'_, E> {
     fn residual_vector(&self) -> &[E::Scalar] {
-        &self.path.record.details[self.iteration].0
+        &self.path.record.residual_vectors[self.iteration]
     }
 }
 
 impl<E: Estimator + Spectral> Spectral for Recorded<'_, E> {
     fn singular_value(&self) -> E::Scalar {
-        self.path.record.details[self.iteration].1[0]
+        self.path.record.triplets[self.iteration].singular_value
     }
 
     fn coefficient(&self) -> E::Scalar {
-        self.path.record.details[self.iteration].1[1]
+        self.path.record.triplets[self.iteration].coefficient
     }
 }

@@ -67,8 +67,9 @@ impl<T: Scalar> ScaledLasso<T> {
         let size = |kept: usize| {
             workspace::total(&[(1, workspace::scaled_lasso(rows, cols)), (kept.min(cols), rows)])
         };
-        let mut memory =
-            crate::support::allocation::allocate(T::ZERO, workspace::generous(cols.min(rows), size))?;
+        // Columns at hand change only the speed, and a working set is seldom larger.
+        let kept = workspace::capacity(1 << 24, cols.min(rows), size).max(32);
+        let mut memory = crate::support::allocation::allocate(T::ZERO, size(kept))?;
         self.estimate_with_workspace(design, response, &mut memory)
     }
 

@@ -1,11 +1,12 @@
 //! Methods for `yᵢ = f(xᵢ) + εᵢ`.
 
 mod boosting;
+mod factor;
 mod linear_model;
-mod omp;
+pub(crate) mod omp;
 #[cfg(feature = "alloc")]
 mod screen;
-mod selection;
+pub(crate) mod selection;
 pub(crate) mod standardise;
 mod tree;
 

@@ -16,7 +16,7 @@ const PAD: usize = 64;
 /// Products summed in one `i32`: `512 · 127 · 16383 < 2³¹`.
 const RUN: usize = 512;
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) struct Screen<T> {
     stride: usize,
     columns: Vec<i8>,

@@ -4,32 +4,37 @@
 use super::screen::Screen;
 use super::standardise::{Scales, centred_response};
 use crate::backend::subtract_from;
+use crate::iteration::estimator::Details;
+use crate::iteration::shell::{Frame, Inputs, Shown, View};
 use crate::kernels::{dot, vectorised};
 use crate::scalar::{max, min, roundings};
-use crate::support::checks;
-use crate::support::slices::{Access, at, copy, take};
+use crate::support::slices::{Access, at, copy};
+use crate::support::vectors::vectors;
 use crate::{Columns, Error, LinearModel, Reason, Scalar};
 
-/// The front of a boosting workspace.
-pub(super) struct Parts<'a, T> {
-    pub(super) fitted: &'a mut [T],
-    pub(super) coefficients: &'a mut [T],
-    pub(super) residual: &'a mut [T],
-    pub(super) response: &'a mut [T],
-    /// The column last chosen, standardised.
-    pub(super) column: &'a mut [T],
-    pub(super) scales: Scales<'a, T>,
-    scores: &'a mut [T],
-    /// One for a column that may be chosen, zero for any other.
-    pub(super) open: &'a mut [T],
-    pub(super) rest: &'a mut [T],
+vectors! {
+    pub(super) struct Vectors(rows, cols) {
+        fitted: rows,
+        /// The coefficients, in the columns' own units.
+        beta: cols,
+        r: rows,
+        /// The column last chosen, standardised.
+        x_j: rows,
+        /// For [`Scales::of`].
+        scales: cols.saturating_mul(2),
+        scores: cols,
+        /// One for a column that may be chosen, zero for any other.
+        open: cols,
+    }
 }
 
-#[derive(Debug, Clone)]
+pub(crate) const fn workspace_len(rows: usize, cols: usize) -> usize {
+    Inputs::len((rows, 0)).saturating_add(Vectors::len((rows, cols)))
+}
+
+#[derive(Clone)]
 pub(super) struct Selection<T> {
-    pub(super) shape: (usize, usize),
     pub(super) centred: bool,
-    pub(super) iteration: usize,
     /// `‖r‖²`, now and at iteration 0.
     squares: T,
     first_squares: T,
@@ -40,117 +45,82 @@ pub(super) struct Selection<T> {
 }
 
 impl<T: Scalar> Selection<T> {
-    pub(super) fn new(shape: (usize, usize)) -> Self {
-        let zero = T::ZERO;
-        Self {
-            shape,
-            centred: true,
-            iteration: 0,
-            squares: zero,
-            first_squares: zero,
-            response_mean: zero,
-            intercept: zero,
-            #[cfg(feature = "alloc")]
-            screen: None,
-        }
-    }
+    pub(super) const NEW: Self = Self {
+        centred: true,
+        squares: T::ZERO,
+        first_squares: T::ZERO,
+        response_mean: T::ZERO,
+        intercept: T::ZERO,
+        #[cfg(feature = "alloc")]
+        screen: None,
+    };
 
     /// Allocates a screen if one pays.
     #[cfg(feature = "alloc")]
-    pub(super) fn screened(shape: (usize, usize)) -> Self {
-        Self { screen: Screen::worthwhile(shape.0, shape.1), ..Self::new(shape) }
-    }
-
-    #[inline]
-    pub(super) fn parts<'a>(&self, mut memory: &'a mut [T]) -> Parts<'a, T> {
-        let ((rows, cols), mut next) = (self.shape, |len| take(&mut memory, len));
-        Parts {
-            fitted: next(rows),
-            coefficients: next(cols),
-            residual: next(rows),
-            response: next(rows),
-            column: next(rows),
-            scales: Scales { means: next(cols), lengths: next(cols) },
-            scores: next(cols),
-            open: next(cols),
-            rest: memory,
-        }
+    pub(super) fn screened((rows, cols): (usize, usize)) -> Self {
+        Self { screen: Screen::worthwhile(rows, cols), ..Self::NEW }
     }
 
     /// Does all that depends on the design alone.
-    pub(super) fn measure(
-        &mut self,
-        design: &impl Columns<Scalar = T>,
-        memory: &mut [T],
-    ) -> Result<(), Error> {
-        let Parts { mut scales, column, .. } = self.parts(memory);
+    pub(super) fn measure(&mut self, frame: Frame<'_, impl Columns<Scalar = T>>) -> Result<(), Error> {
+        let Vectors { scales, x_j, .. } = Vectors::of(frame.memory, frame.shape);
+        let mut scales = Scales::of(scales);
         #[cfg(feature = "alloc")]
         if let Some(screen) = &mut self.screen {
             screen.clear();
-            return scales.measure(design, self.centred, column, |col, column, length| {
+            return scales.measure(frame.design, self.centred, x_j, |col, column, length| {
                 screen.store(col, column, length)
             });
         }
-        scales.measure(design, self.centred, column, |_, _, _| {})
+        scales.measure(frame.design, self.centred, x_j, |_, _, _| {})
     }
 
-    pub(super) fn drop_intercept(
-        &mut self,
-        design: &impl Columns<Scalar = T>,
-        memory: &mut [T],
-    ) -> Result<(), Error> {
+    pub(super) fn drop_intercept(&mut self, frame: Frame<'_, impl Columns<Scalar = T>>) -> Result<(), Error> {
         self.centred = false;
-        self.measure(design, memory)?;
-        self.begin(memory);
-        Ok(())
+        self.measure(frame)
     }
 
-    pub(super) fn restart(&mut self, response: &[T], memory: &mut [T]) -> Result<(), Error> {
-        checks::response(response, self.shape.0)?;
-        copy(response, self.parts(memory).response);
-        self.begin(memory);
-        Ok(())
-    }
-
-    /// Sets up iteration 0.
-    pub(super) fn begin(&mut self, memory: &mut [T]) {
-        let Parts { fitted, coefficients, residual, response, scales, open, .. } = self.parts(memory);
-        self.response_mean = centred_response(response, self.centred, residual);
+    /// Sets up iteration 0 and returns its residual.
+    pub(super) fn begin(&mut self, Frame { y, shape, memory, .. }: Frame<'_, impl Columns<Scalar = T>>) -> T {
+        let Vectors { fitted, beta, r, scales, open, .. } = Vectors::of(memory, shape);
+        self.response_mean = centred_response(y, self.centred, r);
         fitted.fill(self.response_mean);
-        coefficients.fill(T::ZERO);
+        beta.fill(T::ZERO);
         open.iter_mut()
-            .zip(scales.lengths)
+            .zip(Scales::of(scales).lengths)
             .for_each(|(open, length)| *open = T::from_usize((*length > T::ZERO).into()));
-        self.squares = dot(residual, residual);
-        (self.iteration, self.first_squares, self.intercept) = (0, self.squares, self.response_mean);
+        self.squares = dot(r, r);
+        (self.first_squares, self.intercept) = (self.squares, self.response_mean);
+        self.squares / T::from_usize(r.len())
     }
 
-    /// The open column of largest `|⟨r, xⱼ⟩|`, the lowest within rounding of that, and this product. The
-    /// column is left in `parts.column`.
+    /// The open column `j` of largest `|⟨r, xⱼ⟩|`, the lowest within rounding of that, and this product. The
+    /// column is left in `x_j`.
     pub(super) fn choose(
         &mut self,
         design: &impl Columns<Scalar = T>,
-        parts: &mut Parts<'_, T>,
+        vectors: &mut Vectors<&mut [T]>,
     ) -> Result<(usize, T), Reason> {
         if self.squares.sqrt() <= roundings::<T>(4) * self.first_squares.sqrt() {
             return Err(Reason::Exhausted);
         }
-        self.bound_scores(design, parts);
-        let Parts { residual, column, scales, scores, open, .. } = parts;
+        let Vectors { r, x_j: column, scales, scores, open, .. } = vectors;
+        let (scales, rows) = (Scales::of(scales), r.len());
+        self.bound_scores(design, &scales, r, scores);
         let tie = roundings::<T>(8) * self.squares.sqrt();
         let mut loaded = None;
         let mut product = |col: usize, column: &mut [T]| {
             if loaded.replace(col) != Some(col) {
                 scales.load(design, col, column);
             }
-            dot(column, residual)
+            dot(column, r)
         };
         // A product that the column's own rounding could give counts for nothing.
         let score = |col: usize, product: T| {
             let noise = max(
                 tie,
-                T::EPSILON * scales.magnification(col, self.shape.0) * self.squares.sqrt()
-                    / T::from_usize(self.shape.0).sqrt(),
+                T::EPSILON * scales.magnification(col, rows) * self.squares.sqrt()
+                    / T::from_usize(rows).sqrt(),
             );
             if product.abs() > noise { product.abs() } else { T::ZERO }
         };
@@ -173,12 +143,18 @@ impl<T: Scalar> Selection<T> {
         Ok((col, product(col, column)))
     }
 
-    fn bound_scores(&mut self, design: &impl Columns<Scalar = T>, parts: &mut Parts<'_, T>) {
+    fn bound_scores(
+        &mut self,
+        design: &impl Columns<Scalar = T>,
+        scales: &Scales<'_, T>,
+        r: &[T],
+        scores: &mut [T],
+    ) {
         #[cfg(feature = "alloc")]
         if let Some(screen) = &mut self.screen {
-            return screen.bound_scores(parts.residual, parts.scores);
+            return screen.bound_scores(r, scores);
         }
-        parts.scales.bound_scores(design, parts.residual, parts.scores);
+        scales.bound_scores(design, r, scores);
     }
 
     /// Whether a step of this length would be lost in the rounding of the fit.
@@ -186,25 +162,25 @@ impl<T: Scalar> Selection<T> {
         step.abs() <= roundings::<T>(2) * self.first_squares.sqrt()
     }
 
-    /// Counts a step that has changed the residual.
-    pub(super) fn count_step(&mut self, residual: &[T]) {
-        self.squares = min(self.squares, dot(residual, residual));
-        self.iteration += 1;
+    /// Notes that a step has changed `r`.
+    pub(super) fn note_residual(&mut self, r: &[T]) {
+        self.squares = min(self.squares, dot(r, r));
     }
 
-    /// Brings the fitted values and the intercept in line with the residual and the coefficients.
-    pub(super) fn publish(&mut self, parts: &mut Parts<'_, T>) {
-        copy(parts.residual, parts.fitted);
-        subtract_from(parts.response, parts.fitted);
-        self.intercept = self.response_mean - dot(parts.scales.means, parts.coefficients);
+    /// Brings the fitted values and the intercept in line with `r` and `β`, and returns the residual.
+    pub(super) fn publish(&mut self, y: &[T], vectors: &mut Vectors<&mut [T]>) -> T {
+        copy(vectors.r, vectors.fitted);
+        subtract_from(y, vectors.fitted);
+        self.intercept = self.response_mean - dot(Scales::of(vectors.scales).means, vectors.beta);
+        self.squares / T::from_usize(y.len())
     }
 
-    pub(super) fn residual(&self) -> T {
-        self.squares / T::from_usize(self.shape.0)
+    pub(super) fn show<'a>(&self, view: View<'a, T>) -> Shown<'a, T> {
+        Shown { estimate: Vectors::of(view.memory, view.shape).fitted, details: Details::NONE }
     }
 
-    pub(super) fn model<'a>(&self, memory: &'a [T]) -> LinearModel<T, &'a [T]> {
-        LinearModel::new(memory.span(self.shape.0, self.shape.1), self.intercept)
+    pub(super) fn model<'a>(&self, view: View<'a, T>) -> LinearModel<T, &'a [T]> {
+        LinearModel::new(Vectors::of(view.memory, view.shape).beta, self.intercept)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::kernels::{centre, divide, dot, norm, vectorised};
 use crate::scalar::roundings;
-use crate::support::slices::{Access, at, copy};
+use crate::support::slices::{Access, at, copy, take};
 use crate::support::{checks, diagnosis};
 use crate::{Columns, Error, Scalar};
 
@@ -36,7 +36,14 @@ pub(crate) struct Scales<'a, T> {
     pub(crate) lengths: &'a mut [T],
 }
 
-impl<T: Scalar> Scales<'_, T> {
+impl<'a, T: Scalar> Scales<'a, T> {
+    /// The means in the first half of `memory`, and the lengths in the second.
+    #[inline]
+    pub(crate) fn of(mut memory: &'a mut [T]) -> Self {
+        let cols = memory.len() / 2;
+        Self { means: take(&mut memory, cols), lengths: memory }
+    }
+
     /// Measures every column, and shows `visit` each that is not flat, centred, with its length.
     pub(crate) fn measure(
         &mut self,

@@ -4,7 +4,22 @@ use super::bidiagonal::Side;
 use crate::kernels::{divide, dot, norm, rotate};
 use crate::scalar::roundings;
 use crate::support::slices::{Access, at, copy, swap, take};
+use crate::support::vectors::vectors;
 use crate::{Backend, Scalar};
+
+vectors! {
+    /// Where the parts of a [`Basis`] lie. The backend's scratch follows.
+    pub(super) struct Memory(rows, cols, slots) {
+        left: slots.saturating_mul(rows),
+        right: slots.saturating_add(1).saturating_mul(cols),
+        spare: cols,
+        values: slots,
+        above: slots,
+        ritz_values: slots,
+        ritz_above: slots,
+        errors: slots,
+    }
+}
 
 pub(super) struct Basis<'a, T> {
     pub(super) shape: (usize, usize),
@@ -13,7 +28,11 @@ pub(super) struct Basis<'a, T> {
     /// Singular values in locked slots, and the bidiagonal matrix in a chain's.
     pub(super) values: &'a mut [T],
     pub(super) above: &'a mut [T],
-    pub(super) work: [&'a mut [T]; 3],
+    /// A copy of a chain's matrix, which becomes its Ritz values. A step uses the first for its overlaps.
+    pub(super) ritz_values: &'a mut [T],
+    pub(super) ritz_above: &'a mut [T],
+    /// How far each Ritz triplet is from a singular triplet.
+    pub(super) errors: &'a mut [T],
     pub(super) spare: &'a mut [T],
     pub(super) vectors: Vectors<'a, T>,
     pub(super) scratch: &'a mut [T],
@@ -28,24 +47,18 @@ pub(super) struct Vectors<'a, T> {
 
 impl<'a, T: Scalar> Basis<'a, T> {
     pub(super) fn new(
-        mut memory: &'a mut [T],
+        memory: &'a mut [T],
         shape @ (rows, cols): (usize, usize),
         slots: usize,
         scale: T,
     ) -> Self {
-        let mut next = |len| take(&mut memory, len);
-        Self {
-            shape,
-            scale,
-            vectors: Vectors { shape, left: next(slots * rows), right: next((slots + 1) * cols) },
-            spare: next(cols),
-            values: next(slots),
-            above: next(slots),
-            work: [next(slots), next(slots), next(slots)],
-            scratch: memory,
-        }
+        let Memory { left, right, spare, values, above, ritz_values, ritz_above, errors, rest: scratch } =
+            Memory::of(memory, (rows, cols, slots));
+        let vectors = Vectors { shape, left, right };
+        Self { shape, scale, values, above, ritz_values, ritz_above, errors, spare, vectors, scratch }
     }
 
+    /// The number of slots that there is memory for.
     pub(super) fn slots(&self) -> usize {
         self.values.len()
     }

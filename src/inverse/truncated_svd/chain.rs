@@ -57,7 +57,7 @@ impl Chain {
                 design.apply_transpose(basis.vectors.left.span(slot * basis.shape.0, basis.shape.0), next);
             }
             add_scaled(-alpha, earlier.span(slot * cols, cols), next);
-            beta = orthogonalise(earlier, next, basis.work[0].span_mut(0, slot + 1), |_| {});
+            beta = orthogonalise(earlier, next, basis.ritz_values.span_mut(0, slot + 1), |_| {});
             divide(next, beta);
         }
         if !(alpha + beta).is_finite() {
@@ -77,7 +77,7 @@ impl Chain {
         let (rights, next) = up_to(basis.vectors.right, slot + 1, cols);
         let (earlier, right) = up_to(rights, slot, cols);
         let (lefts, left) = up_to(basis.vectors.left, slot, rows);
-        let overlaps = basis.work[0].span_mut(0, slot);
+        let overlaps = basis.ritz_values.span_mut(0, slot);
         let mut beta = T::ZERO;
         if self.len == 0 {
             scatter(right, self.seed);
@@ -143,17 +143,21 @@ impl Chain {
         Some(value * pivot.sqrt())
     }
 
-    /// How many leading Ritz triplets have converged. Leaves the Ritz values, sorted, in `work[0]`.
+    /// How many leading Ritz triplets have converged. Leaves the Ritz values, sorted, in `ritz_values`.
     pub(super) fn count_converged<T: Scalar>(&self, tolerance: T, basis: &mut Basis<'_, T>) -> usize {
         self.decompose(basis, false);
-        basis.work[2].span(0, self.len).iter().take_while(|error| error.abs() <= tolerance).count()
+        basis.errors.span(0, self.len).iter().take_while(|error| error.abs() <= tolerance).count()
     }
 
-    /// Leaves the Ritz values, sorted, in `work[0]` and their errors in `work[2]`. With `in_place`, the
+    /// Leaves the Ritz values, sorted, in `ritz_values` and their errors in `errors`. With `in_place`, the
     /// slots become the Ritz triplets.
     pub(super) fn decompose<T: Scalar>(&self, basis: &mut Basis<'_, T>, in_place: bool) {
         let (Self { first, len, .. }, cols, vectors) = (*self, basis.shape.1, &mut basis.vectors);
-        let [values, above, errors] = basis.work.each_mut().map(|work| work.span_mut(0, len));
+        let [values, above, errors] = [
+            basis.ritz_values.span_mut(0, len),
+            basis.ritz_above.span_mut(0, len),
+            basis.errors.span_mut(0, len),
+        ];
         copy(basis.values.span(first, len), values);
         copy(basis.above.span(first, len), above);
         // A triplet's error is β times the last entry of its left vector, so that row is rotated too.
@@ -191,7 +195,7 @@ impl Chain {
     pub(super) fn shrink<T: Scalar>(&mut self, skip: usize, keep: usize, basis: &mut Basis<'_, T>) {
         let (first, vectors) = (self.first + skip, &mut basis.vectors);
         let (values, above) = (basis.values.span_mut(first, keep), basis.above.span_mut(first, keep));
-        absorb_border(values, above, basis.work[2].span(skip, keep), &mut |side, i, c, s| {
+        absorb_border(values, above, basis.errors.span(skip, keep), &mut |side, i, c, s| {
             vectors.rotate(side, first + i, c, s)
         });
         vectors.copy_right(self.end(), first + keep);

@@ -1,11 +1,21 @@
 //! The triplets of a diagonal design: its entries by falling magnitude, the lowest index first on a tie.
-//!
-//! The memory holds that order, then the residual after each step, so a step takes constant time.
 
+use crate::inverse::rank_tolerance;
 use crate::support::checks;
-use crate::support::slices::{Access, at, take};
+use crate::support::slices::at;
 use crate::support::sorting::heapsort;
+use crate::support::vectors::vectors;
 use crate::{Error, Input, Reason, Scalar};
+
+vectors! {
+    /// With these a step takes constant time.
+    pub(super) struct Order(size) {
+        /// The index that each step takes.
+        order: size,
+        /// The residual after each step.
+        tails: size,
+    }
+}
 
 pub(super) fn sort<T: Scalar>(
     entries: &[T],
@@ -15,7 +25,7 @@ pub(super) fn sort<T: Scalar>(
     checks::length(Input::Design, rows, entries.len())?;
     checks::length(Input::Design, cols, entries.len())?;
     checks::indexable::<T>(rows)?;
-    let order = memory.span_mut(0, rows);
+    let order = Order::of(memory, rows).order;
     order.iter_mut().enumerate().for_each(|(index, slot)| *slot = T::from_usize(index));
     if !entries.is_sorted_by(|a, b| a.abs() >= b.abs()) {
         let magnitude = |index: T| at(entries, index.to_usize()).abs();
@@ -25,8 +35,8 @@ pub(super) fn sort<T: Scalar>(
 }
 
 /// Sums from the far end, so that no residual is a difference.
-pub(super) fn sum_tails<T: Scalar>(response: &[T], mut memory: &mut [T]) {
-    let (order, tails) = (take(&mut memory, response.len()), take(&mut memory, response.len()));
+pub(super) fn sum_tails<T: Scalar>(response: &[T], memory: &mut [T]) {
+    let Order { order, tails, .. } = Order::of(memory, response.len());
     let (mut sum, mut lost) = (T::ZERO, T::ZERO);
     for (index, tail) in order.iter().zip(tails).rev() {
         *tail = sum;
@@ -38,15 +48,12 @@ pub(super) fn sum_tails<T: Scalar>(response: &[T], mut memory: &mut [T]) {
 }
 
 /// The index that step `done + 1` takes, and the residual after it.
-pub(super) fn next<T: Scalar>(
-    entries: &[T],
-    memory: &[T],
-    done: usize,
-    tolerance: T,
-) -> Result<(usize, T), Reason> {
-    let magnitude = |step| at(entries, at(memory, step).to_usize()).abs();
-    if done >= entries.len() || magnitude(done) <= tolerance * magnitude(0) {
+pub(super) fn next<T: Scalar>(entries: &[T], memory: &[T], done: usize) -> Result<(usize, T), Reason> {
+    let size = entries.len();
+    let Order { order, tails, .. } = Order::of(memory, size);
+    let magnitude = |step| at(entries, at(order, step).to_usize()).abs();
+    if done >= size || magnitude(done) <= rank_tolerance::<T>(size, size) * magnitude(0) {
         return Err(Reason::Exhausted);
     }
-    Ok((at(memory, done).to_usize(), at(memory, entries.len() + done)))
+    Ok((at(order, done).to_usize(), at(tails, done)))
 }

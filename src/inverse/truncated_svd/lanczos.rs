@@ -6,12 +6,14 @@
 //! A short probe beyond the first chain usually shows that. Otherwise a fresh chain takes over, and either
 //! shows it or finds the copies.
 
-use super::basis::{Basis, sort};
+use super::basis::{Basis, Memory, sort};
 use super::chain::Chain;
 use crate::inverse::rank_tolerance;
 use crate::scalar::max;
 use crate::support::slices::{Access, at};
-use crate::{Backend, Reason, Scalar, workspace};
+use crate::support::slots::Slots;
+use crate::workspace::{least, total};
+use crate::{Backend, Reason, Scalar};
 
 /// The triplets of a batch, at least; later batches add half of what is locked.
 const BATCH: usize = 12;
@@ -22,9 +24,29 @@ const PROBE: usize = 32;
 /// How often a chain may fill the workspace without converging anything.
 const RESTARTS: usize = 1000;
 
-#[derive(Debug, Clone)]
+/// The slots past a chain's end that one unit of work can reach.
+const REACH: usize = PROBE + 2;
+
+/// Lanczos vectors on each side: those kept, and room to converge. One past the rank closes the process.
+const fn slots_for(rows: usize, cols: usize, triplets: usize) -> usize {
+    least(least(rows, cols).saturating_add(1), total(&[(2, triplets), (1, 16)]))
+}
+
+pub(super) const fn memory_len(rows: usize, cols: usize, triplets: usize) -> usize {
+    Memory::len((rows, cols, slots_for(rows, cols, triplets)))
+}
+
+#[derive(Clone)]
 pub(super) struct Lanczos<T> {
+    search: Search<T>,
+    /// The slots that there is memory for so far.
+    held: Slots<T>,
+}
+
+#[derive(Clone)]
+struct Search<T> {
     shape: (usize, usize),
+    /// The slots that may be used.
     slots: usize,
     most_locked: usize,
     certified: usize,
@@ -34,7 +56,8 @@ pub(super) struct Lanczos<T> {
     fresh: bool,
     next_check: usize,
     /// The most triplets that have converged in this batch, and the chain's length when they had.
-    gain: (usize, usize),
+    most_converged: usize,
+    len_when_converged: usize,
     wanted: usize,
     seeds: u32,
     restarts: usize,
@@ -46,9 +69,9 @@ pub(super) struct Lanczos<T> {
 
 impl<T: Scalar> Lanczos<T> {
     pub(super) fn new(shape @ (rows, cols): (usize, usize), triplets: usize) -> Self {
-        let slots = workspace::lanczos_slots(rows, cols, triplets);
+        let slots = slots_for(rows, cols, triplets);
         let most_locked = if slots > rows.min(cols) { rows.min(cols) } else { triplets };
-        Self {
+        let search = Search {
             shape,
             slots,
             most_locked,
@@ -56,34 +79,61 @@ impl<T: Scalar> Lanczos<T> {
             chain: Chain::new(0, 0),
             fresh: true,
             next_check: BATCH.min(most_locked),
-            gain: (0, 0),
+            most_converged: 0,
+            len_when_converged: 0,
             wanted: 0,
             seeds: 0,
             restarts: 0,
             cramped: false,
             scale: T::ZERO,
             halt: None,
-        }
+        };
+        Self { search, held: Slots::in_workspace(slots) }
+    }
+
+    /// [`new`](Self::new) in memory of its own, which includes the backend's `scratch`.
+    #[cfg(feature = "alloc")]
+    pub(super) fn on_heap(
+        shape @ (rows, cols): (usize, usize),
+        triplets: usize,
+        scratch: usize,
+    ) -> Result<Self, crate::Error> {
+        let search = Self::new(shape, triplets).search;
+        let len = |slots| Memory::len((rows, cols, slots)).saturating_add(scratch);
+        Ok(Self { held: Slots::on_heap(REACH, search.slots, len)?, search })
     }
 
     /// The singular value and left and right vectors of number `index`, from 0.
     pub(super) fn triplet<'a>(
-        &mut self,
+        &'a mut self,
         design: &impl Backend<Scalar = T>,
-        memory: &'a mut [T],
+        workspace: &'a mut [T],
         index: usize,
     ) -> Result<(T, &'a [T], &'a [T]), Reason> {
-        let mut basis = Basis::new(memory, self.shape, self.slots, self.scale);
-        while self.certified <= index {
-            self.halt.map_or(Ok(()), Err)?;
-            self.halt = self.advance(design, &mut basis).err();
-            self.scale = basis.scale;
+        let (rows, cols) = self.search.shape;
+        let Self { search, held } = self;
+        while search.certified <= index {
+            search.halt.map_or(Ok(()), Err)?;
+            held.reserve(search.chain.end() + REACH, search.slots, |slots| {
+                Memory::lens((rows, cols, slots))
+            })?;
+            let slots = held.count();
+            let mut basis = Basis::new(held.memory_mut(workspace), search.shape, slots, search.scale);
+            search.halt = search.advance(design, &mut basis).err();
+            search.scale = basis.scale;
         }
-        let (rows, cols) = self.shape;
-        let (left, right): (&[T], &[T]) = (basis.vectors.left, basis.vectors.right);
-        Ok((at(basis.values, index), left.span(index * rows, rows), right.span(index * cols, cols)))
+        let Memory { values, left, right, .. } =
+            Memory::of(held.memory(workspace), (rows, cols, held.count()));
+        Ok((at(values, index), left.span(index * rows, rows), right.span(index * cols, cols)))
     }
 
+    /// Sizes the next batch to end at `count` triplets.
+    pub(super) fn want(&mut self, count: usize) {
+        self.search.wanted = count;
+    }
+}
+
+impl<T: Scalar> Search<T> {
     /// One unit of work towards the next certified triplet.
     fn advance(&mut self, design: &impl Backend<Scalar = T>, basis: &mut Basis<'_, T>) -> Result<(), Reason> {
         let (rank, locked) = (self.shape.0.min(self.shape.1), self.chain.first);
@@ -104,8 +154,8 @@ impl<T: Scalar> Lanczos<T> {
             // Restarts stall on a cluster that is a few roundings wide, unless it comes to count as one value.
             let tolerance = T::from_usize(1 + self.restarts / 8) * basis.tolerance();
             let (len, converged) = (self.chain.len, self.chain.count_converged(tolerance, basis));
-            if converged > self.gain.0 {
-                self.gain = (converged, len);
+            if converged > self.most_converged {
+                (self.most_converged, self.len_when_converged) = (converged, len);
             }
             if stuck || self.has_batch(converged, basis) {
                 return self.lock(design, converged, basis);
@@ -122,14 +172,9 @@ impl<T: Scalar> Lanczos<T> {
         batch.min(self.most_locked - self.certified)
     }
 
-    /// Sizes the next batch to end at `count` triplets.
-    pub(super) fn want(&mut self, count: usize) {
-        self.wanted = count;
-    }
-
-    /// Whether the chain has converged enough, its Ritz values standing sorted in `work[0]`.
+    /// Whether the chain has converged enough, its Ritz values standing sorted in `ritz_values`.
     fn has_batch(&self, converged: usize, basis: &Basis<'_, T>) -> bool {
-        let Some(&least) = basis.work[0].get(converged.wrapping_sub(1)) else {
+        let Some(&least) = basis.ritz_values.get(converged.wrapping_sub(1)) else {
             return false;
         };
         // A chain that was meant to certify has found copies that the last one missed: collect just those.
@@ -137,7 +182,7 @@ impl<T: Scalar> Lanczos<T> {
         let found_copies =
             self.certified < locked && least <= at(basis.values, locked - 1) + basis.tolerance();
         // A few large values over a flat bulk: the next may take far longer, and may never be asked for.
-        let stalled = self.chain.len >= 2 * self.gain.1 + 4;
+        let stalled = self.chain.len >= 2 * self.len_when_converged + 4;
         converged >= self.batch() || stalled || found_copies || least <= self.zero(basis)
     }
 
@@ -159,13 +204,14 @@ impl<T: Scalar> Lanczos<T> {
         let (locked, end) = (self.chain.first, self.chain.end());
         let mut verdict = None;
         if let Some(allowance) = self.chain.allowance(at(basis.values, locked.wrapping_sub(1)), basis) {
-            basis.vectors.copy_right(end, self.slots);
+            let parked = basis.slots();
+            basis.vectors.copy_right(end, parked);
             let mut probe = self.new_chain(end);
             while verdict.is_none() && !probe.closed && probe.len < PROBE && probe.end() + 1 < self.slots {
                 probe.extend(design, basis)?;
                 verdict = probe.rules_out(allowance, basis);
             }
-            basis.vectors.copy_right(self.slots, end);
+            basis.vectors.copy_right(parked, end);
         }
         if verdict == Some(true) {
             self.certified = locked
@@ -186,7 +232,7 @@ impl<T: Scalar> Lanczos<T> {
         if self.restarts > RESTARTS {
             return Err(Reason::Capacity);
         }
-        self.gain = (0, 0);
+        (self.most_converged, self.len_when_converged) = (0, 0);
         self.chain.decompose(basis, true);
         self.cramped |= self.chain.end() == self.slots && !self.chain.closed;
         for slot in self.chain.first..self.chain.first + converged {
@@ -215,7 +261,7 @@ impl<T: Scalar> Lanczos<T> {
             }
         }
 
-        let keep = (self.chain.len - converged).min((basis.slots() - locked) / 2);
+        let keep = (self.chain.len - converged).min((self.slots - locked) / 2);
         if keep == 0 || locked < first + converged || locked == self.shape.0.min(self.shape.1) {
             self.start_afresh(locked);
         } else {

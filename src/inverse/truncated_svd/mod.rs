@@ -11,14 +11,105 @@ mod diagonal;
 mod lanczos;
 
 use self::lanczos::Lanczos;
-use super::rank_tolerance;
-use crate::iteration::estimator::{Internal, from_arrays};
+use crate::iteration::estimator::{Details, Triplet};
+use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
 use crate::kernels::{add_scaled, dot, norm};
-use crate::scalar::min;
-use crate::support::slices::{Access, at, copy, take};
+use crate::support::slices::{Access, at, copy};
+use crate::support::vectors::vectors;
 use crate::support::{checks, diagnosis};
-use crate::workspace;
-use crate::{Backend, Error, Estimator, Position, Progress, Reason, ResidualVector, Scalar, Spectral};
+use crate::{Backend, Error, Reason, ResidualVector, Scalar, Spectral, workspace};
+
+vectors! {
+    /// The triplets' memory follows.
+    struct Vectors(rows, cols) {
+        f: cols,
+        r: rows,
+    }
+}
+
+const fn vectors_len(rows: usize, cols: usize) -> usize {
+    Inputs::len((rows, 0)).saturating_add(Vectors::len((rows, cols)))
+}
+
+pub(crate) const fn workspace_len(rows: usize, cols: usize, triplets: usize) -> usize {
+    vectors_len(rows, cols).saturating_add(lanczos::memory_len(rows, cols, triplets))
+}
+
+pub(crate) const fn diagonal_workspace_len(size: usize) -> usize {
+    vectors_len(size, size).saturating_add(diagonal::Order::len(size))
+}
+
+#[derive(Clone)]
+struct Truncation<T> {
+    /// Absent for a diagonal design.
+    lanczos: Option<Lanczos<T>>,
+    latest: Triplet<T>,
+    f_norm: T,
+}
+
+impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Truncation<T> {
+    fn prepare(&mut self, Frame { design, shape, memory, .. }: Frame<'_, B>) -> Result<(), Error> {
+        let rest = Vectors::of(memory, shape).rest;
+        design.diagonal().map_or(Ok(()), |entries| diagonal::sort(entries, shape, rest))
+    }
+
+    fn begin(&mut self, Frame { y, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
+        let Vectors { f, r, rest } = Vectors::of(memory, shape);
+        f.fill(T::ZERO);
+        copy(y, r);
+        if self.lanczos.is_none() {
+            diagonal::sum_tails(y, rest);
+        }
+        (self.latest, self.f_norm) = (Triplet::NONE, T::ZERO);
+        Ok(dot(r, r))
+    }
+
+    fn advance(&mut self, Frame { design: a, m, shape, memory, .. }: Frame<'_, B>) -> Result<T, Reason> {
+        let Vectors { f, r, rest } = Vectors::of(memory, shape);
+        let (lambda, c, after);
+        if let Some(lanczos) = &mut self.lanczos {
+            let (u, v);
+            (lambda, u, v) = lanczos.triplet(a, rest, m)?;
+            c = dot(r, u);
+            add_scaled(weight(c, lambda, &mut self.f_norm)?, v, f);
+            add_scaled(-c, u, r);
+            after = dot(r, r);
+        } else {
+            // Here v is the unit vector j, and u the same with the sign of the entry.
+            let j;
+            let entries = a.diagonal().unwrap_or_default();
+            (j, after) = diagonal::next(entries, rest, m)?;
+            lambda = at(entries, j).abs();
+            c = if at(entries, j) < T::ZERO { -at(r, j) } else { at(r, j) };
+            f.put(j, weight(c, lambda, &mut self.f_norm)?);
+            r.put(j, T::ZERO);
+        }
+        self.latest = Triplet { singular_value: lambda, coefficient: c };
+        Ok(after)
+    }
+
+    fn show<'a>(&self, View { memory, shape, .. }: View<'a, T>) -> Shown<'a, T> {
+        let Vectors { f, r, .. } = Vectors::of(memory, shape);
+        Shown { estimate: f, details: Details { residual_vector: r, triplet: self.latest } }
+    }
+}
+
+impl<T: Scalar> Truncation<T> {
+    fn new(lanczos: Option<Lanczos<T>>) -> Self {
+        Self { lanczos, latest: Triplet::NONE, f_norm: T::ZERO }
+    }
+}
+
+/// `c / λ`, which is added to `‖f‖`, if that stays finite.
+fn weight<T: Scalar>(c: T, lambda: T, f_norm: &mut T) -> Result<T, Reason> {
+    let weight = c / lambda;
+    let grown = norm(&[*f_norm, weight]);
+    if !(grown + grown).is_finite() {
+        return Err(Reason::NotFinite);
+    }
+    *f_norm = grown;
+    Ok(weight)
+}
 
 /// Truncated SVD: step `m` adds the part of the solution along the `m`-th singular vector.
 ///
@@ -35,58 +126,30 @@ use crate::{Backend, Error, Estimator, Position, Progress, Reason, ResidualVecto
 /// assert_eq!(outcome.stop().iteration(), 1);
 /// # Ok::<(), earlystop::Error>(())
 /// ```
-#[derive(Debug, Clone)]
-pub struct TruncatedSvd<B: Backend, S> {
-    design: B,
-    memory: S,
-    shape: (usize, usize),
-    /// Absent for a diagonal design.
-    lanczos: Option<Lanczos<B::Scalar>>,
-    iteration: usize,
-    residual: B::Scalar,
-    /// The latest singular value and coefficient.
-    latest: [B::Scalar; 2],
-    /// A bound on `‖f‖`, to see overflow coming.
-    size: B::Scalar,
-}
+#[derive(Clone)]
+pub struct TruncatedSvd<B: Backend, S>(Shell<Truncation<B::Scalar>, B, S>);
 
-struct Parts<'a, T> {
-    estimate: &'a mut [T],
-    residual: &'a mut [T],
-    response: &'a mut [T],
-    triplets: &'a mut [T],
-}
-
-impl<'a, T> Parts<'a, T> {
-    #[inline]
-    fn of(mut memory: &'a mut [T], (rows, cols): (usize, usize)) -> Self {
-        let mut next = |len| take(&mut memory, len);
-        Self { estimate: next(cols), residual: next(rows), response: next(rows), triplets: memory }
-    }
-}
+estimator!(TruncatedSvd<B: Backend>(Truncation), workspace_len(ROWS, COLS, 1));
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> TruncatedSvd<B, alloc::vec::Vec<T>> {
-    /// Starts from zero, with room for all triplets or as many as fit 2²⁸ scalars, 32 at least. Memory is
-    /// touched only as it is used.
+    /// Starts from zero. Room for the triplets is allocated at once up to 2²¹ scalars. Beyond that it grows
+    /// as they are computed, up to 2²⁸ scalars or 32 triplets, whichever is more; if memory runs out, so does
+    /// the run, with [`Reason::Capacity`].
     ///
     /// # Errors
     /// If the shapes do not fit, or a value is not finite or is out of range.
     pub fn new(design: B, response: &[T]) -> Result<Self, Error> {
-        let (rows, cols) = checks::shape(&design, response)?;
-        let (len, scratch) = match design.diagonal() {
-            Some(_) => (workspace::truncated_svd_diagonal(rows), 0),
-            None => (
-                workspace::generous(rows.min(cols), |k| workspace::truncated_svd(rows, cols, k)),
-                design.scratch_len(),
-            ),
+        let shape @ (rows, cols) = checks::shape(&design, response)?;
+        let (lanczos, len) = if design.diagonal().is_some() {
+            (None, diagonal_workspace_len(rows))
+        } else {
+            let triplets = workspace::step_limit(rows.min(cols), |k| workspace_len(rows, cols, k));
+            (Some(Lanczos::on_heap(shape, triplets, design.scratch_len())?), vectors_len(rows, cols))
         };
-        let memory = crate::support::allocation::allocate(T::ZERO, len.saturating_add(scratch))?;
-        Self::build(design, response, memory, len)
+        Self::checked(Shell::allocate(Truncation::new(lanczos), design, response, |_, _| len, |_| 0)?)
     }
 }
-
-from_arrays!(TruncatedSvd, workspace::truncated_svd(ROWS, COLS, 1));
 
 impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> TruncatedSvd<B, S> {
     /// Starts from zero, in [`workspace::truncated_svd`] or [`workspace::truncated_svd_diagonal`] scalars.
@@ -95,38 +158,25 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> TruncatedSvd
     /// # Errors
     /// If the shapes do not fit, there is no room for one step, or a value is not finite or is out of range.
     pub fn with_workspace(design: B, response: &[T], workspace: S) -> Result<Self, Error> {
-        let len = workspace.as_ref().len();
-        Self::build(design, response, workspace, len)
+        let shape @ (rows, cols) = checks::shape(&design, response)?;
+        let (lanczos, len) = if design.diagonal().is_some() {
+            (None, diagonal_workspace_len(rows))
+        } else {
+            let len = |triplets| workspace_len(rows, cols, triplets);
+            let triplets = workspace::capacity(workspace.as_ref().len(), rows.min(cols), len);
+            (Some(Lanczos::new(shape, triplets)), len(1))
+        };
+        Self::checked(Shell::new(Truncation::new(lanczos), design, response, workspace, |_, _| len)?)
     }
 
-    /// The first `len` scalars of `memory` are for triplets; the rest is the backend's scratch.
-    fn build(design: B, response: &[T], mut memory: S, len: usize) -> Result<Self, Error> {
-        let shape @ (rows, cols) = checks::shape(&design, response)?;
-        let lanczos = if let Some(entries) = design.diagonal() {
-            checks::room(workspace::truncated_svd_diagonal(rows), len)?;
-            diagonal::sort(entries, shape, Parts::of(memory.as_mut(), shape).triplets)?;
-            None
-        } else {
-            let size = |triplets| workspace::truncated_svd(rows, cols, triplets);
-            checks::room(size(1), len)?;
-            Some(Lanczos::new(shape, workspace::capacity(len, rows.min(cols), size)))
-        };
-        let mut this = Self {
-            design,
-            memory,
-            shape,
-            lanczos,
-            iteration: 0,
-            residual: T::ZERO,
-            latest: [T::ZERO; 2],
-            size: T::ZERO,
-        };
-        this.restart(response)?;
-        let Parts { estimate, residual, .. } = Parts::of(this.memory.as_mut(), shape);
-        this.design.apply_transpose(residual, estimate);
-        diagnosis::start(&this.design, &[], residual, estimate)?;
-        estimate.fill(T::ZERO);
-        Ok(this)
+    /// Tries the design on the response, so that a fault in it shows before the first triplet.
+    fn checked(mut shell: Shell<Truncation<T>, B, S>) -> Result<Self, Error> {
+        let (_, Frame { design, shape, memory, .. }) = shell.open();
+        let Vectors { f, r, .. } = Vectors::of(memory, shape);
+        design.apply_transpose(r, f);
+        diagnosis::start(design, &[], r, f)?;
+        f.fill(T::ZERO);
+        Ok(Self(shell))
     }
 
     /// Computes the first `count` triplets now, or as many as there are and fit, and takes no step.
@@ -135,114 +185,27 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> TruncatedSvd
     /// then takes only a few vector operations. The estimates change only by rounding, or by the choice of
     /// basis within a repeated singular value.
     pub fn compute_triplets(&mut self, count: usize) {
-        if let (Some(lanczos), Some(last)) = (&mut self.lanczos, count.checked_sub(1)) {
+        let (truncation, Frame { design, shape, memory, .. }) = self.0.open();
+        if let (Some(lanczos), Some(last)) = (&mut truncation.lanczos, count.checked_sub(1)) {
             lanczos.want(count);
             // The step that finds no triplet will report why.
-            let _ = lanczos.triplet(&self.design, Parts::of(self.memory.as_mut(), self.shape).triplets, last);
+            let _ = lanczos.triplet(design, Vectors::of(memory, shape).rest, last);
         }
-    }
-
-    /// Sets up iteration 0.
-    fn begin(&mut self) {
-        let Parts { estimate, residual, response, .. } = Parts::of(self.memory.as_mut(), self.shape);
-        estimate.fill(T::ZERO);
-        copy(response, residual);
-        (self.iteration, self.residual, self.latest, self.size) =
-            (0, dot(residual, residual), [T::ZERO; 2], T::ZERO);
-    }
-}
-
-/// The weight `c / λ` of a step, if the estimate stays finite.
-fn weight<T: Scalar>(size: &mut T, [value, coefficient]: [T; 2]) -> Result<T, Reason> {
-    let weight = coefficient / value;
-    let grown = norm(&[*size, weight]);
-    if !(grown + grown).is_finite() {
-        return Err(Reason::NotFinite);
-    }
-    *size = grown;
-    Ok(weight)
-}
-
-impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Estimator for TruncatedSvd<B, S> {
-    fn step(&mut self) -> Result<(), Reason> {
-        let Parts { estimate, residual, triplets, .. } = Parts::of(self.memory.as_mut(), self.shape);
-        let (latest, after);
-        if let Some(lanczos) = &mut self.lanczos {
-            let (value, left, right) = lanczos.triplet(&self.design, triplets, self.iteration)?;
-            latest = [value, dot(residual, left)];
-            add_scaled(weight(&mut self.size, latest)?, right, estimate);
-            add_scaled(-latest[1], left, residual);
-            after = dot(residual, residual);
-        } else {
-            let entries = self.design.diagonal().unwrap_or_default();
-            let index;
-            (index, after) = diagonal::next(
-                entries,
-                triplets,
-                self.iteration,
-                rank_tolerance(self.shape.0, self.shape.1),
-            )?;
-            let (entry, part) = (at(entries, index), at(residual, index));
-            latest = [entry.abs(), if entry < T::ZERO { -part } else { part }];
-            estimate.put(index, weight(&mut self.size, latest)?);
-            residual.put(index, T::ZERO);
-        }
-        (self.iteration, self.residual, self.latest) =
-            (self.iteration + 1, min(self.residual, after), latest);
-        Ok(())
-    }
-
-    fn estimate(&self) -> &[T] {
-        self.memory.as_ref().span(0, self.shape.1)
-    }
-
-    fn restart(&mut self, response: &[T]) -> Result<(), Error> {
-        checks::response(response, self.shape.0)?;
-        let parts = Parts::of(self.memory.as_mut(), self.shape);
-        copy(response, parts.response);
-        if self.lanczos.is_none() {
-            diagonal::sum_tails(response, parts.triplets);
-        }
-        self.begin();
-        Ok(())
-    }
-}
-
-impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Internal for TruncatedSvd<B, S> {
-    fn go_back(&mut self, to: Position<T>) {
-        self.begin();
-        while self.iteration < to.iteration() && self.step().is_ok() {}
-    }
-
-    fn details(&self) -> (&[T], [T; 2]) {
-        (self.residual_vector(), self.latest)
-    }
-}
-
-impl<B: Backend, S> Progress for TruncatedSvd<B, S> {
-    type Scalar = B::Scalar;
-
-    fn iteration(&self) -> usize {
-        self.iteration
-    }
-
-    fn residual(&self) -> B::Scalar {
-        self.residual
     }
 }
 
 impl<B: Backend, S: AsRef<[B::Scalar]>> ResidualVector for TruncatedSvd<B, S> {
     fn residual_vector(&self) -> &[B::Scalar] {
-        self.memory.as_ref().span(self.shape.1, self.shape.0)
+        self.0.show().details.residual_vector
     }
 }
 
 impl<B: Backend, S: AsRef<[B::Scalar]>> Spectral for TruncatedSvd<B, S> {
     fn singular_value(&self) -> B::Scalar {
-        self.latest[0]
+        self.0.method.latest.singular_value
     }
 
     fn coefficient(&self) -> B::Scalar {
-        self.latest[1]
+        self.0.method.latest.coefficient
     }
 }

@@ -1,0 +1,368 @@
+//! What surrounds a method's formula: the design, the memory, restarts, halts and the way back.
+
+use core::fmt;
+
+use super::estimator::Details;
+use crate::kernels::dot;
+use crate::scalar::min;
+use crate::support::checks;
+use crate::support::slices::copy;
+use crate::support::vectors::vectors;
+use crate::{Backend, Error, Input, Position, Reason, Scalar};
+
+/// A method's formula, and the scalars that it carries from step to step. Its vectors lie in
+/// [`Frame::memory`].
+pub(crate) trait Method<B: Backend> {
+    /// Whether there is a [`Frame::f0`].
+    const TAKES_START: bool = false;
+
+    /// Whether it has [`interpolate`](Self::interpolate).
+    const INTERPOLATES: bool = false;
+
+    /// Whether a step changes the estimate before it can see a fault. The shell then computes it again.
+    const FAULTS_SPOIL: bool = false;
+
+    /// Does, once, what depends on the design alone.
+    fn prepare(&mut self, _: Frame<'_, B>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Sets up iteration 0 and returns its residual. After an error the estimate is zero.
+    fn begin(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Error>;
+
+    /// Takes a step and returns the residual after it.
+    fn advance(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Reason>;
+
+    /// From iteration 0, goes straight to one that was computed before, and returns its residual. A method
+    /// that cannot has its steps taken again.
+    fn recall(&mut self, _: Frame<'_, B>, _iteration: usize) -> Option<B::Scalar> {
+        None
+    }
+
+    /// Forms the point at `fraction` of the last step, and keeps that step's end.
+    fn interpolate(&mut self, _: Frame<'_, B>, _fraction: B::Scalar) {}
+
+    /// The vectors of the last step's end, or of the point that was interpolated.
+    fn show<'a>(&self, view: View<'a, B::Scalar>) -> Shown<'a, B::Scalar>;
+}
+
+/// What a method works on.
+pub(crate) struct Frame<'a, B: Backend> {
+    pub(crate) design: &'a B,
+    pub(crate) shape: (usize, usize),
+    pub(crate) y: &'a [B::Scalar],
+    /// The start value.
+    pub(crate) f0: &'a [B::Scalar],
+    /// The number of steps taken, and the residual after them.
+    pub(crate) m: usize,
+    pub(crate) residual: B::Scalar,
+    pub(crate) memory: &'a mut [B::Scalar],
+}
+
+impl<B: Backend> Frame<'_, B> {
+    pub(crate) fn reborrow(&mut self) -> Frame<'_, B> {
+        Frame { memory: self.memory, ..*self }
+    }
+}
+
+/// A method's memory, to read.
+pub(crate) struct View<'a, T> {
+    pub(crate) memory: &'a [T],
+    pub(crate) shape: (usize, usize),
+    pub(crate) interpolated: bool,
+}
+
+/// What a method shows of its current position.
+pub(crate) struct Shown<'a, T> {
+    pub(crate) estimate: &'a [T],
+    pub(crate) details: Details<'a, T>,
+}
+
+impl<'a, T: Scalar> Shown<'a, T> {
+    pub(crate) fn inverse(f: &'a [T], r: &'a [T]) -> Self {
+        Self { estimate: f, details: Details { residual_vector: r, ..Details::NONE } }
+    }
+}
+
+vectors! {
+    /// The front of every workspace. `start_len` is zero for a method that takes no start value.
+    pub(crate) struct Inputs(rows, start_len) {
+        y: rows,
+        f0: start_len,
+    }
+}
+
+/// A [`Method`] with all that makes it an [`Estimator`](crate::Estimator).
+#[derive(Clone)]
+pub(crate) struct Shell<M, B: Backend, S> {
+    pub(crate) method: M,
+    design: B,
+    memory: S,
+    shape: (usize, usize),
+    /// The number of steps computed, and the residual after them.
+    steps: usize,
+    residual: B::Scalar,
+    /// The residual before the last step, while the method can still interpolate within that.
+    residual_before: Option<B::Scalar>,
+    /// The point within the last step at which the estimator stands, with its residual.
+    interpolated: Option<(Position<B::Scalar>, B::Scalar)>,
+    /// Why there is no further step.
+    halt: Option<Reason>,
+}
+
+impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S> Shell<M, B, S> {
+    pub(crate) fn position(&self) -> Position<T> {
+        self.interpolated().map_or(self.steps.into(), |(position, _)| position)
+    }
+
+    pub(crate) fn residual(&self) -> T {
+        self.interpolated().map_or(self.residual, |(_, residual)| residual)
+    }
+
+    /// Leaves out the vectors, which can fill megabytes.
+    pub(crate) fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct(name)
+            .field("shape", &self.shape)
+            .field("position", &self.position())
+            .field("residual", &self.residual())
+            .field("halt", &self.halt)
+            .finish_non_exhaustive()
+    }
+
+    fn interpolated(&self) -> Option<(Position<T>, T)> {
+        self.interpolated.filter(|_| M::INTERPOLATES)
+    }
+
+    fn input_sizes(&self) -> (usize, usize) {
+        (self.shape.0, if M::TAKES_START { self.shape.1 } else { 0 })
+    }
+}
+
+impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]>> Shell<M, B, S> {
+    #[inline]
+    pub(crate) fn view(&self) -> View<'_, T> {
+        let memory = Inputs::of(self.memory.as_ref(), self.input_sizes()).rest;
+        View { memory, shape: self.shape, interpolated: self.interpolated().is_some() }
+    }
+
+    #[inline]
+    pub(crate) fn show(&self) -> Shown<'_, T> {
+        self.method.show(self.view())
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>> Shell<M, B, alloc::vec::Vec<T>> {
+    /// [`new`](Self::new) in `len(rows, cols)` scalars from the heap, and `scratch` more.
+    pub(crate) fn allocate(
+        method: M,
+        design: B,
+        response: &[T],
+        len: impl Fn(usize, usize) -> usize,
+        scratch: impl FnOnce(&B) -> usize,
+    ) -> Result<Self, Error> {
+        let (rows, cols) = checks::shape(&design, response)?;
+        let total = len(rows, cols).saturating_add(scratch(&design));
+        Self::new(method, design, response, crate::support::allocation::allocate(T::ZERO, total)?, len)
+    }
+}
+
+impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Shell<M, B, S> {
+    /// Stands at iteration 0, in a `memory` of at least `len(rows, cols)` scalars.
+    pub(crate) fn new(
+        method: M,
+        design: B,
+        response: &[T],
+        memory: S,
+        len: impl Fn(usize, usize) -> usize,
+    ) -> Result<Self, Error> {
+        let shape = checks::shape(&design, response)?;
+        checks::room(len(shape.0, shape.1), memory.as_ref().len())?;
+        let mut shell = Self {
+            method,
+            design,
+            memory,
+            shape,
+            steps: 0,
+            residual: T::ZERO,
+            residual_before: None,
+            interpolated: None,
+            halt: None,
+        };
+        let (method, frame) = shell.open();
+        method.prepare(frame)?;
+        shell.restart(response, None)?;
+        Ok(shell)
+    }
+
+    /// The method, and what it works on.
+    #[inline(always)]
+    pub(crate) fn open(&mut self) -> (&mut M, Frame<'_, B>) {
+        let sizes = self.input_sizes();
+        let Inputs { y, f0, rest: memory } = Inputs::of(self.memory.as_mut(), sizes);
+        let (design, shape, m, residual) = (&self.design, self.shape, self.steps, self.residual);
+        (&mut self.method, Frame { design, shape, y, f0, m, residual, memory })
+    }
+
+    /// Returns to iteration 0 with a new response, from `start` or else from zero.
+    pub(crate) fn restart(&mut self, response: &[T], start: Option<&[T]>) -> Result<(), Error> {
+        start.map_or(Ok(()), |start| checks::vector(Input::Start, start, self.shape.1))?;
+        checks::response(response, self.shape.0)?;
+        let sizes = self.input_sizes();
+        let Inputs { y, f0, .. } = Inputs::of(self.memory.as_mut(), sizes);
+        copy(response, y);
+        match start {
+            Some(start) => copy(start, f0),
+            None => f0.fill(T::ZERO),
+        }
+        self.begin()
+    }
+
+    /// Returns to iteration 0.
+    pub(crate) fn begin(&mut self) -> Result<(), Error> {
+        let (method, frame) = self.open();
+        let y = frame.y;
+        let begun = method.begin(frame);
+        self.residual = begun.unwrap_or_else(|_| dot(y, y));
+        (self.steps, self.residual_before, self.interpolated) = (0, None, None);
+        self.halt = begun.is_err().then_some(Reason::NotFinite);
+        begun.map(drop)
+    }
+
+    #[inline]
+    pub(crate) fn step(&mut self) -> Result<(), Reason> {
+        if M::INTERPOLATES && self.interpolated.take().is_some() {
+            return Ok(());
+        }
+        self.halt.map_or(Ok(()), Err)?;
+        self.advance().inspect_err(|&reason| {
+            if M::FAULTS_SPOIL && reason != Reason::Exhausted {
+                self.replay(self.steps);
+                self.halt = Some(reason);
+            }
+        })
+    }
+
+    fn advance(&mut self) -> Result<(), Reason> {
+        let (method, frame) = self.open();
+        let after = method.advance(frame).inspect_err(|&reason| {
+            (self.halt, self.residual_before) = (Some(reason), None);
+        })?;
+        // Only rounding can raise the residual, and the rules count on its never rising.
+        (self.residual_before, self.residual) = (Some(self.residual), min(self.residual, after));
+        self.steps += 1;
+        Ok(())
+    }
+
+    /// Goes back to an earlier position.
+    pub(crate) fn go_back(&mut self, to: Position<T>) {
+        let within_last_step = |shell: &Self| {
+            shell.residual_before.filter(|_| M::INTERPOLATES && !to.is_whole() && to.ceiling() == shell.steps)
+        };
+        if within_last_step(self).is_none() {
+            self.replay(to.ceiling());
+        }
+        if let Some(before) = within_last_step(self) {
+            let (method, frame) = self.open();
+            method.interpolate(frame, to.fraction());
+            self.interpolated = Some((to, to.residual_between(before, self.residual)));
+            self.residual_before = None;
+        }
+    }
+
+    /// Computes iteration `target` again from the start.
+    fn replay(&mut self, mut target: usize) {
+        while self.begin().is_ok() {
+            let (method, frame) = self.open();
+            if let Some(residual) = method.recall(frame, target) {
+                (self.steps, self.residual) = (target, residual);
+            }
+            while self.steps < target && self.advance().is_ok() {}
+            if self.steps == target || !M::FAULTS_SPOIL {
+                break;
+            }
+            // A backend that is not repeatable failed earlier than before.
+            target = self.steps / 2;
+        }
+    }
+}
+
+/// Makes an [`Estimator`](crate::Estimator) of `struct $name<B, S>(Shell<$method<B::Scalar>, B, S>)`. Its
+/// least workspace for arrays of `ROWS` and `COLS` is `$len`.
+macro_rules! estimator {
+    ($name:ident<B: $design:ident>($method:ident), $len:expr) => {
+        const _: () = {
+            use $crate::iteration::estimator::{Details, Internal};
+            use $crate::{Error, Estimator, Position, Progress, Reason, Scalar};
+
+            impl<'a, T: Scalar, const ROWS: usize, const COLS: usize, const LEN: usize>
+                $name<&'a [[T; COLS]; ROWS], &'a mut [T; LEN]>
+            {
+                /// [`with_workspace`](Self::with_workspace) for arrays: a response of the wrong length or
+                /// too small a workspace does not compile.
+                ///
+                /// # Errors
+                /// If a value is not finite or is out of range.
+                pub fn from_arrays(
+                    design: &'a [[T; COLS]; ROWS],
+                    response: &[T; ROWS],
+                    workspace: &'a mut [T; LEN],
+                ) -> Result<Self, Error> {
+                    const { assert!(ROWS > 0 && COLS > 0, "the design is empty") };
+                    const { assert!(LEN >= $len, "the workspace is too small") };
+                    Self::with_workspace(design, response, workspace)
+                }
+            }
+
+            impl<T: Scalar, B: $design<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Estimator for $name<B, S> {
+                #[inline]
+                fn step(&mut self) -> Result<(), Reason> {
+                    self.0.step()
+                }
+
+                fn estimate(&self) -> &[T] {
+                    self.0.show().estimate
+                }
+
+                fn restart(&mut self, response: &[T]) -> Result<(), Error> {
+                    self.0.restart(response, None)
+                }
+            }
+
+            impl<T: Scalar, B: $design<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Internal for $name<B, S> {
+                const INTERPOLATES: bool = <$method<T> as Method<B>>::INTERPOLATES;
+
+                fn go_back(&mut self, to: Position<T>) {
+                    self.0.go_back(to);
+                }
+
+                fn fraction(&self) -> T {
+                    self.0.position().fraction()
+                }
+
+                fn details(&self) -> Details<'_, T> {
+                    self.0.show().details
+                }
+            }
+
+            impl<B: $design, S> Progress for $name<B, S> {
+                type Scalar = B::Scalar;
+
+                fn iteration(&self) -> usize {
+                    self.0.position().iteration()
+                }
+
+                fn residual(&self) -> B::Scalar {
+                    self.0.residual()
+                }
+            }
+
+            impl<B: $design, S> core::fmt::Debug for $name<B, S> {
+                fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                    self.0.describe(stringify!($name), f)
+                }
+            }
+        };
+    };
+}
+pub(crate) use estimator;
