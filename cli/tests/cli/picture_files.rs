@@ -30,7 +30,7 @@ fn fixtures() -> Vec<(String, Vec<u8>)> {
     let names = names.map(|file| file.unwrap().file_name().into_string().unwrap());
     let sound = names.filter(|name| name.starts_with("grey") || name.starts_with("rgb"));
     let all = Vec::from_iter(sound.map(|name| (name.clone(), fixture(&name))));
-    assert_eq!(all.len(), 39);
+    assert_eq!(all.len(), 42);
     all
 }
 
@@ -46,7 +46,7 @@ fn stored(kind: &str, value: usize) -> (f64, Depth) {
         "u32" => (251.0 * number, Depth::Unsigned(32)),
         "i16" => (number - 100.0, Depth::Signed(16)),
         "i32" => (number - 100.0, Depth::Signed(32)),
-        "f32" => (number / 8.0 - 1.0, Depth::Float(32)),
+        "f16" | "f32" => (number / 8.0 - 1.0, Depth::Float(32)),
         "f64" => (number / 8.0 - 1.0, Depth::Float(64)),
         _ => panic!("no such type: {kind}"),
     }
@@ -103,15 +103,30 @@ fn what_is_not_one_picture_of_numbers_is_refused() {
 }
 
 #[test]
-fn a_file_cut_short_is_refused_or_has_all_its_pixels() {
+fn a_file_cut_short_has_all_its_pixels_or_says_so() {
     for (name, bytes) in fixtures() {
         let whole = parse(&bytes).unwrap();
-        for length in (8..bytes.len()).step_by(1 + bytes.len() / 100) {
-            if let Ok(image) = parse(&bytes[..length]) {
-                assert!(image.planes == whole.planes, "{name}, cut to {length} of {} bytes", bytes.len());
+        for length in (8..bytes.len()).step_by(1 + bytes.len() / 100).chain(bytes.len() - 12..bytes.len()) {
+            let mut notes = Vec::new();
+            let read = Contents::parse(&bytes[..length], &ReadOptions::default(), &[], &mut notes);
+            if let Ok(Contents::Picture(image)) = read {
+                let is_told = notes.concat().contains("may be wrong");
+                assert!(
+                    is_told || image.planes == whole.planes,
+                    "{name}, cut to {length} of {}",
+                    bytes.len()
+                );
             }
         }
     }
+}
+
+#[test]
+fn stray_bytes_in_a_jpeg_do_no_harm() {
+    let bytes = fixture("grey-u8-baseline.jpg");
+    let frame = bytes.windows(2).position(|pair| pair == [0xff, 0xc0]).unwrap();
+    let untidy = [&bytes[..frame], &[0; 5], &bytes[frame..], b"a trailer"].concat();
+    assert_eq!(parse(&untidy).unwrap(), parse(&bytes).unwrap());
 }
 
 #[test]

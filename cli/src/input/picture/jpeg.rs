@@ -11,12 +11,18 @@ use crate::{
     input::{Depth, Image, Notes, Pixels, image::split},
 };
 
+/// Whether the last marker is one that begins pixels. The decoder makes up the last few bytes if they are lost.
+fn ends_within_a_scan(bytes: &[u8]) -> bool {
+    let last =
+        bytes.windows(2).rposition(|pair| pair[0] == 0xff && !matches!(pair[1], 0 | 0xd0..=0xd7 | 0xff));
+    last.is_some_and(|at| bytes[at..].starts_with(&[0xff, 0xda, 0]))
+}
+
 /// The picture as it is stored, and its orientation.
-pub(super) fn read(bytes: &[u8], notes: &mut Notes) -> Result<(Image, Option<u16>)> {
+pub(super) fn read(bytes: &[u8], notes: &mut Notes) -> Result<(Image, Option<u32>)> {
     let damaged = |cause| Format::Jpeg.damaged(cause);
-    // Unless it is strict, the decoder makes up the rest of a file that was cut short.
     let options =
-        DecoderOptions::default().set_strict_mode(true).set_max_width(usize::MAX).set_max_height(usize::MAX);
+        DecoderOptions::default().set_strict_mode(false).set_max_width(usize::MAX).set_max_height(usize::MAX);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(damaged)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
@@ -28,10 +34,14 @@ pub(super) fn read(bytes: &[u8], notes: &mut Notes) -> Result<(Image, Option<u16
     if height * width / 64 > 8 * bytes.len() {
         return Err(Format::Jpeg.damaged(format!("too few bytes for {height} x {width} pixels")));
     }
-    decoder.set_options(options.jpeg_set_out_colorspace(colours));
+    // Stray bytes among the headers do no harm, but unless it is strict the decoder makes up damaged pixels.
+    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(colours));
     let mut samples = buffer(height * width * channels)?;
     decoder.decode_into(&mut samples).map_err(damaged)?;
 
+    if ends_within_a_scan(bytes) {
+        notes.push("it ends without its closing mark, so its last few pixels may be wrong".to_owned());
+    }
     let inks = matches!(stored, Some(ColorSpace::CMYK | ColorSpace::YCCK));
     if inks {
         notes.push("CMYK is converted to RGB, without a colour profile".to_owned());

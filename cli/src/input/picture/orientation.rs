@@ -3,7 +3,7 @@
 use crate::input::{Image, Notes};
 
 /// Turns the picture as the EXIF or TIFF `orientation` says. Our outputs carry no such tag.
-pub(super) fn upright(mut image: Image, orientation: Option<u16>, notes: &mut Notes) -> Image {
+pub(super) fn upright(mut image: Image, orientation: Option<u32>, notes: &mut Notes) -> Image {
     let (transposed, last_row_first, last_column_first, how) = match orientation {
         Some(2) => (false, false, true, "mirrored left to right"),
         Some(3) => (false, true, true, "turned by 180 degrees"),

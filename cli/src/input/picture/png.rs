@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// The picture as it is stored, and its orientation.
-pub(super) fn read(bytes: &[u8]) -> Result<(Image, Option<u16>)> {
+pub(super) fn read(bytes: &[u8]) -> Result<(Image, Option<u32>)> {
     let damaged = |cause| Format::Png.damaged(cause);
     let mut decoder = Decoder::new_with_limits(Cursor::new(bytes), Limits::default());
     decoder.set_transformations(Transformations::EXPAND);

@@ -1,30 +1,47 @@
-//! One 16-bit tag in the first directory of a TIFF structure, which is also what an EXIF block is.
+//! Tags of one number in the first directory of a TIFF structure, which is also what an EXIF block is.
 
+pub(super) const WIDTH: u16 = 256;
+pub(super) const HEIGHT: u16 = 257;
 pub(super) const PHOTOMETRIC: u16 = 262;
 pub(super) const ORIENTATION: u16 = 274;
+pub(super) const TILE_WIDTH: u16 = 322;
+pub(super) const TILE_HEIGHT: u16 = 323;
 
-pub(super) fn get(tiff: &[u8], tag: u16) -> Option<u16> {
-    number(tiff, place(tiff, tag)?, 2).map(|value| value as u16)
+const SHORT: usize = 3;
+const LONG: usize = 4;
+const LONG8: usize = 16;
+
+pub(super) fn get(tiff: &[u8], tag: u16) -> Option<u32> {
+    let (kind, value) = places(tiff, tag)?;
+    let length = match number(tiff, kind, 2)? {
+        SHORT => 2,
+        LONG => 4,
+        LONG8 => 8,
+        _ => return None,
+    };
+    number(tiff, value, length)?.try_into().ok()
 }
 
 /// Changes a tag, if it is there.
-pub(super) fn set(tiff: &mut [u8], tag: u16, value: u16) {
-    let bytes = if is_big_endian(tiff) { value.to_be_bytes() } else { value.to_le_bytes() };
-    if let Some(stored) = place(tiff, tag).and_then(|at| tiff.get_mut(at..at + 2)) {
-        stored.copy_from_slice(&bytes);
-    }
+pub(super) fn set(tiff: &mut [u8], tag: u16, value: u32) {
+    let Some((kind, place)) = places(tiff, tag).filter(|&(_, place)| place + 4 <= tiff.len()) else { return };
+    let (long, value) = match is_big_endian(tiff) {
+        true => ([0, LONG as u8], value.to_be_bytes()),
+        false => ([LONG as u8, 0], value.to_le_bytes()),
+    };
+    tiff[kind..][..2].copy_from_slice(&long);
+    tiff[place..][..4].copy_from_slice(&value);
 }
 
-/// Where the tag's value stands.
-fn place(tiff: &[u8], tag: u16) -> Option<usize> {
-    const SHORT: usize = 3;
+/// Where the tag's type and its value stand.
+fn places(tiff: &[u8], tag: u16) -> Option<(usize, usize)> {
     const BIG_TIFF: usize = 43;
     let (offset_len, count_len) = if number(tiff, 2, 2)? == BIG_TIFF { (8, 8) } else { (4, 2) };
     let directory = number(tiff, offset_len, offset_len)?;
     let entries = number(tiff, directory, count_len)?;
     let starts = (directory + count_len..tiff.len()).step_by(4 + 2 * offset_len);
     let start = starts.take(entries).find(|&start| number(tiff, start, 2) == Some(tag.into()))?;
-    (number(tiff, start + 2, 2)? == SHORT).then_some(start + 4 + offset_len)
+    Some((start + 2, start + 4 + offset_len))
 }
 
 fn is_big_endian(tiff: &[u8]) -> bool {

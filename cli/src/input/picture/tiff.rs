@@ -2,9 +2,10 @@
 
 use std::io::Cursor;
 
+use half::f16;
 use tiff::{
     ColorType, TiffError,
-    decoder::{Decoder, Limits},
+    decoder::{ChunkType, Decoder, Limits},
     tags::{SampleFormat, Tag},
 };
 
@@ -16,26 +17,27 @@ use crate::{
 
 type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
 
-const WHITE_IS_ZERO: u16 = 0;
-const BLACK_IS_ZERO: u16 = 1;
-const PALETTE: u16 = 3;
+const WHITE_IS_ZERO: u32 = 0;
+const BLACK_IS_ZERO: u32 = 1;
+const RGB: u32 = 2;
+const PALETTE: u32 = 3;
 const PREMULTIPLIED_ALPHA: u16 = 1;
 const PLAIN_ALPHA: u16 = 2;
 
 /// The picture as it is stored, and its orientation.
-pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<(Image, Option<u16>)> {
+pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<(Image, Option<u32>)> {
     let photometric = tags::get(&bytes, tags::PHOTOMETRIC);
-    // The decoder refuses palettes, and inverts only some types, so it is asked for the bare numbers.
-    if matches!(photometric, Some(WHITE_IS_ZERO | PALETTE)) {
+    // The decoder is asked for the bare numbers: it refuses palettes, inverts only some types, and garbles
+    // colours that have both a predictor and a spare channel.
+    if matches!(photometric, Some(WHITE_IS_ZERO | RGB | PALETTE)) {
         tags::set(&mut bytes, tags::PHOTOMETRIC, BLACK_IS_ZERO);
     }
+    let [height, width] = grow_to_whole_tiles(&mut bytes);
     let mut allowed = Limits::default();
     allowed.intermediate_buffer_size = bytes.len().max(allowed.intermediate_buffer_size);
     let mut reader = Decoder::new(Cursor::new(&bytes[..])).map_err(refused)?.with_limits(allowed);
     let (mut image, bits) = decode(&mut reader)?;
-    let extra = reader.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples).map_err(refused)?.unwrap_or_default();
-    let colours = if image.pixels.rgb { 3 } else { 1 };
-    let has_alpha = image.pixels.rgb || matches!(extra[..], [PREMULTIPLIED_ALPHA | PLAIN_ALPHA]);
+    crop(&mut image, height, width);
 
     if photometric == Some(PALETTE) {
         apply_palette(&mut image, &mut reader, bits)?;
@@ -45,12 +47,9 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<(Image, Opti
             let scale = 255.0 / Depth::Unsigned(bits).full();
             image.planes.iter_mut().flatten().for_each(|value| *value *= scale);
         }
-        if has_alpha && image.planes.len() == colours + 1 {
-            image.pixels.alpha = image.planes.pop();
-            image.pixels.premultiplied = extra.first() == Some(&PREMULTIPLIED_ALPHA);
-        } else if image.pixels.rgb && !extra.is_empty() {
-            notes.push("the channels beyond red, green and blue are left out".to_owned());
-        }
+        image.pixels.rgb = photometric == Some(RGB) && image.planes.len() >= 3;
+        let extra = reader.find_tag_unsigned_vec(Tag::ExtraSamples).map_err(refused)?.unwrap_or_default();
+        set_alpha_aside(&mut image, &extra, notes);
         image.pixels.profile = reader.get_tag_u8_vec(Tag::IccProfile).ok();
     }
     if photometric == Some(WHITE_IS_ZERO) {
@@ -62,15 +61,49 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<(Image, Opti
     Ok((image, tags::get(&bytes, tags::ORIENTATION)))
 }
 
+/// Returns the true height and width. Tiles are stored whole, and must be read so: the decoder fails on parts
+/// of them with LZW, and panics on them in planes.
+fn grow_to_whole_tiles(bytes: &mut [u8]) -> [usize; 2] {
+    [(tags::HEIGHT, tags::TILE_HEIGHT), (tags::WIDTH, tags::TILE_WIDTH)].map(|(side, tile)| {
+        let length = tags::get(bytes, side).unwrap_or(u32::MAX);
+        if let Some(whole) = tags::get(bytes, tile).and_then(|tile| length.checked_next_multiple_of(tile)) {
+            tags::set(bytes, side, whole);
+        }
+        length as usize
+    })
+}
+
+fn crop(image: &mut Image, height: usize, width: usize) {
+    let (height, width) = (height.clamp(1, image.height), width.clamp(1, image.width));
+    for plane in &mut image.planes {
+        (0..height)
+            .for_each(|row| plane.copy_within(row * image.width..row * image.width + width, row * width));
+        plane.truncate(height * width);
+    }
+    (image.height, image.width) = (height, width);
+}
+
+/// `extra` says what the planes after the colours are. A fourth that is not explained is alpha.
+fn set_alpha_aside(image: &mut Image, extra: &[u16], notes: &mut Notes) {
+    let (rgb, count) = (image.pixels.rgb, image.planes.len());
+    let is_alpha = extra.first().map_or(rgb, |kind| matches!(*kind, PREMULTIPLIED_ALPHA | PLAIN_ALPHA));
+    if is_alpha && if rgb { count > 3 } else { count == 2 } {
+        image.pixels.alpha = Some(image.planes.remove(if rgb { 3 } else { 1 }));
+        image.pixels.premultiplied = extra.first() == Some(&PREMULTIPLIED_ALPHA);
+    }
+    if rgb && image.planes.len() > 3 {
+        image.planes.truncate(3);
+        notes.push("the channels beyond red, green, blue and alpha are left out".to_owned());
+    }
+}
+
 /// Every plane, alpha too, and the bits of a sample in the file.
 fn decode(reader: &mut Reader<'_>) -> Result<(Image, u8)> {
     let (width, height) = reader.dimensions().map_err(refused)?;
     let (height, width) = (height as usize, width as usize);
-    let (channels, bits, rgb) = match reader.colortype().map_err(refused)? {
-        ColorType::Gray(bits) => (1, bits, false),
-        ColorType::Multiband { bit_depth, num_samples } => (num_samples.into(), bit_depth, false),
-        ColorType::RGB(bits) => (3, bits, true),
-        ColorType::RGBA(bits) => (4, bits, true),
+    let (channels, bits) = match reader.colortype().map_err(refused)? {
+        ColorType::Gray(bits) => (1, bits),
+        ColorType::Multiband { bit_depth, num_samples } => (num_samples.into(), bit_depth),
         other => return Err(unsupported(format!("its colours are {other:?}"))),
     };
     check_size(height, width, channels)?;
@@ -81,16 +114,16 @@ fn decode(reader: &mut Reader<'_>) -> Result<(Image, u8)> {
         (SampleFormat::Int, 8 | 16 | 32) => Depth::Signed(bits),
         // No `f64` holds every such integer, so these cannot be written back as they came.
         (SampleFormat::Uint | SampleFormat::Int, 64) => Depth::Float(64),
-        (SampleFormat::IEEEFP, 32 | 64) => Depth::Float(bits),
+        (SampleFormat::IEEEFP, 16 | 32 | 64) => Depth::Float(bits.max(32)),
         (format, _) => return Err(unsupported(format!("its samples are {format:?} of {bits} bits"))),
     };
-    let row_bytes = (width * usize::from(bits)).div_ceil(8);
-    if layout.complete_len != height * row_bytes * channels {
-        return Err(unsupported("it has planes beyond its colours and alpha"));
-    }
     let mut bytes = buffer(layout.complete_len)?;
-    let pixel_bits = usize::from(bits) * channels / layout.planes;
-    read_chunks(reader, (height, width), pixel_bits, &mut bytes)?;
+    match reader.get_chunk_type() {
+        ChunkType::Strip => reader.read_image_bytes(&mut bytes).map_err(refused)?,
+        ChunkType::Tile => {
+            read_tiles(reader, width, usize::from(bits) * channels / layout.planes, &mut bytes)?
+        }
+    }
 
     let mut planes = Vec::new();
     for plane in bytes.chunks(bytes.len() / layout.planes) {
@@ -99,42 +132,25 @@ fn decode(reader: &mut Reader<'_>) -> Result<(Image, u8)> {
             _ => widen(plane, channels / layout.planes, layout.sample_format, bits)?,
         });
     }
-    Ok((
-        Image { height, width, planes, pixels: Pixels { depth: Some(depth), rgb, ..Pixels::default() } },
-        bits,
-    ))
+    Ok((Image { height, width, planes, pixels: Pixels { depth: Some(depth), ..Pixels::default() } }, bits))
 }
 
-/// Fills plane after plane from the strips or tiles. The crate's `read_image_bytes` panics on planar tiles
-/// that overhang the picture.
-fn read_chunks(
-    reader: &mut Reader<'_>,
-    (height, width): (usize, usize),
-    pixel_bits: usize,
-    bytes: &mut [u8],
-) -> Result<()> {
-    let bytes_of = |pixels: usize| (pixels * pixel_bits).div_ceil(8);
-    let (chunk_width, chunk_height) = reader.chunk_dimensions();
-    let (chunk_width, chunk_height) = (chunk_width as usize, chunk_height as usize);
-    if chunk_width == 0
-        || chunk_height == 0
-        || (chunk_width < width && !(chunk_width * pixel_bits).is_multiple_of(8))
-    {
-        return Err(Format::Tiff.damaged("its strips or tiles have no whole bytes"));
+/// Fills `bytes` from whole tiles, which come row after row and plane after plane.
+fn read_tiles(reader: &mut Reader<'_>, width: usize, pixel_bits: usize, bytes: &mut [u8]) -> Result<()> {
+    let (across, down) = reader.chunk_dimensions();
+    let [row_bytes, tile_row_bytes] =
+        [width, across as usize].map(|pixels| (pixels * pixel_bits).div_ceil(8));
+    let band_bytes = row_bytes * down as usize;
+    if !row_bytes.is_multiple_of(tile_row_bytes) || !bytes.len().is_multiple_of(band_bytes) {
+        return Err(Format::Tiff.damaged("its tiles do not fit its size"));
     }
-    let mut index = 0;
-    for plane in bytes.chunks_mut(height * bytes_of(width)) {
-        for band in plane.chunks_mut(chunk_height.min(height) * bytes_of(width)) {
-            for left in (0..width).step_by(chunk_width) {
-                let length = reader.image_chunk_buffer_layout(index).map_err(refused)?.complete_len;
-                let row_bytes = bytes_of(chunk_width.min(width - left));
-                check_size(length / row_bytes, chunk_width, 1)?;
-                let mut chunk = buffer(length)?;
-                reader.read_chunk_bytes(index, &mut chunk).map_err(refused)?;
-                for (target, row) in band.chunks_mut(bytes_of(width)).zip(chunk.chunks_exact(row_bytes)) {
-                    target[bytes_of(left)..][..row_bytes].copy_from_slice(row);
-                }
-                index += 1;
+    let (mut tile, mut index) = (buffer(tile_row_bytes * down as usize)?, 0);
+    for band in bytes.chunks_mut(band_bytes) {
+        for left in (0..row_bytes).step_by(tile_row_bytes) {
+            reader.read_chunk_bytes(index, &mut tile).map_err(refused)?;
+            index += 1;
+            for (row, part) in band.chunks_mut(row_bytes).zip(tile.chunks(tile_row_bytes)) {
+                row[left..][..tile_row_bytes].copy_from_slice(part);
             }
         }
     }
@@ -148,6 +164,9 @@ fn widen(bytes: &[u8], planes: usize, format: SampleFormat, bits: u8) -> Result<
         };
     }
     match (format, bits) {
+        (SampleFormat::IEEEFP, 16) => {
+            split(bytes.as_chunks().0, planes, |pair| f16::from_ne_bytes(pair).to_f64())
+        }
         (SampleFormat::IEEEFP, 32) => read_as!(f32),
         (SampleFormat::IEEEFP, _) => read_as!(f64),
         (SampleFormat::Int, 8) => read_as!(i8),
