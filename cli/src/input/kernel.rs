@@ -26,7 +26,10 @@ impl Contents {
 
 impl Table {
     fn into_kernel(self, found: &mut Findings) -> Result<Kernel> {
-        let data = self.data_columns();
+        let mut data = self.data_columns();
+        if data.len() == 2 && self.later_times(&data).is_some() {
+            data.reverse();
+        }
         match data[..] {
             [first, taps] if self.cells.rows > 1 && self.is_named_as_time(first) => {
                 self.check_numbers(&data)?;

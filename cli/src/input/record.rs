@@ -112,13 +112,24 @@ impl Table {
 
         let doubtful =
             self.may_have_decimal_commas() && options.delimiter.is_none() && options.decimal.is_none();
-        let (first, rest) = (data[0], &data[1..]);
-        let labelled = self.is_text(first) && !rest.iter().any(|&column| self.is_text(column));
-        let timed = !labelled && !doubtful && self.begins_with_times(&data, expected);
-        let columns = if labelled || timed { rest } else { &data };
+        let text = self.text_to_leave_out(&data, expected);
+        let mut columns = Vec::from_iter(data.iter().copied().filter(|column| !text.contains(column)));
+        let (first, labelled) = (data[0], text.contains(&data[0]));
+        let guesses = !labelled && !doubtful && columns.len() > 1;
+        let times =
+            self.later_times(&columns)
+                .filter(|_| !matches!(expected, Expected::Image))
+                .or((guesses && self.begins_with_times(&columns, expected)).then_some(first))
+                .or(Some(columns[0])
+                    .filter(|&next| labelled && columns.len() > 1 && self.is_named_as_time(next)));
+        columns.retain(|&column| Some(column) != times);
+        // Loggers number their rows as well as timing them.
+        if times > Some(columns[0]) && columns.len() > 1 && self.counts_rows(columns[0]) {
+            found.layout.push(format!("{} counts the rows and is left out", self.label(columns.remove(0))));
+        }
         let is_image = columns.len() > 1
             && match expected {
-                Expected::Signals => !timed && !labelled && !self.names_channels(columns),
+                Expected::Signals => times.is_none() && !labelled && !self.names_channels(&columns),
                 Expected::Image | Expected::SignalsOrRows => true,
                 Expected::Observations(count) => count == self.cells.rows * columns.len(),
                 Expected::Channels(_) => false,
@@ -127,33 +138,37 @@ impl Table {
             return Err(two_columns(self.cells.rows, true));
         }
 
-        let label = self.label(first);
-        if labelled {
-            found.add(
-                Code::TimeColumn,
-                format!("{label} holds no numbers and is left out; the rows are taken as evenly spaced"),
-            );
-        } else if timed && (is_image || matches!(expected, Expected::Channels(_))) {
-            found.add(Code::TimeColumn, format!("{label} is taken as time or place and left out"));
-        } else if timed {
-            found.add(
-                Code::TimeColumn,
-                format!("{label} is taken as time or place; if it is data, name it in --column"),
-            );
+        let labels = |columns: &[usize]| listed(columns.iter().map(|&column| self.label(column)));
+        if !text.is_empty() {
+            let spacing = if times.is_none() { "; the rows are taken as evenly spaced" } else { "" };
+            found.layout.push(format!("left out as text or empty: {}{spacing}", labels(&text)));
+        }
+        let is_response = !is_image && !matches!(expected, Expected::Channels(_));
+        if let Some(times) = times {
+            let rest = if is_response { "; if it is data, name it in --column" } else { " and left out" };
+            found.add(Code::TimeColumn, format!("{} is taken as time or place{rest}", self.label(times)));
         } else if is_image && matches!(expected, Expected::Signals) && self.steps_evenly(first) {
+            let label = self.label(first);
             found.add(
                 Code::TimeAsData,
                 format!("{label} is taken as data; if it is time, name the other columns in --column"),
             );
         }
-        if columns.len() > 1 && !is_image && !matches!(expected, Expected::Channels(_)) {
-            let labels = listed(columns.iter().map(|&column| self.label(column)));
+        if columns.len() > 1 && is_response {
             found.add(
                 Code::ColumnsAsChannels,
-                format!("each is solved by itself: {labels}; --column picks among them"),
+                format!("each is solved by itself: {}; --column picks among them", labels(&columns)),
             );
         }
-        self.take((timed && !is_image).then_some(first), columns, is_image)
+        self.take(times.filter(|_| !is_image), &columns, is_image)
+    }
+
+    /// Labels in front, or any text beside signals that have names. Other text is a fault in the numbers.
+    fn text_to_leave_out(&self, data: &[usize], expected: Expected<'_>) -> Vec<usize> {
+        let (text, numbers): (Vec<_>, Vec<_>) = data.iter().partition(|&&column| self.is_text(column));
+        let has_signal = numbers.iter().any(|&column| !self.is_named_as_time(column));
+        let are_named = !matches!(expected, Expected::Image) && self.names_channels(data);
+        if has_signal && (text == data[..1] || are_named) { text } else { Vec::new() }
     }
 
     fn into_picked(self, expected: Expected<'_>, picked: &[String], found: &mut Findings) -> Result<Record> {
@@ -166,12 +181,13 @@ impl Table {
                 Expected::Observations(count) => count == self.cells.rows * columns.len(),
                 _ => matches!(expected, Expected::Image),
             };
-        let times = self.data_columns().first().copied().filter(|&first| {
-            let is_time = self.is_named_as_time(first) || self.steps_evenly(first);
-            is_time && !is_image && !columns.contains(&first) && !self.is_text(first)
-        });
-        if let Some(first) = times {
-            found.add(Code::TimeColumn, format!("{} is taken as time or place", self.label(first)));
+        let data = self.data_columns();
+        let first =
+            data.first().copied().filter(|&first| self.is_named_as_time(first) || self.steps_evenly(first));
+        let times = (self.later_times(&data).or(first))
+            .filter(|&times| !is_image && !columns.contains(&times) && !self.is_text(times));
+        if let Some(times) = times {
+            found.add(Code::TimeColumn, format!("{} is taken as time or place", self.label(times)));
         }
         self.take(times, &columns, is_image)
     }

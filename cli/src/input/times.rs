@@ -76,11 +76,28 @@ impl Table {
     }
 
     pub(super) fn is_named_as_time(&self, column: usize) -> bool {
-        let name = self.name(column).unwrap_or_default();
-        let word =
-            name.split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty()).unwrap_or_default();
-        let is_among = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(word));
-        is_among(&SURE_NAMES) || (is_among(&LIKELY_NAMES) && self.runs_one_way(column))
+        self.is_called(column, &SURE_NAMES)
+            || (self.is_called(column, &LIKELY_NAMES) && self.runs_one_way(column))
+    }
+
+    /// Times that do not come first must be called so and run one way, and the first column must not claim to
+    /// be time.
+    pub(super) fn later_times(&self, columns: &[usize]) -> Option<usize> {
+        let (_, rest) = columns
+            .split_first()
+            .filter(|&(&first, _)| self.is_text(first) || !self.is_named_as_time(first))?;
+        let is_called = |column| self.is_called(column, &SURE_NAMES);
+        rest.iter()
+            .copied()
+            .find(|&column| is_called(column) && self.runs_one_way(column) && self.cells.rows > 2)
+    }
+
+    /// Whether the first word of a column's name is among `names`.
+    fn is_called(&self, column: usize, names: &[&str]) -> bool {
+        let mut words = self.name(column).unwrap_or_default().split(|c: char| !c.is_alphanumeric());
+        words
+            .find(|word| !word.is_empty())
+            .is_some_and(|word| names.iter().any(|name| name.eq_ignore_ascii_case(word)))
     }
 
     /// Whether a column rises all the way, or falls all the way.

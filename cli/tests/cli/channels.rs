@@ -75,6 +75,26 @@ fn times_are_kept_in_the_output_and_the_plot() {
 }
 
 #[test]
+fn times_are_found_among_a_loggers_other_columns() {
+    let sandbox = sandbox();
+    sandbox.write("turned.csv", "gain,time\n0.25,0\n0.5,0.25\n0.25,0.5\n");
+    let counts = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+    let plain = table("", &[TIMES, BLURRED[0]]);
+    let logged = String::from_iter(plain.lines().map(|row| format!("2024-05-01,{row},ok\n")));
+    for response in [
+        table("v,time\n", &[BLURRED[0], TIMES]),
+        table("sample,time,v\n", &[counts, TIMES, BLURRED[0]]),
+        format!("date,time,v,status\n{logged}"),
+    ] {
+        for flags in ["--kernel turned.csv", "--kernel k.csv --column v"] {
+            solve(&sandbox, flags, &response).succeeds();
+            assert_table(&sandbox.read("f.csv"), "time,v\n", &[TIMES, SHARP[0]]);
+        }
+    }
+    solve(&sandbox, "--kernel k.csv", "time,v\n0.5,a\n1,b\n1.5,c\n").is_refused(1, "row 2, column 2");
+}
+
+#[test]
 fn a_column_beside_its_row_numbers_stands_alone() {
     let sandbox = sandbox();
     let counts = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
