@@ -41,7 +41,7 @@ impl Table {
             {
                 self.into_matrix(&mut found.layout).map(Kernel::Either)
             }
-            [first, _, _, ..] if self.cells.rows > 1 && self.is_named_as_time(first) => {
+            [first, _, _, ..] if self.cells.rows > 1 && self.is_surely_time(first) => {
                 Err(Error::data(format!(
                     "has {} columns beside {}, but one kernel serves all channels",
                     data.len() - 1,

@@ -31,7 +31,7 @@ pub struct Signals {
 pub enum Expected<'a> {
     /// The kernel has one axis, so columns are signals if names or times say so.
     Signals,
-    /// The same, with the kernel written as a row, which may mean the rows of a wide table.
+    /// The same, with a kernel of several columns, which may be meant for the rows of a wide table.
     SignalsOrRows,
     Image,
     /// A design has so many rows: as many as the table has rows, or cells.

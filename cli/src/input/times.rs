@@ -76,8 +76,11 @@ impl Table {
     }
 
     pub(super) fn is_named_as_time(&self, column: usize) -> bool {
+        self.is_surely_time(column) || (self.is_called(column, &LIKELY_NAMES) && self.runs_one_way(column))
+    }
+
+    pub(super) fn is_surely_time(&self, column: usize) -> bool {
         self.is_called(column, &SURE_NAMES)
-            || (self.is_called(column, &LIKELY_NAMES) && self.runs_one_way(column))
     }
 
     /// Times that do not come first must be called so and run one way, and the first column must not claim to
@@ -86,10 +89,9 @@ impl Table {
         let (_, rest) = columns
             .split_first()
             .filter(|&(&first, _)| self.is_text(first) || !self.is_named_as_time(first))?;
-        let is_called = |column| self.is_called(column, &SURE_NAMES);
         rest.iter()
             .copied()
-            .find(|&column| is_called(column) && self.runs_one_way(column) && self.cells.rows > 2)
+            .find(|&column| self.is_surely_time(column) && self.runs_one_way(column) && self.cells.rows > 2)
     }
 
     /// Whether the first word of a column's name is among `names`.

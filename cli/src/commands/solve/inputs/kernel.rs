@@ -89,6 +89,7 @@ impl Files<'_> {
             (_, Some(1 | -1)) => Expected::Image,
             (Kernel::Plain(taps), _) if taps.rows.min(taps.columns) > 1 => Expected::Image,
             (Kernel::Plain(taps), None) if taps.columns > 1 => Expected::SignalsOrRows,
+            (Kernel::Either(_), None) => Expected::SignalsOrRows,
             _ => Expected::Signals,
         }
     }
