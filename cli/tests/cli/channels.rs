@@ -188,7 +188,7 @@ fn the_axis_is_named_and_can_be_chosen() {
     assert!(down.stderr.contains("down the columns (axis 0); --axis 1"), "{}", down.stderr);
     assert_notes(&down.json(), "kernel_axis");
     let chosen = solve(&sandbox, "--kernel row.csv --axis 0", array).succeeds().json();
-    assert_eq!(chosen["estimate"], down.json()["estimate"]);
+    assert_close(&chosen["estimate"], &numbers(&down.json()["estimate"]), 1e-8);
     assert_notes(&chosen, "!kernel_axis");
     for flags in ["--kernel k.csv --axis 1", "--kernel k.csv --axis -1", "--kernel row.csv"] {
         assert_close(&solve(&sandbox, flags, array).succeeds().json()["estimate"], &across, 1e-8);
@@ -200,6 +200,28 @@ fn the_axis_is_named_and_can_be_chosen() {
     let wide = "a,b,c,d,e,f,g,h,i\n0,0,1,2,1,0,0,0,0\n0,2,4,2,0,0,0,0,0\n";
     let expected = [&SHARP[0][..], &[0.0; 2], &SHARP[1], &[0.0; 2]].concat();
     assert_close(&solve(&sandbox, "--kernel row.csv", wide).succeeds().json()["estimate"], &expected, 1e-8);
+}
+
+#[test]
+fn each_line_along_a_chosen_axis_stops_as_it_would_alone() {
+    let sandbox = sandbox();
+    let rows = ["0,0,1,2,1,0,0\n", "0,200,400,200,0,0,0\n"];
+    let run = |flags: &str, response: &str| {
+        let command =
+            format!("solve --method landweber --kernel k.csv --noise-level 0.1 --response - {flags}");
+        sandbox.run_with_input(&command, response.as_bytes())
+    };
+    let both = run("--axis 1 --json", &rows.concat()).succeeds().json();
+    let alone = rows.map(|row| run("--json", row).succeeds().json());
+    assert_ne!(alone[0]["stop"], alone[1]["stop"]);
+    assert_eq!(numbers(&both["estimate"]), alone.each_ref().map(|one| numbers(&one["estimate"])).concat());
+    assert_eq!(
+        [&both["channels"][1]["name"], &both["channels"][1]["stop"]],
+        [&"row 2".into(), &alone[1]["stop"]]
+    );
+
+    let many = run("--axis 1 --max-iterations 1", &rows[1].repeat(100)).ends_with(3);
+    assert!(many.stdout.contains("and 92 more") && many.stderr.contains("92 other channels"), "{many:?}");
 }
 
 #[test]

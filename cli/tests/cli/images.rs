@@ -132,6 +132,19 @@ fn a_kernel_runs_along_any_axis_of_an_array() {
         let [found, truth] = ["f.npy", "truth.npy"].map(|name| open(&sandbox, name).planes.concat());
         assert!(relative_error(&found, &truth) < 1e-8);
     }
+    // The whole convolution is two values longer than its signal.
+    for (axis, stride, shape) in [(0, 12, [3.0, 3.0, 4.0]), (2, 1, [5.0, 3.0, 2.0])] {
+        let mut blurred = [0.0; 60];
+        (blurred[0], blurred[stride], blurred[2 * stride]) = (1.0, 4.0, 2.0);
+        output::write_array(&sandbox.path("y.npy"), &[5, 3, 4], &blurred).unwrap();
+        let flags =
+            format!("--kernel k.csv --response y.npy --window full --axis {axis} --plot f.svg --json");
+        let report = sandbox.run(&format!("{EXACTLY} {flags}")).succeeds().json();
+        assert_eq!(numbers(&report["shape"]), shape);
+        let mut first = vec![0.0; shape.iter().product::<f64>() as usize];
+        first[0] = 1.0;
+        assert_close(&report["estimate"], &first, 1e-8);
+    }
     output::write_array(&sandbox.path("y.npy"), &[2, 5, 6], &sharp).unwrap();
     let report =
         sandbox.run(&format!("{EXACTLY} --kernel one.csv --response y.npy --json")).succeeds().json();
@@ -169,7 +182,6 @@ fn what_cannot_be_done_is_refused_before_the_work() {
     for (flags, status, message) in [
         ("--kernel one.csv --response rgb-u8-c.npy --output f.jpg", 2, "write .png or .tif"),
         ("--kernel one.csv --response rgb-u8-c.npy --output f.csv", 2, "image of 3 channels"),
-        ("--kernel one.csv --response rgb-u8-c.npy --axis 2 --output f.png", 2, "three axes"),
         ("--kernel one.csv --response rgb-u8-profile.png --axis 2", 2, "colours"),
         ("--kernel one.csv --response rgb-u8-c.npy --column 1", 2, "is an image"),
         ("--kernel one.csv --response y.csv --shape 1x2", 2, "--shape is for --design"),

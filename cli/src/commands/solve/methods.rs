@@ -37,9 +37,8 @@ pub fn solve<T: Real>(
     let convolution;
     let design: &dyn Backend<Scalar = T> = match &inputs.operator {
         Operator::Design(design) => &**design,
-        Operator::Kernel { taps, kernel_shape, response_shape, window } => {
-            convolution = Convolution::image(taps, *kernel_shape, inputs.layout.estimate.shape())?
-                .with_window(*window)?;
+        Operator::Kernel { taps, kernel_shape, response_shape, estimate_shape, window } => {
+            convolution = Convolution::image(taps, *kernel_shape, *estimate_shape)?.with_window(*window)?;
             debug_assert_eq!(convolution.output_shape(), *response_shape);
             &convolution
         }

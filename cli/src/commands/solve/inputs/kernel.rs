@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::{Form, Operator, Response, Shape, in_file, interleaved};
+use super::{Form, Operator, Response, Shape, in_file, lines::Lines};
 use crate::{
     commands::solve::{Args, args::Window},
     error::{Error, Result},
-    input::{self, Contents, Dense, Depth, Expected, Kernel, Pixels, Times, display_name, two_columns},
+    input::{self, Contents, Dense, Depth, Expected, Kernel, Times, display_name, two_columns},
     output::significant,
     precision::{Real, narrow_checked},
     remarks::{Code, Remarks},
@@ -23,10 +23,19 @@ pub(super) fn read<T: Real>(
     let layout = &response.layout;
     let description =
         format!("convolution of {} with a kernel of {}", layout.estimate, layout.response.like(&kernel));
+    let channel = |form: &Form, planes: usize| match (layout.lines, form.shape()) {
+        (Some(lines), (height, width)) => (1, [height, width, planes][lines.axis]),
+        (None, shape) => shape,
+    };
     let operator = Operator::Kernel {
-        kernel_shape: (kernel.rows, kernel.columns),
+        kernel_shape: if layout.lines.is_some() {
+            (1, kernel.values.len())
+        } else {
+            (kernel.rows, kernel.columns)
+        },
         taps: narrow_checked(kernel.values).map_err(in_file(kernel_path))?,
-        response_shape: layout.response.shape(),
+        response_shape: channel(&layout.response, response.channels.len()),
+        estimate_shape: channel(&layout.estimate, layout.names.len()),
         window: files.window().into(),
     };
     Ok((operator, description, response))
@@ -160,28 +169,17 @@ impl Files<'_> {
             let message = format!("the kernel runs {way} (axis {axis}); --axis {other} runs it {other_way}");
             self.remark_on_kernel(Code::KernelAxis, message);
         }
-        if axis == 2 {
-            response.lay_pixels_in_rows()?;
-        }
-        let (rows, columns) = if axis == 0 { (taps, 1) } else { (1, taps) };
-        Ok(Dense { rows, columns, values: kernel.values })
-    }
-}
-
-impl Response {
-    /// Makes one image with a row for each pixel, so that a kernel can run along the third axis.
-    fn lay_pixels_in_rows(&mut self) -> Result<()> {
-        let layout = &mut self.layout;
-        if layout.pixels.rgb {
+        let layout = &mut response.layout;
+        if axis == 2 && layout.pixels.rgb {
             return Err(Error::arguments(
                 "--axis names the picture's colours; pass 0 to run the kernel down, or 1 to run it across",
             ));
         }
-        layout.cube = Some(layout.response.shape());
-        layout.response = Form::Image((layout.response.count(), self.channels.len()));
-        layout.names.truncate(1);
-        layout.pixels = Pixels::default();
-        self.channels = vec![interleaved(&self.channels)];
-        Ok(())
+        // A picture's lines are parts of one scene, and share a stop.
+        if given.is_some() && (axis == 2 || layout.pixels.depth.is_none()) {
+            layout.lines = Some(Lines { axis: axis as usize, shape: (height, width) });
+        }
+        let (rows, columns) = if axis == 0 { (taps, 1) } else { (1, taps) };
+        Ok(Dense { rows, columns, values: kernel.values })
     }
 }

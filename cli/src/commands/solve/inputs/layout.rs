@@ -1,7 +1,8 @@
 //! How the channels lay in the response's file, and so how their estimates go back together.
 
-use std::{fmt, path::Path};
+use std::{borrow::Cow, fmt, path::Path};
 
+use super::lines::Lines;
 use crate::{
     error::{Error, Result},
     input::{Dense, Pixels, Times},
@@ -23,13 +24,12 @@ pub enum Form {
 pub struct Layout {
     pub response: Form,
     pub estimate: Form,
-    /// The channels'.
+    /// Those of the estimate's columns or planes.
     pub names: Vec<String>,
     /// Whether the names come from a header.
     pub named: bool,
-    /// The first two axes of an array whose third the kernel runs along. Its pixels are then the rows of
-    /// one image.
-    pub cube: Option<Shape>,
+    /// Present if the channels are not an image's planes, but its lines.
+    pub lines: Option<Lines>,
     /// How to write the estimate as a picture.
     pub pixels: Pixels,
     /// Whether the operator keeps a constant's size, so that response and estimate can share a scale.
@@ -81,7 +81,7 @@ impl Layout {
             estimate,
             names,
             named: false,
-            cube: None,
+            lines: None,
             pixels: Pixels::default(),
             same_units: false,
         }
@@ -89,22 +89,38 @@ impl Layout {
 
     /// The lengths of the whole estimate's axes, with the channels last if there are several.
     pub fn axes(&self) -> Vec<usize> {
-        let mut axes = match (&self.estimate, self.cube) {
-            (&Form::Signal(len, _), _) => vec![len],
-            (&Form::Image((height, width)), None) => vec![height, width],
-            (&Form::Image((_, depth)), Some((height, width))) => vec![height, width, depth],
+        let mut axes = match self.estimate {
+            Form::Signal(len, _) => vec![len],
+            Form::Image((height, width)) => vec![height, width],
         };
         axes.extend(Some(self.names.len()).filter(|&channels| channels > 1));
         axes
+    }
+
+    /// The columns or planes that the `channels` make up.
+    pub fn planes<'a, T: Copy>(&self, channels: Vec<&'a [T]>) -> Vec<Cow<'a, [T]>> {
+        match self.lines.filter(|_| !channels.is_empty()) {
+            Some(lines) => lines.join(&channels).into_iter().map(Cow::Owned).collect(),
+            None => channels.into_iter().map(Cow::Borrowed).collect(),
+        }
+    }
+
+    /// The channels of `planes` that have this `form`.
+    pub(super) fn channels<T: Copy>(&self, planes: Vec<Vec<T>>, form: &Form) -> Vec<Vec<T>> {
+        match self.lines {
+            Some(lines) => lines.split(&planes, form.shape()),
+            None => planes,
+        }
+    }
+
+    pub(super) fn channel_name(&self, channel: usize) -> String {
+        self.lines.map_or_else(|| self.names[channel].clone(), |lines| lines.name(channel))
     }
 
     /// Refuses, before the work is done, a format that cannot hold the estimate.
     pub(super) fn check_output(&self, path: &Path) -> Result<()> {
         let channels = self.names.len();
         let fault = match (PictureFormat::of(path)?, &self.estimate) {
-            _ if self.cube.is_some() && !output::is_npy(path) => {
-                "the estimate has three axes; write .npy".to_owned()
-            }
             (Some(_), Form::Signal(len, _)) => format!(
                 "the estimate is a signal of {}, not an image; write .csv or .npy, or give a --design its --shape",
                 counted(*len, "value")

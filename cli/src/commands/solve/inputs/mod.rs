@@ -4,6 +4,7 @@ mod args;
 mod design;
 mod kernel;
 mod layout;
+mod lines;
 mod placement;
 mod timing;
 mod unknown;
@@ -37,12 +38,14 @@ pub enum Operator<'a, T> {
     Kernel {
         taps: Vec<T>,
         kernel_shape: Shape,
+        /// Those of one channel.
         response_shape: Shape,
+        estimate_shape: Shape,
         window: Window,
     },
 }
 
-/// A colour of an image, or a column of a table.
+/// A colour or a line of an image, or a column of a table.
 pub struct Channel<T> {
     pub name: String,
     pub response: Vec<T>,
@@ -108,11 +111,21 @@ impl<'a, T: Real> Inputs<'a, T> {
         args.options.output.as_deref().map(|path| layout.check_output(path)).transpose()?;
         let mut truths = unknown::read(args.truth.as_deref(), &layout, &args.reading, remarks)?.into_iter();
         let mut starts = unknown::read(args.initial.as_deref(), &layout, &args.reading, remarks)?.into_iter();
-        let channel = |(name, response): (&String, _)| {
+        let channel = |(number, response)| {
             let response = narrow_checked(response).map_err(|error| error.about(source))?;
-            Ok(Channel { name: name.clone(), response, truth: truths.next(), start: starts.next() })
+            Ok(Channel {
+                name: layout.channel_name(number),
+                response,
+                truth: truths.next(),
+                start: starts.next(),
+            })
         };
-        let channels = layout.names.iter().zip(channels).map(channel).collect::<Result<_>>()?;
+        let channels = layout
+            .channels(channels, &layout.response)
+            .into_iter()
+            .enumerate()
+            .map(channel)
+            .collect::<Result<_>>()?;
         Ok(Self { operator, description, channels, layout })
     }
 }
@@ -148,12 +161,6 @@ impl Response {
             }
         })
     }
-}
-
-/// The planes' values pixel after pixel.
-pub fn interleaved<T: Copy>(planes: &[impl AsRef<[T]>]) -> Vec<T> {
-    let pixel = |at| planes.iter().map(move |plane| plane.as_ref()[at]);
-    (0..planes[0].as_ref().len()).flat_map(pixel).collect()
 }
 
 fn in_file(path: &Path) -> impl Fn(Error) -> Error {

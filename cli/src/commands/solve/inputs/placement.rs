@@ -19,6 +19,14 @@ impl Layout {
         time_zero: Option<usize>,
     ) -> Result<()> {
         let (height, width) = self.response.shape();
+        if self.lines.is_some_and(|lines| lines.axis == 2) {
+            let (planes, taps) = (self.names.len(), kernel.values.len());
+            let fault =
+                format!("--window full: the response ({planes} planes) is smaller than the kernel ({taps})");
+            let planes = unknowns(window, planes, taps).ok_or(Error::data(fault))?;
+            self.names = (1..=planes).map(|number| number.to_string()).collect();
+            return Ok(());
+        }
         let Some(shape) = unknowns(window, height, kernel.rows).zip(unknowns(window, width, kernel.columns))
         else {
             return Err(Error::data(format!(

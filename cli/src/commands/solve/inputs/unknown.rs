@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Form, Layout, in_file, interleaved};
+use super::{Form, Layout, in_file};
 use crate::{
     error::{Error, Result},
     input::{self, Depth, Expected, ReadOptions, Record, display_name},
@@ -41,10 +41,6 @@ fn channels(
     })?;
     let (form, depth, mut channels) = match record {
         Record::Signals(signals) => (Form::Signal(signals.columns[0].len(), None), None, signals.columns),
-        Record::Image(image) if layout.cube == Some((image.height, image.width)) => {
-            let form = Form::Image((image.height * image.width, image.planes.len()));
-            (form, None, vec![interleaved(&image.planes)])
-        }
         Record::Image(image) => (Form::Image((image.height, image.width)), image.pixels.depth, image.planes),
     };
     let fits = match form {
@@ -80,5 +76,5 @@ fn channels(
             format!("it has {own} bits and the response {wanted}, so it is multiplied by {factor}"),
         );
     }
-    Ok(channels)
+    Ok(layout.channels(channels, &layout.estimate))
 }

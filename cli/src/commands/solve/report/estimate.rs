@@ -4,7 +4,7 @@ use std::{borrow::Cow, path::Path};
 
 use super::Report;
 use crate::{
-    commands::solve::inputs::{Form, interleaved},
+    commands::solve::inputs::Form,
     error::Result,
     input::Image,
     output::{self, PictureFormat},
@@ -17,15 +17,22 @@ impl<T: Real> Report<'_, T> {
     pub(super) fn estimate(&self) -> Cow<'_, [T]> {
         match self.solutions {
             [only] => Cow::Borrowed(&only.estimate),
-            all => Cow::Owned(interleaved(&Vec::from_iter(all.iter().map(|one| &one.estimate)))),
+            _ => {
+                let planes = self.estimated_planes();
+                (0..planes[0].len()).flat_map(|at| planes.iter().map(move |plane| plane[at])).collect()
+            }
         }
+    }
+
+    pub(super) fn estimated_planes(&self) -> Vec<Cow<'_, [T]>> {
+        self.inputs.layout.planes(self.solutions.iter().map(|solution| &solution.estimate[..]).collect())
     }
 
     pub(super) fn write_estimate(&self, path: &Path, remarks: &mut Remarks) -> Result<()> {
         let layout = &self.inputs.layout;
         match (&layout.estimate, PictureFormat::of(path)?) {
             (&Form::Image((height, width)), Some(format)) => {
-                let planes = self.solutions.iter().map(|solution| widen(&solution.estimate)).collect();
+                let planes = self.estimated_planes().iter().map(|plane| widen(plane)).collect();
                 output::write_picture(
                     path,
                     format,

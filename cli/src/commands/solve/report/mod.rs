@@ -13,9 +13,13 @@ use super::{
 use crate::{
     error::{Result, Status},
     input::quoted,
+    output::{counted, diagnostic},
     precision::Real,
     remarks::Remarks,
 };
+
+/// The most channels that get a line, or a warning, of their own.
+const LISTED: usize = 8;
 
 pub struct Report<'a, T> {
     pub args: &'a Args,
@@ -34,9 +38,13 @@ impl<T: Real> Report<'_, T> {
             self.write_plot(path, remarks)?;
         }
         options.report(&None, &self.json(remarks), |out| self.summarise(out))?;
-        let statuses =
-            Vec::from_iter(self.channels().map(|(channel, solution)| self.conclude(channel, solution)));
-        Ok(statuses.into_iter().find(|&status| status != Status::Done).unwrap_or(Status::Done))
+        let mut missed = self.channels().filter(|(_, solution)| !solution.run.outcome.reached());
+        let told = missed.by_ref().take(LISTED).map(|(channel, solution)| self.conclude(channel, solution));
+        let status = told.fold(Status::Done, |_, status| status);
+        if let more @ 1.. = missed.count() {
+            diagnostic("warning", format_args!("nor was the rule met in {}", counted(more, "other channel")));
+        }
+        Ok(status)
     }
 
     fn channels(&self) -> impl Iterator<Item = (&Channel<T>, &Solution<T>)> {

@@ -1,6 +1,6 @@
 //! What `--plot` shows.
 
-use std::path::Path;
+use std::{borrow::Cow, path::Path};
 
 use super::Report;
 use crate::{
@@ -22,7 +22,7 @@ const CHANNELS: usize = 6;
 impl<T: Real> Report<'_, T> {
     pub(super) fn write_plot(&self, path: &Path, remarks: &mut Remarks) -> Result<()> {
         if self.solutions.len() > CHANNELS {
-            let message = format!("it shows {CHANNELS} of the {} channels", self.solutions.len());
+            let message = format!("its charts show {CHANNELS} of the {} channels", self.solutions.len());
             remarks.about(path.display(), Code::PlotPartial, message);
         }
         let shown = || self.channels().take(CHANNELS);
@@ -71,26 +71,20 @@ impl<T: Real> Report<'_, T> {
 
     fn pictures(&self) -> Vec<Picture> {
         let layout = &self.inputs.layout;
-        let in_colour = self.solutions.len() == 3;
-        let picture = |title: &str, form: &Form, planes: Vec<&[T]>| match *form {
+        let picture = |title: &str, form: &Form, planes: Vec<Cow<'_, [T]>>| match *form {
             Form::Image((_, width)) if !planes.is_empty() => {
-                let title = if self.has_channels() && !in_colour {
-                    format!("{title}, channel 1")
-                } else {
-                    title.into()
-                };
-                let planes = planes.into_iter().take(if in_colour { 3 } else { 1 }).map(widen).collect();
-                Some(Picture::new(&title, width, planes))
+                let shown = if planes.len() == 3 { 3 } else { 1 };
+                let title = if planes.len() > shown { format!("{title}, plane 1") } else { title.into() };
+                Some(Picture::new(&title, width, planes[..shown].iter().map(|plane| widen(plane)).collect()))
             }
             _ => None,
         };
         let channels = || self.inputs.channels.iter();
-        let responses = channels().map(|channel| &channel.response[..]).collect();
-        let estimates = self.solutions.iter().map(|solution| &solution.estimate[..]).collect();
-        let truths = channels().filter_map(|channel| channel.truth.as_deref()).collect();
+        let responses = layout.planes(channels().map(|channel| &channel.response[..]).collect());
+        let truths = layout.planes(channels().filter_map(|channel| channel.truth.as_deref()).collect());
         let mut pictures = Vec::from_iter(picture("Response", &layout.response, responses));
         let apart = if layout.same_units { 0 } else { pictures.len() };
-        pictures.extend(picture("Estimate", &layout.estimate, estimates));
+        pictures.extend(picture("Estimate", &layout.estimate, self.estimated_planes()));
         pictures.extend(picture("Truth", &layout.estimate, truths));
         let limits = layout.pixels.depth.and_then(Depth::range).filter(|_| layout.same_units);
         Picture::share_scale(&mut pictures[apart..], limits);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Report;
+use super::{LISTED, Report};
 use crate::{
     commands::{
         solve::args::{Method, RuleName},
@@ -19,7 +19,7 @@ impl<T: Real> Report<'_, T> {
         line(out, "design", &self.inputs.description)?;
         line(out, "method", self.method())?;
         line(out, "rule", self.rule())?;
-        for (channel, solution) in self.channels() {
+        for (channel, solution) in self.channels().take(LISTED) {
             if self.has_channels() {
                 line(out, "channel", format!("{}: {}", channel.name, solution.run.in_one_line()))?;
             } else {
@@ -28,6 +28,9 @@ impl<T: Real> Report<'_, T> {
             for (text, label) in solution.comparison.iter().flat_map(Comparison::lines).zip(["truth", ""]) {
                 line(out, label, text)?;
             }
+        }
+        if self.solutions.len() > LISTED {
+            line(out, "", format!("and {} more, which --json lists", self.solutions.len() - LISTED))?;
         }
         if options.output.is_none() {
             line(out, "estimate", self.estimate_in_brief())?;
@@ -77,14 +80,9 @@ impl<T: Real> Report<'_, T> {
         }
         let (least, most) =
             values.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
-        let channels = if self.has_channels() {
-            format!("{} channels of ", self.solutions.len())
-        } else {
-            String::new()
-        };
-        let form = match self.inputs.layout.cube {
-            Some((height, width)) => format!("{height} x {width} x {} values", form.shape().1),
-            None => form.to_string(),
+        let channels = match self.inputs.layout.names.len() {
+            1 => String::new(),
+            count => format!("{count} channels of "),
         };
         format!("{channels}{form} from {} to {}; --output FILE writes them", short(least), short(most))
     }
