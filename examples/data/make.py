@@ -120,7 +120,8 @@ def harbour() -> Array:
             points += (30 + 15 * place, 28)
             pen.line(list((FINE * points).flat), "#f4f0e6", 2 * FINE, "curve")
 
-    scene = np.asarray(canvas, dtype=float).reshape(height, FINE, width, FINE, 3).mean(axis=(1, 3))
+    fine = np.asarray(canvas, dtype=float).reshape(height, FINE, width, FINE, 3)
+    scene: Array = fine.mean(axis=(1, 3))
     # The water mirrors the quay, shifted by its ripples.
     ripples = scipy.ndimage.gaussian_filter(rng.normal(size=(height, width)), (0.8, 5))
     ripples /= ripples.std()
