@@ -1,6 +1,6 @@
 //! A convolution's kernel: numbers, `time,value` rows or a picture.
 
-use super::{Contents, Dense, Findings, Image, Table, Times};
+use super::{Contents, Dense, Findings, Image, Table, Times, names::listed};
 use crate::{
     error::{Error, Result},
     output::significant,
@@ -27,6 +27,13 @@ impl Contents {
 impl Table {
     fn into_kernel(self, found: &mut Findings) -> Result<Kernel> {
         let mut data = self.data_columns();
+        let (text, numbers): (Vec<_>, Vec<_>) = data.iter().partition(|&&column| self.is_text(column));
+        if !text.is_empty() && numbers.len() == 2 && self.cells.rows > 1 && self.is_named_as_time(numbers[0])
+        {
+            let labels = listed(text.into_iter().map(|column| self.label(column)));
+            found.layout.push(format!("left out as text or empty: {labels}"));
+            data = numbers;
+        }
         if data.len() == 2 && self.later_times(&data).is_some() {
             data.reverse();
         }

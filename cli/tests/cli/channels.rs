@@ -78,6 +78,7 @@ fn times_are_kept_in_the_output_and_the_plot() {
 fn times_are_found_among_a_loggers_other_columns() {
     let sandbox = sandbox();
     sandbox.write("turned.csv", "gain,time\n0.25,0\n0.5,0.25\n0.25,0.5\n");
+    sandbox.write("remarked.csv", "time,gain,remark\n0,0.25,rise\n0.25,0.5,peak\n0.5,0.25,fall\n");
     let counts = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
     let plain = table("", &[TIMES, BLURRED[0]]);
     let logged = String::from_iter(plain.lines().map(|row| format!("2024-05-01,{row},ok\n")));
@@ -86,7 +87,7 @@ fn times_are_found_among_a_loggers_other_columns() {
         table("sample,time,v\n", &[counts, TIMES, BLURRED[0]]),
         format!("date,time,v,status\n{logged}"),
     ] {
-        for flags in ["--kernel turned.csv", "--kernel k.csv --column v"] {
+        for flags in ["--kernel turned.csv", "--kernel remarked.csv", "--kernel k.csv --column v"] {
             solve(&sandbox, flags, &response).succeeds();
             assert_table(&sandbox.read("f.csv"), "time,v\n", &[TIMES, SHARP[0]]);
         }
