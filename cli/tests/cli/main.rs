@@ -13,3 +13,4 @@ mod reference;
 mod research;
 mod solve;
 mod support;
+mod threads;
