@@ -1,5 +1,6 @@
 //! Test problems, theory and studies, through the public interface.
 
+mod bad_input;
 mod problems;
 mod projections;
 mod rules;

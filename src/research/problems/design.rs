@@ -7,10 +7,10 @@ use crate::backends::{Convolution, Dense, Diagonal};
 use crate::{Backend, Columns, Pass};
 
 /// The design of a test problem, stored as its structure allows.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Design(Storage);
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 enum Storage {
     Diagonal(Diagonal<f64, Vec<f64>>),
     Dense(Dense<f64, Vec<f64>>),
@@ -135,5 +135,14 @@ impl Columns for Design {
 
     fn column(&self, col: usize, out: &mut [f64]) {
         self.inner().column(col, out);
+    }
+}
+
+impl core::fmt::Debug for Design {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Design")
+            .field("rows", &self.rows())
+            .field("cols", &self.cols())
+            .finish_non_exhaustive()
     }
 }

@@ -30,7 +30,7 @@ use crate::support::checks;
 use crate::{Backend, Error, Input};
 
 /// A [`Problem`] at one size, with one draw of its noise.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Instance {
     design: Design,
     truth: Vec<f64>,
@@ -60,10 +60,17 @@ impl Instance {
     }
 }
 
+impl core::fmt::Debug for Instance {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Instance").field("design", &self.design).finish_non_exhaustive()
+    }
+}
+
 impl Problem {
     /// The problem with `size` rows, and noise of standard deviation `noise_level` in each.
     ///
-    /// The seed decides the noise and a random design. They are those of run 0 of a study with that seed.
+    /// The seed decides the noise and a random design, up to rounding between machines. They are those of run 0
+    /// of a study with that seed.
     ///
     /// # Errors
     /// If the noise level is negative or not finite, or the problem does not exist at this size. Dense

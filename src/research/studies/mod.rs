@@ -18,7 +18,8 @@
 //!
 //! A run's data depend on the seed and its number alone, and all methods and rules see the same data. So the
 //! rows are the same on any number of threads (the feature `parallel`), and `(i..runs).step_by(n)` for each
-//! `i` below `n` splits a study among machines.
+//! `i` below `n` splits a study among machines. Between machines that holds up to rounding, as vector
+//! instructions and the system's `sin` and `exp` differ; a stop that hangs on the last digit can move.
 
 mod choices;
 mod inverse;
@@ -189,7 +190,11 @@ impl<'a> Study<'a> {
         runs: impl IntoIterator<Item = usize>,
         progress: impl Fn() + Sync,
     ) -> Result<Vec<Row>, Error> {
-        self.execute(runner::Job { seed, runs: &Vec::from_iter(runs), progress: &progress })
+        let (runs, mut numbers) = (runs.into_iter(), Vec::new());
+        let size = runs.size_hint().0;
+        numbers.try_reserve_exact(size).map_err(|_| Error::TooLarge { size })?;
+        numbers.extend(runs);
+        self.execute(runner::Job { seed, runs: &numbers, progress: &progress })
     }
 
     fn execute(&self, job: runner::Job<'_>) -> Result<Vec<Row>, Error> {

@@ -1,6 +1,7 @@
 //! The two linear methods, written in the singular basis.
 
 use alloc::{vec, vec::Vec};
+use core::fmt;
 
 use super::{Norm, Risk, Svd, Terms, landweber, risk::Curve, truncation};
 use crate::kernels::dot;
@@ -20,7 +21,7 @@ use crate::{Error, Input};
 /// assert!((landweber.estimate(&[1.0, 1.0], stop)?[1] - 900.0).abs() < 1e-3);
 /// # Ok::<(), earlystop::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct ClosedForm<'a> {
     svd: &'a Svd,
     /// None for truncated SVD.
@@ -89,7 +90,7 @@ impl<'a> ClosedForm<'a> {
     /// The estimate after `iteration` steps on `response`.
     ///
     /// # Errors
-    /// If the response has the wrong length, is not finite or is out of range.
+    /// If the response has the wrong length, is not finite or is out of range, or the estimate overflows.
     pub fn estimate(&self, response: &[f64], iteration: usize) -> Result<Vec<f64>, Error> {
         let (residual, _) = self.first_residual(response)?;
         let factor = |index: usize, value: f64| match self.learning_rate {
@@ -101,6 +102,9 @@ impl<'a> ClosedForm<'a> {
         self.svd
             .right
             .add(parts.map(|(index, (part, &value))| factor(index, value) * part / value), &mut estimate);
+        if !estimate.iter().all(|value| value.is_finite()) {
+            return Err(Error::Range { input: Input::Design });
+        }
         Ok(estimate)
     }
 
@@ -140,5 +144,14 @@ impl<'a> ClosedForm<'a> {
             }
             None => Curve::Truncation(truncation::curve(terms)),
         })
+    }
+}
+
+impl fmt::Debug for ClosedForm<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ClosedForm")
+            .field("svd", &self.svd)
+            .field("learning_rate", &self.learning_rate)
+            .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,7 @@
 //! The errors of one run, for the data at hand.
 
 use alloc::{vec, vec::Vec};
-use core::ops::RangeInclusive;
+use core::{fmt, ops::RangeInclusive};
 
 use super::first_least;
 use crate::kernels::{dot, norm};
@@ -11,7 +11,7 @@ use crate::{Backend, Error, Estimator, Input, Position, Scalar};
 /// The weak error `‖A (f̂ − f)‖²` and the strong error `‖f̂ − f‖²` of one estimate.
 ///
 /// # Errors
-/// If the truth's length is not the design's width and the estimate's, or it is not finite.
+/// If the truth's length is not the design's width and the estimate's, or it or an error is not finite.
 pub fn errors<T: Scalar>(
     design: impl Backend<Scalar = T>,
     truth: &[T],
@@ -22,7 +22,9 @@ pub fn errors<T: Scalar>(
     let gap: Vec<T> = estimate.iter().zip(truth).map(|(&estimate, &truth)| estimate - truth).collect();
     let mut image = vec![T::ZERO; design.rows()];
     design.apply(&gap, &mut image);
-    Ok([image, gap].map(|vector| norm(&vector).to_f64().powi(2)))
+    let errors = [image, gap].map(|vector| norm(&vector).to_f64().powi(2));
+    checks::require(errors.iter().all(|error| error.is_finite()), "error of an estimate", "finite")?;
+    Ok(errors)
 }
 
 /// The squared distances from a truth to the iterates of any method, and the empirical oracles.
@@ -41,7 +43,7 @@ pub fn errors<T: Scalar>(
 /// assert!(weak.at(weak.interpolated_oracle()) <= weak.at(weak.empirical_oracle()));
 /// # Ok::<(), earlystop::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct ErrorPath {
     truth: Vec<f64>,
     /// The latest iterate less the truth, and its change from the one before.
@@ -110,7 +112,8 @@ impl ErrorPath {
             .zip(&self.truth)
             .for_each(|((gap, value), truth)| *gap = value.to_f64() - truth);
         let error = dot(gap, gap);
-        checks::require(error.is_finite(), "error of an estimate", "finite")?;
+        // The squared step between two iterates can be four times their errors.
+        checks::require((4.0 * error).is_finite(), "error of an estimate", "finite")?;
         core::mem::swap(&mut self.gap, &mut self.change);
         self.change.iter_mut().zip(&self.gap).for_each(|(change, gap)| *change -= gap);
         self.steps.push(dot(&self.change, &self.change));
@@ -153,6 +156,15 @@ impl ErrorPath {
     /// That is a practical sign, and no proof, that the oracle is found.
     pub fn is_past_oracle(&self) -> bool {
         self.errors.len() > 2 * self.best + 10
+    }
+}
+
+impl fmt::Debug for ErrorPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ErrorPath")
+            .field("iterates", &self.errors.len())
+            .field("empirical_oracle", &self.best)
+            .finish_non_exhaustive()
     }
 }
 

@@ -45,7 +45,7 @@ pub(super) fn filter_factor(gain: f64, iteration: usize) -> f64 {
     if gain > 1.0 && iteration % 2 == 1 { 1.0 + left } else { taken }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 struct Block {
     gain: Lanes,
     signal: Lanes,
@@ -115,7 +115,7 @@ impl Probe {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) struct Curve {
     blocks: Vec<Block>,
     floor: f64,
@@ -145,12 +145,12 @@ impl Curve {
         Probe { iteration, squared_bias: squared_bias + self.floor, variance, wobble, bend }
     }
 
-    fn between(&self, start: &Probe, end: &Probe) -> Option<Probe> {
+    fn probe_midway(&self, start: &Probe, end: &Probe) -> Option<Probe> {
         let width = end.iteration - start.iteration;
         (width > 1).then(|| self.probe(start.iteration + width / 2))
     }
 
-    fn beyond(&self, start: &Probe) -> Option<Probe> {
+    fn probe_beyond(&self, start: &Probe) -> Option<Probe> {
         (start.iteration < LAST).then(|| self.probe((2 * start.iteration).max(1)))
     }
 
@@ -167,9 +167,9 @@ impl Curve {
             if here.squared_bias <= here.variance + allowance {
                 return Some(start.iteration);
             }
-            let mut end = ends.pop().or_else(|| self.beyond(&start))?;
+            let mut end = ends.pop().or_else(|| self.probe_beyond(&start))?;
             while end.squared_bias <= end.variance + start.wobble + allowance
-                && let Some(middle) = self.between(&start, &end)
+                && let Some(middle) = self.probe_midway(&start, &end)
             {
                 ends.push(core::mem::replace(&mut end, middle));
             }
@@ -187,7 +187,7 @@ impl Curve {
             }
         };
         while last.variance + self.floor < best.risk()
-            && let Some(next) = self.beyond(&last)
+            && let Some(next) = self.probe_beyond(&last)
         {
             consider(next, &mut best);
             spans.push((last.risk_bound(&next), last, next));
@@ -199,7 +199,7 @@ impl Curve {
             let Some((_, start, end)) = spans.pop() else {
                 return best.iteration;
             };
-            if let Some(middle) = self.between(&start, &end) {
+            if let Some(middle) = self.probe_midway(&start, &end) {
                 consider(middle, &mut best);
                 spans.extend([
                     (start.risk_bound(&middle), start, middle),

@@ -72,7 +72,8 @@ impl ProjectionPath {
     /// The path of a tree grown on `design`, through every split that the model holds, past its stop too.
     ///
     /// # Errors
-    /// If a vector has the wrong length or is not finite, or the model is invalid or does not fit the design.
+    /// If a vector has the wrong length, it or an entry that a split reads is not finite, or the model is
+    /// invalid or does not fit the design.
     pub fn of_tree(
         design: impl Columns<Scalar = f64>,
         model: &TreeModel<f64, impl AsRef<[Node<f64>]>>,
@@ -88,10 +89,13 @@ impl ProjectionPath {
             let mut next = Some(0);
             while let Some(node) = next {
                 cells[node].add(signal, noise);
-                let side = |split: crate::Split<f64>| {
-                    usize::from(design.entry(row, split.column()) >= split.threshold())
+                let child = |split: crate::Split<f64>| match design.entry(row, split.column()) {
+                    entry if entry.is_finite() => {
+                        Ok(split.children()[usize::from(entry >= split.threshold())])
+                    }
+                    _ => Err(Error::NotFiniteEntry { row, col: split.column() }),
                 };
-                next = nodes[node].split().map(|split| split.children()[side(split)]);
+                next = nodes[node].split().map(child).transpose()?;
             }
         }
 

@@ -1,15 +1,16 @@
 //! Expected errors along a path, and the oracles read from them.
 
 use alloc::vec::Vec;
+use core::fmt;
 
 use super::{Decomposition, first_least, landweber};
 
 /// The expected squared error of a linear method at every iteration, made by
 /// [`ClosedForm::risk`](super::ClosedForm::risk).
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Risk(pub(super) Curve);
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) enum Curve {
     Truncation(Vec<Decomposition>),
     Landweber(landweber::Curve),
@@ -46,5 +47,11 @@ impl Risk {
             Curve::Truncation(curve) => first_least(curve.iter().map(Decomposition::total)),
             Curve::Landweber(curve) => curve.least_risk(),
         }
+    }
+}
+
+impl fmt::Debug for Risk {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Risk").field("at_start", &self.at(0)).finish_non_exhaustive()
     }
 }

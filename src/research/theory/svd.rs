@@ -37,6 +37,8 @@ impl Svd {
         let tolerance = rank_tolerance::<T>(rows, cols).to_f64();
         match design.diagonal() {
             Some(diagonal) if diagonal.iter().all(|entry| entry.is_finite()) => {
+                checks::length(Input::Design, rows, diagonal.len())?;
+                checks::length(Input::Design, cols, diagonal.len())?;
                 let diagonal: Vec<f64> = diagonal.iter().map(|entry| entry.to_f64()).collect();
                 Ok(Self::sorted(&diagonal, Basis::standard(rows), Basis::standard(cols), tolerance))
             }
