@@ -71,8 +71,9 @@ impl<T: Scalar, S: AsRef<[T]>> Dense<T, S> {
 
     /// The transpose, on the same memory.
     #[must_use]
-    pub fn transposed(self) -> Self {
-        Self { shape: (self.shape.1, self.shape.0), strides: (self.strides.1, self.strides.0), ..self }
+    pub const fn transposed(mut self) -> Self {
+        (self.shape, self.strides) = ((self.shape.1, self.shape.0), (self.strides.1, self.strides.0));
+        self
     }
 
     /// Gives the memory back.
@@ -83,6 +84,21 @@ impl<T: Scalar, S: AsRef<[T]>> Dense<T, S> {
     #[inline]
     fn view(&self) -> View<'_, T> {
         View { data: self.data.as_ref(), shape: self.shape, strides: self.strides }
+    }
+}
+
+impl<'a, T: Scalar> Dense<T, &'a [T]> {
+    /// The matrix of an array of rows, which can be a constant. An empty one does not compile.
+    ///
+    /// ```
+    /// use earlystop::prelude::*;
+    ///
+    /// const BY_COLUMNS: Dense<f32, &[f32]> = Dense::from_array(&[[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]).transposed();
+    /// assert_eq!((BY_COLUMNS.rows(), BY_COLUMNS.entry(2, 0)), (3, 3.0));
+    /// ```
+    pub const fn from_array<const ROWS: usize, const COLS: usize>(rows: &'a [[T; COLS]; ROWS]) -> Self {
+        const { assert!(ROWS > 0 && COLS > 0, "the design is empty") };
+        Self { data: rows.as_flattened(), shape: (ROWS, COLS), strides: (COLS, 1), scalar: PhantomData }
     }
 }
 

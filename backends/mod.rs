@@ -1,7 +1,7 @@
 //! Ready-made [`Backend`](crate::Backend)s.
 //!
 //! Besides the types here, an array of rows `[[T; COLS]; ROWS]` is a backend, and can be a `static` in
-//! flash. So is a reference to, or a box of, any backend.
+//! flash. So is a reference to any backend, and a `Box` or an `Arc` of one.
 
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer", feature = "sprs"))]
 mod adapters;

@@ -213,7 +213,10 @@ macro_rules! forward {
             }
         }
 
-        impl<B: Columns + ?Sized> Columns for $pointer {
+        impl<B: Columns + ?Sized> Columns for $pointer
+        where
+            Self: Sync,
+        {
             fn entry(&self, row: usize, col: usize) -> B::Scalar {
                 B::entry(self, row, col)
             }
@@ -227,3 +230,5 @@ macro_rules! forward {
 forward!(&B);
 #[cfg(feature = "alloc")]
 forward!(alloc::boxed::Box<B>);
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+forward!(alloc::sync::Arc<B>);

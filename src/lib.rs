@@ -18,7 +18,8 @@
 //!   problems; [`Omp`], [`Boosting`] and [`Tree`] for regression.
 //! - **Designs** are [`Backend`]s: those in [`backends`], or your own.
 //! - **Stops** come from the [`rules`], with a noise level that you know or one from [`noise`].
-//! - **Memory** is allocated by `new`, or handed in: see [`workspace`]. No iteration allocates.
+//! - **Memory** is allocated by `new`, or handed in: see [`workspace`]. No iteration allocates, except that
+//!   [`TruncatedSvd`] and [`Omp`] made by `new` grow when they outrun 2²¹ scalars.
 //! - **Numbers** are `f32`, `f64` or your own [`Scalar`].
 //!
 //! Iteration 0 is the start value, and a residual is always a **squared** norm.
@@ -33,6 +34,8 @@
 //! | `parallel` | threads, from `rayon`'s current pool; results do not depend on their number |
 //! | `fft` | FFTs for long convolution kernels and for the periodogram rule |
 //! | `ndarray`, `nalgebra`, `faer`, `sprs` | those crates' matrices as backends, without a copy |
+//! | `num-traits` | `AnyFloat`, which makes any `num_traits::Float` a [`Scalar`] |
+//! | `heapless` | `heapless` vectors as workspaces, models and a `History` of residuals |
 //! | `serde`, `defmt` | models and outcomes; errors and outcomes |
 //! | `problems`, `theory`, `studies` | test problems; risks and oracles; Monte Carlo studies |
 //!
@@ -52,6 +55,7 @@ mod auto;
 mod backend;
 #[path = "../backends/mod.rs"]
 pub mod backends;
+mod ecosystem;
 mod error;
 mod inverse;
 mod iteration;
@@ -67,6 +71,10 @@ pub mod workspace;
 #[cfg(feature = "alloc")]
 pub use auto::{fit, solve};
 pub use backend::{Backend, Columns, Pass};
+#[cfg(feature = "num-traits")]
+pub use ecosystem::any_float::AnyFloat;
+#[cfg(feature = "heapless")]
+pub use ecosystem::history::History;
 pub use error::{Error, Input};
 pub use inverse::{ConjugateGradients, Landweber, TruncatedSvd};
 pub use iteration::estimator::Estimator;
@@ -85,6 +93,18 @@ pub use research::theory;
 pub use scalar::Scalar;
 
 /// The methods, common backends and rules, and the traits that give them their functions.
+///
+/// [`Compose`](rules::Compose) holds for every `&mut` and `Box`, so that any lent rule can be capped. With it
+/// in scope, `or` and `and` on a `&mut` or `Box` of an `Option` or `Result` need a `*`:
+///
+/// ```
+/// use earlystop::prelude::*;
+///
+/// fn or_one(x: &mut Option<u8>) -> Option<u8> {
+///     (*x).or(Some(1))
+/// }
+/// assert_eq!(or_one(&mut None), Some(1));
+/// ```
 pub mod prelude {
     pub use crate::backends::{Dense, Diagonal, Operator};
     pub use crate::rules::{

@@ -9,6 +9,10 @@ use crate::kernels::{Kernel, Portable};
 ///
 /// Your type gets portable kernels; `f32` and `f64` get vector instructions. Every tolerance in the
 /// crate derives from [`EPSILON`](Self::EPSILON), so a wider type really is more accurate.
+///
+/// The type must hold the squared norms of the data and the number of rows and columns, and count the
+/// columns exactly. IEEE half precision is the least that is tested: it takes a response of norm below
+/// 128, and its sums keep their accuracy over some hundred rows. With the feature `num-traits`, `AnyFloat` wraps any `Float`.
 pub trait Scalar:
     Copy
     + Debug
@@ -141,13 +145,13 @@ macro_rules! primitive {
     };
 }
 
-/// `libm` takes square roots in software even where an Arm FPU is promised, in 480 bytes of flash.
+/// `libm` takes square roots in software even where there is an Arm FPU, in 480 bytes of flash.
 #[cfg(not(feature = "std"))]
 #[inline]
 fn sqrt_f32(value: f32) -> f32 {
-    #[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
+    #[cfg(has_vsqrt)]
     #[allow(unsafe_code)]
-    // SAFETY: the hard-float ABI implies the instruction, which touches only its registers and the flags.
+    // SAFETY: `build.rs` has found the instruction, which touches only its registers and the flags.
     unsafe {
         let root;
         // Through a core register, as some compilers refuse `sreg` on a single-precision FPU.
@@ -161,7 +165,7 @@ fn sqrt_f32(value: f32) -> f32 {
         );
         root
     }
-    #[cfg(not(all(target_arch = "arm", target_os = "none", target_abi = "eabihf")))]
+    #[cfg(not(has_vsqrt))]
     libm::sqrtf(value)
 }
 
@@ -197,6 +201,12 @@ pub(crate) fn min<T: Scalar>(a: T, b: T) -> T {
 #[inline(always)]
 pub(crate) fn ratio<T: Scalar>(numerator: usize, denominator: usize) -> T {
     T::from_usize(numerator) / T::from_usize(denominator)
+}
+
+/// `odds · √len`, or as much as a type of small range can hold.
+#[inline]
+pub(crate) fn odds_among<T: Scalar>(odds: usize, len: usize) -> T {
+    min(T::from_usize(odds) * T::from_usize(len).sqrt(), T::ONE / T::MIN_POSITIVE)
 }
 
 /// The relative error of `count` roundings.

@@ -1,8 +1,9 @@
 //! How much memory each method needs, in elements.
 //!
 //! These are `const fn`s, so a workspace can be an array or a `static`. Anything that is `AsRef` and
-//! `AsMut` to a slice serves: an array, a slice, a `Vec`, a `heapless::Vec` filled to its length. Its
-//! contents do not matter. A size that overflows comes out as `usize::MAX`.
+//! `AsMut` to a slice serves: an array, a slice, a `Vec`, or with the feature `heapless` an empty
+//! `heapless::Vec` passed through `filled`. Its contents do not matter. A size that overflows comes out as
+//! `usize::MAX`.
 //!
 //! ```
 //! use earlystop::{prelude::*, workspace};
@@ -20,7 +21,21 @@
 //! # use earlystop::prelude::*;
 //! ConjugateGradients::from_arrays(&[[1.0_f32; 2]; 3], &[1.0; 3], &mut [0.0; 4]).unwrap();
 //! ```
+//!
+//! # The size for threads, and for the bits of `new`
+//!
+//! The sizes here are the least. On a large design, an inverse method then sums in another order than after
+//! `new`, and on one thread. These sizes give both the threads and the bits of `new`:
+//!
+//! | method | size |
+//! |---|---|
+//! | Landweber, conjugate gradients | its function, plus the design's [`scratch_len`](crate::Backend::scratch_len) |
+//! | truncated SVD | `truncated_svd(rows, cols, rows.min(cols))`, plus the same; with fewer triplets, their number changes the rounding |
+//! | OMP, boosting | its function; only `new` keeps the coarse copy of the design that makes steps faster |
+//! | tree | its functions give the bits; threads need `rows · cols` indices more, and `rows` scalars and `2 · rows` indices for each thread but the first |
 
+#[cfg(feature = "heapless")]
+pub use crate::ecosystem::fixed_capacity::filled;
 use crate::{inverse, regression};
 
 /// `Σ a·b`, saturating.

@@ -1,4 +1,5 @@
-//! Nothing allocates after set-up, and nothing at all in a workspace that is handed in.
+//! Nothing allocates after set-up unless it outgrows 2²¹ scalars, and nothing at all in a workspace that is
+//! handed in.
 #![cfg(feature = "std")]
 
 use std::alloc::System;
@@ -15,17 +16,20 @@ static ALLOCATOR: Counting = Counting;
 struct Counting;
 
 thread_local!(static COUNT: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+thread_local!(static LARGEST: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
 
 // SAFETY: every call goes unchanged to the system's allocator, and the counter itself needs no memory.
 #[allow(unsafe_code)]
 unsafe impl std::alloc::GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: std::alloc::Layout) -> *mut u8 {
         COUNT.set(COUNT.get() + 1);
+        LARGEST.set(LARGEST.get().max(layout.size()));
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: std::alloc::Layout) -> *mut u8 {
         COUNT.set(COUNT.get() + 1);
+        LARGEST.set(LARGEST.get().max(layout.size()));
         unsafe { System.alloc_zeroed(layout) }
     }
 
@@ -137,4 +141,38 @@ fn nothing_allocates_in_a_given_workspace() {
         });
         assert_eq!(count, 0);
     });
+}
+
+/// Falling entries on the diagonal of a design that does not say so, so that triplets must be computed.
+fn falling_diagonal(rows: usize, cols: usize) -> impl Columns<Scalar = f32> + Clone {
+    let entries: Vec<f32> = (0..cols).map(|k| 1.0 / (1 + k) as f32).collect();
+    Sparse::from_columns(Vec::from_iter(0..=cols), Vec::from_iter(0..cols), entries, rows, cols).unwrap()
+}
+
+#[test]
+fn a_long_design_takes_little_memory_at_first() {
+    let (design, y) = (falling_diagonal(20_000, 20_000), numbers(20_000));
+    LARGEST.set(0);
+    drop(TruncatedSvd::new(&design, &y).unwrap().clone());
+    assert!(LARGEST.get() <= 4 << 21, "{} bytes at once", LARGEST.get());
+}
+
+#[test]
+fn memory_grows_with_the_steps() {
+    // The first memory holds 34 Lanczos vectors a side, and 20 of OMP's columns.
+    let (design, mut y) = (falling_diagonal(100_000, 40), vec![0.0; 100_000]);
+    (0..40).for_each(|k| y[k] = design.entry(k, k));
+    let mut svd = TruncatedSvd::new(&design, &y).unwrap();
+    let mut omp = Omp::new(&design, &y).unwrap().without_intercept().unwrap();
+    alone(|| {
+        assert!(allocations(|| assert!(svd.run(Iterations::new(4)).reached())) > 0);
+        assert!(allocations(|| assert!(omp.run(Iterations::new(23)).reached())) > 0);
+    });
+    svd.rewind(3).unwrap();
+    omp.rewind(22).unwrap();
+    assert!(omp.selected().eq(0..22));
+    for (estimate, steps) in [(svd.estimate(), 3), (omp.model().coefficients(), 22)] {
+        let error = |(k, found): (usize, &f32)| (found - f32::from(k < steps)).abs();
+        assert!(estimate.iter().enumerate().map(error).all(|error| error < 1e-4), "{estimate:?}");
+    }
 }

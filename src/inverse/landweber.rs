@@ -58,10 +58,16 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Descent<T> {
         Ok(residual)
     }
 
-    fn advance(&mut self, mut frame: Frame<'_, B>) -> Result<T, Reason> {
-        let Rate { omega, lambda } = self.rate(&mut frame);
+    #[inline]
+    fn catch_up(&mut self, frame: Frame<'_, B>) {
+        self.rate(frame);
+    }
+
+    fn advance(&mut self, frame: Frame<'_, B>) -> Result<T, Reason> {
         let Frame { design: a, y, m, residual: before, shape, memory, .. } = frame;
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
+        let usable = |rate: &Rate<T>| rate.omega.is_finite() && rate.omega > T::ZERO;
+        let Rate { omega, lambda } = self.rate.filter(usable).ok_or(Reason::NotFinite)?;
         if self.stationary {
             return Err(Reason::Exhausted);
         }
@@ -71,7 +77,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Descent<T> {
         a.residual_and_gradient(f, y, r, g, Pass::new(m + 1, rest));
         let after = dot(r, r);
 
-        if !(after.is_finite() && omega.is_finite() && omega > T::ZERO) {
+        if !after.is_finite() {
             return Err(Reason::NotFinite);
         }
         if after >= before * (T::ONE - roundings(8)) {
@@ -98,11 +104,11 @@ impl<T: Scalar> Descent<T> {
 
     /// The rate that was given, or else `1 / λ₁²`.
     #[inline]
-    fn rate(&mut self, frame: &mut Frame<'_, impl Backend<Scalar = T>>) -> Rate<T> {
+    fn rate(&mut self, mut frame: Frame<'_, impl Backend<Scalar = T>>) -> Rate<T> {
         self.rate.unwrap_or_else(|| {
-            let squared = squared_norm(frame, None);
+            let squared = squared_norm(&mut frame, None);
             // That used the vectors of iteration 0, which were checked when first filled.
-            let _ = self.begin(frame.reborrow());
+            let _ = self.begin(frame);
             let omega = if squared == T::ZERO { T::ONE } else { T::ONE / squared };
             *self.rate.insert(Rate { omega, lambda: squared.sqrt() })
         })
@@ -243,8 +249,8 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
 
     /// `ω`. Unless it was given, the first call or step estimates it with at most 32 passes over the design.
     pub fn learning_rate(&mut self) -> T {
-        let (descent, mut frame) = self.0.open();
-        descent.rate(&mut frame).omega
+        let (descent, frame) = self.0.open();
+        descent.rate(frame).omega
     }
 }
 

@@ -39,7 +39,9 @@ fn scatter<T: Scalar>(vector: &mut [T], seed: u32) {
         counter = counter.wrapping_add(0x9e37_79b9);
         let mut bits = (counter ^ (counter >> 16)).wrapping_mul(0x85eb_ca6b);
         bits = (bits ^ (bits >> 13)).wrapping_mul(0xc2b2_ae35);
-        *value = ratio::<T>((bits >> 9) as usize | 1, 1 << 22) - T::ONE;
+        // 23 bits, in two parts that half precision can hold.
+        let (high, low) = ((bits >> 20) as usize, (bits >> 9) as usize & 2047 | 1);
+        *value = (T::from_usize(high) + ratio(low, 2048)) / T::from_usize(2048) - T::ONE;
     }
     divide(vector, norm(vector));
 }

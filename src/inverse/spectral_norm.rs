@@ -2,7 +2,7 @@
 
 use super::scatter;
 use crate::kernels::{add_scaled, divide, dot, norm};
-use crate::scalar::{max, min, roundings};
+use crate::scalar::{max, min, odds_among, roundings};
 use crate::support::slices::Access;
 use crate::{Backend, Pass, Scalar};
 
@@ -36,7 +36,7 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
     let (mut unit, mut coupling, mut estimate) = (T::ONE, T::ZERO, T::ZERO);
     // The last two Lanczos polynomials at the limit, which magnify any part of the start that lies above it.
     let mut growth = [T::ZERO, T::ONE];
-    let enough = T::from_usize(ODDS) * T::from_usize(current.len()).sqrt();
+    let enough = odds_among::<T>(ODDS, current.len());
     for step in 0..STEPS.min(current.len()) {
         // This leaves −AᵀA v in `next`; the sign only flips every other Lanczos vector.
         design.residual_and_gradient(current, zero, image, next, Pass::new(step + 1, scratch));

@@ -28,10 +28,11 @@ pub(crate) trait Internal: Progress {
 }
 
 /// What the traits beyond [`Progress`] show, as far as a method has them.
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub(crate) struct Details<'a, T> {
     pub(crate) residual_vector: &'a [T],
-    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
     pub(crate) triplet: Triplet<T>,
+    pub(crate) step_gain: T,
 }
 
 /// What [`Spectral`](crate::Spectral) shows of the latest step.
@@ -46,7 +47,7 @@ impl<T: Scalar> Triplet<T> {
 }
 
 impl<T: Scalar> Details<'_, T> {
-    pub(crate) const NONE: Self = Self { residual_vector: &[], triplet: Triplet::NONE };
+    pub(crate) const NONE: Self = Self { residual_vector: &[], triplet: Triplet::NONE, step_gain: T::ONE };
 }
 
 /// A method that can be stepped, stopped, taken back and resumed.
@@ -99,7 +100,8 @@ pub trait Estimator: Progress + Internal {
 
     /// Steps until `rule` is met or no step is left, and stands at the stop.
     ///
-    /// The rule sees the current iteration first. Unless it is [`capped`](crate::rules::Compose::capped)
+    /// The rule sees the current iteration first, or iteration 0 if it searches the whole path and
+    /// [has missed](Rule::lacks_history) some of it. Unless it is [`capped`](crate::rules::Compose::capped)
     /// or otherwise bounded, the run gives up after 100 000 steps. Pass `&mut rule` to go on with the same
     /// rule later.
     fn run(&mut self, rule: impl Rule<Self>) -> Outcome<Self::Scalar> {
@@ -118,8 +120,9 @@ pub(crate) fn run<E: Estimator + ?Sized>(
     mut rule: impl Rule<E>,
     observer: impl FnMut(&E),
 ) -> (Outcome<E::Scalar>, Reason) {
-    if !estimator.position().is_whole() {
-        estimator.go_back(estimator.iteration().into());
+    let from_start = estimator.iteration() > 0 && rule.lacks_history(estimator);
+    if from_start || !estimator.position().is_whole() {
+        estimator.go_back(if from_start { 0 } else { estimator.iteration() }.into());
     }
     let cap = if rule.is_bounded() { usize::MAX } else { estimator.iteration().saturating_add(DEFAULT_CAP) };
     let (stop, reason, end) = drive(estimator, &mut rule, observer, |estimator| {

@@ -42,6 +42,7 @@ struct Record<T> {
     estimates: Vec<Vec<T>>,
     residual_vectors: Vec<Vec<T>>,
     triplets: Vec<Triplet<T>>,
+    step_gain: T,
 }
 
 impl<E: Estimator> Path<E> {
@@ -55,9 +56,10 @@ impl<E: Estimator> Path<E> {
             estimates: Vec::new(),
             residual_vectors: Vec::new(),
             triplets: Vec::new(),
+            step_gain: estimator.details().step_gain,
         };
         let (outcome, end) = run(estimator, rule, |estimator| {
-            let Details { residual_vector, triplet } = estimator.details();
+            let Details { residual_vector, triplet, .. } = estimator.details();
             record.residuals.push(estimator.residual());
             record.estimates.push(estimator.estimate().to_vec());
             record.residual_vectors.push(residual_vector.to_vec());
@@ -153,7 +155,11 @@ impl<T: Scalar, E: Estimator<Scalar = T>> Progress for Recorded<'_, E> {
 
 impl<E: Estimator + Interpolates> Interpolates for Recorded<'_, E> {}
 
-impl<E: Estimator + Greedy> Greedy for Recorded<'_, E> {}
+impl<E: Estimator + Greedy> Greedy for Recorded<'_, E> {
+    fn step_gain(&self) -> E::Scalar {
+        self.path.record.step_gain
+    }
+}
 
 impl<E: Estimator + ResidualVector> ResidualVector for Recorded<'_, E> {
     fn residual_vector(&self) -> &[E::Scalar] {

@@ -12,9 +12,9 @@ use crate::{Error, Scalar};
 /// ```
 /// use earlystop::Position;
 ///
-/// let between = Position::new(3, 0.25)?;
-/// assert!(Position::from(3) < between);
-/// assert_eq!(between.to_f64(), 3.25);
+/// let within = Position::new(3, 0.25)?;
+/// assert!(Position::from(3) < within);
+/// assert_eq!(within.to_f64(), 3.25);
 /// # Ok::<(), earlystop::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]

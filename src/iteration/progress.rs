@@ -40,4 +40,10 @@ pub trait Spectral: ResidualVector {
 
 /// An iteration that takes one column a step: OMP and plain boosting.
 #[diagnostic::on_unimplemented(message = "this rule is for L2-boosting, not for `{Self}`")]
-pub trait Greedy: Progress {}
+pub trait Greedy: Progress {
+    /// The share of its column's full gain by which a step lowers the residual: `ν (2 − ν)` for boosting at
+    /// the learning rate `ν`.
+    fn step_gain(&self) -> Self::Scalar {
+        Scalar::ONE
+    }
+}

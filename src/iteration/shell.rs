@@ -30,6 +30,9 @@ pub(crate) trait Method<B: Backend> {
     /// Sets up iteration 0 and returns its residual. After an error the estimate is zero.
     fn begin(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Error>;
 
+    /// Before a step, does what was put off until one is asked for.
+    fn catch_up(&mut self, _: Frame<'_, B>) {}
+
     /// Takes a step and returns the residual after it.
     fn advance(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Reason>;
 
@@ -57,12 +60,6 @@ pub(crate) struct Frame<'a, B: Backend> {
     pub(crate) m: usize,
     pub(crate) residual: B::Scalar,
     pub(crate) memory: &'a mut [B::Scalar],
-}
-
-impl<B: Backend> Frame<'_, B> {
-    pub(crate) fn reborrow(&mut self) -> Frame<'_, B> {
-        Frame { memory: self.memory, ..*self }
-    }
 }
 
 /// A method's memory, to read.
@@ -235,6 +232,8 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
             return Ok(());
         }
         self.halt.map_or(Ok(()), Err)?;
+        let (method, frame) = self.open();
+        method.catch_up(frame);
         self.advance().inspect_err(|&reason| {
             if M::FAULTS_SPOIL && reason != Reason::Exhausted {
                 self.replay(self.steps);

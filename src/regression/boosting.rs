@@ -6,6 +6,7 @@
 
 use super::selection::{Selection, Vectors, workspace_len};
 use super::standardise::Scales;
+use crate::iteration::estimator::Details;
 use crate::iteration::shell::{Frame, Method, Shell, Shown, View, estimator};
 use crate::kernels::add_scaled;
 use crate::support::checks;
@@ -48,7 +49,16 @@ impl<T: Scalar, B: Columns<Scalar = T>> Method<B> for Pursuit<T> {
     }
 
     fn show<'a>(&self, view: View<'a, T>) -> Shown<'a, T> {
-        self.selection.show(view)
+        Shown {
+            details: Details { step_gain: self.step_gain(), ..Details::NONE },
+            ..self.selection.show(view)
+        }
+    }
+}
+
+impl<T: Scalar> Pursuit<T> {
+    fn step_gain(&self) -> T {
+        self.nu * (T::from_usize(2) - self.nu)
     }
 }
 
@@ -122,4 +132,8 @@ impl<T: Scalar, B: Columns<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Boosting<B, 
     }
 }
 
-impl<B: Columns, S> Greedy for Boosting<B, S> {}
+impl<B: Columns, S> Greedy for Boosting<B, S> {
+    fn step_gain(&self) -> B::Scalar {
+        self.0.method.step_gain()
+    }
+}

@@ -106,7 +106,7 @@ fn vectors_and_factor<'a, T: Scalar>(
 ///
 /// let x = [[1.0, 5.0, 0.0], [2.0, 3.0, 1.0], [3.0, 4.0, 0.0], [4.0, 1.0, 0.0], [5.0, 2.0, 1.0]];
 /// let mut omp = Omp::new(&x, &[3.1, 4.9, 7.0, 9.1, 10.9])?;
-/// assert!(omp.run(Discrepancy::new(0.01)?).reached());
+/// assert!(omp.run(Discrepancy::from_noise_variance(0.01)?).reached());
 /// assert!(omp.selected().eq([0]));
 /// assert!((omp.model().predict(&[6.0, 0.0, 0.0])? - 13.0_f64).abs() < 0.1);
 /// # Ok::<(), earlystop::Error>(())

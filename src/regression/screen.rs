@@ -26,11 +26,12 @@ pub(super) struct Screen<T> {
 }
 
 impl<T: Scalar> Screen<T> {
-    /// A screen, if the design is large and wide enough for one to pay.
+    /// A screen, if the design is large and wide enough for one to pay, and `T` can hold its sums.
     pub(super) fn worthwhile(rows: usize, cols: usize) -> Option<Self> {
         let stride = rows.checked_next_multiple_of(PAD)?;
         let size = stride.checked_mul(cols)?;
-        (rows >= PAD && cols >= 128 && (1 << 16..=1 << 28).contains(&size)).then(|| Self {
+        let in_range = T::from_f64(1e30).is_finite();
+        (in_range && rows >= PAD && cols >= 128 && (1 << 16..=1 << 28).contains(&size)).then(|| Self {
             stride,
             columns: alloc::vec![0; size],
             grains: alloc::vec![(T::ZERO, T::ZERO); cols],

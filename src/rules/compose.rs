@@ -52,6 +52,10 @@ impl<P: Progress + ?Sized, R: Rule<P>> Rule<P> for Capped<R> {
     fn is_bounded(&self) -> bool {
         true
     }
+
+    fn lacks_history(&self, first: &P) -> bool {
+        self.rule.lacks_history(first)
+    }
 }
 
 /// The rule made by [`Compose::or`]. It gives up when either rule does.
@@ -86,6 +90,10 @@ impl<P: Progress + ?Sized, A: Rule<P>, B: Rule<P>> Rule<P> for Or<A, B> {
     fn is_bounded(&self) -> bool {
         self.0.is_bounded() || self.1.is_bounded()
     }
+
+    fn lacks_history(&self, first: &P) -> bool {
+        self.0.lacks_history(first) || self.1.lacks_history(first)
+    }
 }
 
 /// The rule made by [`Compose::and`]. It gives up when either rule does.
@@ -96,6 +104,12 @@ pub struct And<T, A, B> {
 }
 
 impl<T: Scalar, A, B> And<T, A, B> {
+    /// The stops that still hold at `iteration`: none after a restart, and none that a rewind has undone.
+    fn stops_behind(&self, iteration: usize) -> (Option<Position<T>>, Option<Position<T>>) {
+        let holds = |stop: &Position<T>| iteration > 0 && stop.ceiling() <= iteration;
+        (self.stops.0.filter(holds), self.stops.1.filter(holds))
+    }
+
     fn later(&self) -> Option<Position<T>> {
         let (a, b) = (self.stops.0?, self.stops.1?);
         Some(if b > a { b } else { a })
@@ -104,6 +118,7 @@ impl<T: Scalar, A, B> And<T, A, B> {
 
 impl<T: Scalar, P: Progress<Scalar = T> + ?Sized, A: Rule<P>, B: Rule<P>> Rule<P> for And<T, A, B> {
     fn observe(&mut self, progress: &P) -> Verdict<T> {
+        self.stops = self.stops_behind(progress.iteration());
         let a = self.stops.0.map_or_else(|| self.rules.0.observe(progress), Verdict::Stop);
         let b = self.stops.1.map_or_else(|| self.rules.1.observe(progress), Verdict::Stop);
         self.stops = (a.stop(), b.stop());
@@ -118,6 +133,12 @@ impl<T: Scalar, P: Progress<Scalar = T> + ?Sized, A: Rule<P>, B: Rule<P>> Rule<P
 
     fn is_bounded(&self) -> bool {
         self.rules.0.is_bounded() && self.rules.1.is_bounded()
+    }
+
+    fn lacks_history(&self, first: &P) -> bool {
+        let (a, b) = self.stops_behind(first.iteration());
+        (a.is_none() && self.rules.0.lacks_history(first))
+            || (b.is_none() && self.rules.1.lacks_history(first))
     }
 }
 

@@ -8,6 +8,11 @@ use crate::{Error, Greedy, Interpolates, Position, Progress, Scalar};
 
 /// Stops at the first iteration whose squared residual is at most a threshold `κ`.
 ///
+/// | for | whose residual is | use |
+/// |---|---|---|
+/// | an inverse method | the sum `‖y − A f‖²` | [`from_noise_level`](Self::from_noise_level) |
+/// | OMP, boosting or a tree | the mean `‖y − f‖² / n` | [`from_noise_variance`](Self::from_noise_variance) |
+///
 /// ```
 /// use earlystop::rules::Discrepancy;
 ///
@@ -22,8 +27,7 @@ pub struct Discrepancy<T> {
 }
 
 impl<T: Scalar> Discrepancy<T> {
-    /// The rule with threshold `κ`. For a regression, whose residual is a mean, that is the noise
-    /// variance `σ²`.
+    /// The rule with threshold `κ`.
     ///
     /// # Errors
     /// If the threshold is negative or not finite.
@@ -34,11 +38,34 @@ impl<T: Scalar> Discrepancy<T> {
     /// The rule for an inverse problem whose `rows` observations each have noise of standard deviation
     /// `δ`: `κ = n δ²`.
     ///
+    /// For a regression that is `n` times too high, and is met at once. Use
+    /// [`from_noise_variance`](Self::from_noise_variance) there.
+    ///
     /// # Errors
     /// If the noise level is negative, or it or the threshold is not finite.
     pub fn from_noise_level(noise_level: T, rows: usize) -> Result<Self, Error> {
         checks::non_negative("noise level", noise_level)?;
         Self::new(T::from_usize(rows) * noise_level * noise_level)
+    }
+
+    /// The rule for a regression, whose residual is a mean, with noise of variance `σ²`: `κ = σ²`.
+    ///
+    /// # Errors
+    /// If the variance is negative or not finite.
+    pub fn from_noise_variance(noise_variance: T) -> Result<Self, Error> {
+        Ok(Self { threshold: checks::non_negative("noise variance", noise_variance)? })
+    }
+
+    /// [`new`](Self::new) for a `const` or `static`, where the threshold cannot be checked. One that is
+    /// negative or NaN is never met.
+    ///
+    /// ```
+    /// use earlystop::rules::{Discrepancy, Interpolated};
+    ///
+    /// const RULE: Interpolated<f32> = Discrepancy::constant(64.0 * 0.05 * 0.05).interpolated();
+    /// ```
+    pub const fn constant(threshold: T) -> Self {
+        Self { threshold }
     }
 
     /// Multiplies the noise level by `factor`, and so the threshold by its square. A little above 1, it
@@ -52,12 +79,12 @@ impl<T: Scalar> Discrepancy<T> {
     }
 
     /// `κ`.
-    pub fn threshold(&self) -> T {
+    pub const fn threshold(&self) -> T {
         self.threshold
     }
 
     /// Stops between two iterations, where the residual equals the threshold.
-    pub fn interpolated(self) -> Interpolated<T> {
+    pub const fn interpolated(self) -> Interpolated<T> {
         Interpolated { threshold: self.threshold, residuals: Previous::NONE }
     }
 

@@ -67,6 +67,10 @@ impl<T: Scalar, P: Spectral<Scalar = T> + ?Sized> Rule<P> for Gcv<T> {
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {
         self.search.iteration().map(Position::from)
     }
+
+    fn lacks_history(&self, first: &P) -> bool {
+        self.search.lacks_history(first.iteration())
+    }
 }
 
 impl<T> Compose for Gcv<T> {}

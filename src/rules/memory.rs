@@ -1,4 +1,5 @@
-//! What rules remember of earlier iterations. Seeing an iteration twice changes nothing.
+//! What rules remember of earlier iterations. Seeing an iteration twice changes nothing, and
+//! iteration 0 begins a new path.
 
 use crate::Scalar;
 
@@ -22,6 +23,11 @@ impl<V: Copy> Previous<V> {
         }
     }
 
+    /// Whether `iteration` neither repeats nor follows the latest one, or began the record itself.
+    pub(super) fn lacks_history(&self, iteration: usize) -> bool {
+        self.before(iteration).is_none()
+    }
+
     /// Notes an iteration's value and returns the one before.
     pub(super) fn advance(&mut self, iteration: usize, value: V) -> Option<V> {
         self.before = self.before(iteration);
@@ -34,17 +40,24 @@ impl<V: Copy> Previous<V> {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Minimum<T> {
     best: Option<(usize, T)>,
+    latest: usize,
 }
 
 impl<T: Scalar> Minimum<T> {
-    pub(super) const NONE: Self = Self { best: None };
+    pub(super) const NONE: Self = Self { best: None, latest: 0 };
 
     /// Notes a score, which counts as better only below `margin` times the best. Returns the best iteration.
     pub(super) fn advance(&mut self, iteration: usize, score: T, margin: T) -> usize {
+        self.latest = iteration;
         match self.best {
-            Some((best, least)) if score >= margin * least => best,
+            Some((best, least)) if iteration > 0 && score >= margin * least => best,
             _ => self.best.insert((iteration, score)).0,
         }
+    }
+
+    /// Whether `iteration` neither repeats nor follows the latest one.
+    pub(super) fn lacks_history(&self, iteration: usize) -> bool {
+        self.best.is_none() || iteration.wrapping_sub(self.latest) > 1
     }
 
     pub(super) fn iteration(&self) -> Option<usize> {

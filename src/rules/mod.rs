@@ -10,6 +10,7 @@
 //! | [`Periodogram`] | an inverse method | where the residual looks most like white noise |
 //! | [`Gcv`] | truncated SVD | at the least generalised cross-validation score |
 //! | [`Iterations`] | | after a fixed number of steps |
+//! | [`when`] | | when a closure says so |
 //!
 //! [`Compose`] combines and caps them. A rule that does not suit a method does not compile:
 //!
@@ -42,6 +43,7 @@ mod periodogram;
 mod residual_ratio;
 mod spectrum;
 mod two_step;
+mod when;
 
 pub use compose::{And, Capped, Compose, Or};
 pub use discrepancy::{Discrepancy, Growing, Interpolated};
@@ -51,6 +53,7 @@ pub use observation::Observation;
 pub use periodogram::Periodogram;
 pub use residual_ratio::ResidualRatio;
 pub use two_step::{BoostingAic, FirstStep, SpectralAic, TwoStep};
+pub use when::{When, when};
 
 use crate::support::checks;
 use crate::{Error, Position, Progress, Scalar};
@@ -84,7 +87,8 @@ impl<T: Scalar> Verdict<T> {
 
 /// A stopping rule for iterations of type `P`.
 ///
-/// A rule follows one path: use a fresh one, or a clone made beforehand, for each response.
+/// A rule starts afresh when it sees iteration 0, so one can be lent to run after run across
+/// [`restart`](crate::Estimator::restart)s. A rule of your own that keeps state should do the same.
 pub trait Rule<P: Progress + ?Sized> {
     /// Looks at an iteration. They come in order, and a resumed run shows its first one again.
     fn observe(&mut self, progress: &P) -> Verdict<P::Scalar>;
@@ -97,6 +101,13 @@ pub trait Rule<P: Progress + ?Sized> {
 
     /// Whether the rule ends a run within a known number of steps, so that it needs no default cap.
     fn is_bounded(&self) -> bool {
+        false
+    }
+
+    /// Whether the stop depends on iterations before `first` that the rule has not seen. A run that would
+    /// begin at `first` then goes back to iteration 0.
+    fn lacks_history(&self, first: &P) -> bool {
+        let _ = first;
         false
     }
 }
@@ -112,6 +123,9 @@ macro_rules! forward {
             }
             fn is_bounded(&self) -> bool {
                 R::is_bounded(self)
+            }
+            fn lacks_history(&self, first: &P) -> bool {
+                R::lacks_history(self, first)
             }
         }
 

@@ -69,7 +69,7 @@ impl<T: Scalar> Periodogram<T> {
 
     /// Whether `values` pass the rule's test for white noise. Ask it of the response: if that is white
     /// already, because its rows are in no order or its signal is weak, the rule has nothing to go by and
-    /// stops at once.
+    /// stops at once. Values that are not finite do not pass.
     pub fn looks_white(&mut self, values: &[T]) -> bool {
         values.iter().all(|&value| value == T::ZERO) || self.gaps(values).white
     }
@@ -92,8 +92,8 @@ impl<T: Scalar> Periodogram<T> {
         Gaps {
             mean_square: squares / T::from_usize(rows / 2 + 1),
             above: sum > T::ZERO,
-            // The band is 1.36 / √(n / 2), and 2 · 1.36² is 3.7.
-            white: widest * T::from_usize(rows) <= ratio(37, 10),
+            // The shares sum to 1 unless a value is not finite. The band is 1.36 / √(n / 2), and 2 · 1.36² is 3.7.
+            white: cumulative > ratio(1, 2) && widest * T::from_usize(rows) <= ratio(37, 10),
         }
     }
 }
@@ -101,6 +101,10 @@ impl<T: Scalar> Periodogram<T> {
 impl<T: Scalar, P: ResidualVector<Scalar = T> + ?Sized> Rule<P> for Periodogram<T> {
     fn observe(&mut self, progress: &P) -> Verdict<T> {
         let iteration = progress.iteration();
+        if iteration == 0 {
+            (self.search, self.first_residual, self.began_above) = (Minimum::NONE, None, None);
+            (self.best_is_white, self.crossed) = (false, false);
+        }
         let (rounding, first) = (roundings::<T>(32), *self.first_residual.get_or_insert(progress.residual()));
         if progress.residual() <= rounding * rounding * first {
             // An exact fit has no spectrum. It beats any residual that still showed signal.
@@ -119,6 +123,10 @@ impl<T: Scalar, P: ResidualVector<Scalar = T> + ?Sized> Rule<P> for Periodogram<
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {
         self.search.iteration().filter(|_| self.may_end()).map(Position::from)
+    }
+
+    fn lacks_history(&self, first: &P) -> bool {
+        self.search.lacks_history(first.iteration())
     }
 }
 

@@ -8,6 +8,9 @@ use crate::{Error, Greedy, Position, Scalar};
 
 /// Stops at the first `m` with `rₘ₊₁ / rₘ ≥ 1 − 4 K log(2p / α) / n`. It needs no noise level.
 ///
+/// A step of boosting at the learning rate `ν` gains only `ν (2 − ν)` of a full one, so the last term is
+/// multiplied by that: see [`Greedy::step_gain`].
+///
 /// The rule looks one step ahead and returns iterate `m`. With few rows the [`bound`](Self::bound) is near
 /// or below zero, and it stops at once.
 ///
@@ -21,7 +24,8 @@ use crate::{Error, Greedy, Position, Scalar};
 #[derive(Debug, Clone, Copy)]
 pub struct ResidualRatio<T> {
     shape: (usize, usize),
-    bound: T,
+    /// The share of the residual that a full step can gain from noise alone.
+    chance_gain: T,
     residuals: Previous<T>,
 }
 
@@ -32,7 +36,8 @@ impl<T: Scalar> ResidualRatio<T> {
     /// If the shape is empty.
     pub fn new(rows: usize, cols: usize) -> Result<Self, Error> {
         let shape = checks::not_empty(rows, cols)?;
-        Self { shape, bound: T::ZERO, residuals: Previous::NONE }.with_constants(ratio(6, 5), ratio(1, 20))
+        Self { shape, chance_gain: T::ZERO, residuals: Previous::NONE }
+            .with_constants(ratio(6, 5), ratio(1, 20))
     }
 
     /// Sets the penalty `K` and the significance level `α`.
@@ -48,12 +53,12 @@ impl<T: Scalar> ResidualRatio<T> {
         )?;
         let (rows, cols) = self.shape;
         let log = (T::from_usize(2) * T::from_usize(cols)).ln() - significance.ln();
-        Ok(Self { bound: T::ONE - ratio::<T>(4, rows) * penalty * log, ..self })
+        Ok(Self { chance_gain: ratio::<T>(4, rows) * penalty * log, ..self })
     }
 
-    /// The ratio of residuals from which a step counts as noise.
+    /// The ratio of residuals from which a full step counts as noise.
     pub fn bound(&self) -> T {
-        self.bound
+        T::ONE - self.chance_gain
     }
 }
 
@@ -61,10 +66,8 @@ impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Rule<P> for ResidualRatio<T> {
     fn observe(&mut self, progress: &P) -> Verdict<T> {
         let (iteration, after) = (progress.iteration(), progress.residual());
         let before = self.residuals.advance(iteration, after);
-        Verdict::stop_if(
-            before.is_some_and(|before| after >= self.bound * before),
-            iteration.saturating_sub(1),
-        )
+        let bound = T::ONE - progress.step_gain() * self.chance_gain;
+        Verdict::stop_if(before.is_some_and(|before| after >= bound * before), iteration.saturating_sub(1))
     }
 
     /// With nothing left to gain, the next ratio is 1.

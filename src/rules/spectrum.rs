@@ -45,8 +45,9 @@ impl Spectrum {
 
 /// The cosine and sine of `2π k / n ≤ π` by their series; `libm`'s would pull `f64` into an `f32` build.
 fn unit_root<T: Scalar>(k: usize, n: usize) -> (T, T) {
-    // A continued fraction of 2π, good to 10⁻¹⁶.
-    let angle = ratio::<T>(491_701_844, 78_256_779) * ratio(k, n);
+    // Continued fractions of 2π: one good to 10⁻¹⁶, and one that half precision can hold.
+    let turn = ratio::<T>(491_701_844, 78_256_779);
+    let angle = if turn.is_finite() { turn } else { ratio(710, 113) } * ratio(k, n);
     let (mut cos, mut sin, mut term) = (T::ZERO, T::ZERO, T::ONE);
     for power in (1..32).step_by(2) {
         cos = cos + term;

@@ -14,6 +14,8 @@ impl<R: FirstStep + ?Sized> FirstStep for &mut R {}
 
 /// Stops at the iteration of least AIC among those up to another rule's stop; the earliest on a tie.
 ///
+/// The search covers the whole path: on an estimator that has already stepped, the run begins again at 0.
+///
 /// ```
 /// use earlystop::prelude::*;
 ///
@@ -47,8 +49,8 @@ pub enum BoostingAic {}
 struct Search<T> {
     best: usize,
     excess: T,
-    /// What the next change needs of this iteration: its singular value, or its residual.
-    last: T,
+    /// See [`Criterion::carried`].
+    carried: T,
 }
 
 impl<T: Scalar, R: FirstStep> TwoStep<T, R, SpectralAic> {
@@ -94,24 +96,19 @@ impl<T: Scalar, R, C> TwoStep<T, R, C> {
         Ok(Self { penalty: checks::non_negative("penalty", penalty)?, ..self })
     }
 
-    /// Notes an iteration; `excess` gives its excess from the search up to the one before.
-    fn advance<P: Progress<Scalar = T> + ?Sized>(
-        &mut self,
-        progress: &P,
-        last: T,
-        excess: impl FnOnce(Search<T>) -> T,
-    ) -> Verdict<T>
+    fn advance<P: Progress<Scalar = T> + ?Sized>(&mut self, progress: &P) -> Verdict<T>
     where
         R: Rule<P>,
+        C: Criterion<P>,
     {
         let iteration = progress.iteration();
         let (best, excess) = self
             .search
             .before(iteration)
-            .map(|old| (old.best, excess(old)))
+            .map(|before| (before.best, C::excess(progress, before, self.penalty * self.price)))
             .filter(|&(_, excess)| excess >= T::ZERO)
             .unwrap_or((iteration, T::ZERO));
-        let search = Search { best, excess, last };
+        let search = Search { best, excess, carried: C::carried(progress) };
         self.search.advance(iteration, search);
         match self.first.observe(progress) {
             Verdict::Stop(stop) => Verdict::Stop(self.best_up_to(stop)),
@@ -124,12 +121,43 @@ impl<T: Scalar, R, C> TwoStep<T, R, C> {
     }
 }
 
-macro_rules! rule {
-    ($criterion:ty, $progress:ident, |$seen:ident, $price:ident, $old:ident| $last:expr => $excess:expr) => {
+/// An information criterion along the iterations of a `P`.
+trait Criterion<P: Progress + ?Sized> {
+    /// What the next step's change needs of this iteration.
+    fn carried(progress: &P) -> P::Scalar;
+
+    /// The excess after the step that led to `progress` and cost `price`.
+    fn excess(progress: &P, before: Search<P::Scalar>, price: P::Scalar) -> P::Scalar;
+}
+
+/// The excess is kept times the latest `λ²`, as the criterion itself can overflow or vanish.
+impl<T: Scalar, P: Spectral<Scalar = T> + ?Sized> Criterion<P> for SpectralAic {
+    fn carried(progress: &P) -> T {
+        progress.singular_value()
+    }
+
+    fn excess(progress: &P, before: Search<T>, price: T) -> T {
+        let fall = if before.carried > T::ZERO { progress.singular_value() / before.carried } else { T::ONE };
+        before.excess * fall * fall + (price - progress.coefficient() * progress.coefficient())
+    }
+}
+
+impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Criterion<P> for BoostingAic {
+    fn carried(progress: &P) -> T {
+        progress.residual()
+    }
+
+    fn excess(progress: &P, before: Search<T>, price: T) -> T {
+        before.excess + (price - (before.carried - progress.residual()))
+    }
+}
+
+/// One `impl` for each criterion, so that the docs and the compiler's errors name the trait that it needs.
+macro_rules! impl_rule_for {
+    ($criterion:ty, $progress:ident) => {
         impl<T: Scalar, P: $progress<Scalar = T> + ?Sized, R: Rule<P>> Rule<P> for TwoStep<T, R, $criterion> {
-            fn observe(&mut self, $seen: &P) -> Verdict<T> {
-                let $price = self.penalty * self.price;
-                self.advance($seen, $last, |$old| $excess)
+            fn observe(&mut self, progress: &P) -> Verdict<T> {
+                self.advance(progress)
             }
 
             fn conclude(&mut self, last: &P) -> Option<Position<T>> {
@@ -139,17 +167,15 @@ macro_rules! rule {
             fn is_bounded(&self) -> bool {
                 self.first.is_bounded()
             }
+
+            fn lacks_history(&self, first: &P) -> bool {
+                self.search.lacks_history(first.iteration())
+            }
         }
     };
 }
 
-// The excess is kept times the latest λ², as the criterion itself can overflow or vanish.
-rule!(SpectralAic, Spectral, |seen, price, old| seen.singular_value() => {
-    let fall = if old.last > T::ZERO { seen.singular_value() / old.last } else { T::ONE };
-    old.excess * fall * fall + (price - seen.coefficient() * seen.coefficient())
-});
-rule!(BoostingAic, Greedy, |seen, price, old| seen.residual() => {
-    old.excess + (price - (old.last - seen.residual()))
-});
+impl_rule_for!(SpectralAic, Spectral);
+impl_rule_for!(BoostingAic, Greedy);
 
 impl<T, R, C> Compose for TwoStep<T, R, C> {}

@@ -4,10 +4,12 @@
 mod agreement;
 mod extension;
 mod hard_inputs;
+mod interface;
 mod properties;
 mod recorded_path;
 mod reference_inverse;
 mod reference_regression;
+mod reused_rules;
 mod rules;
 mod spectra;
 mod support;

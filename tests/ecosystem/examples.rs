@@ -18,6 +18,10 @@ examples! {
     double_double: "../../examples/double_double.rs",
     no_heap: "../../examples/no_heap.rs",
     own_loop: "../../examples/own_loop.rs",
+    #[cfg(feature = "num-traits")]
+    any_float: "../../examples/any_float.rs",
+    #[cfg(feature = "heapless")]
+    heapless_fit: "../../examples/heapless_fit.rs",
     #[cfg(feature = "faer")]
     faer_matrix: "../../examples/faer_matrix.rs",
     #[cfg(feature = "nalgebra")]

@@ -8,7 +8,7 @@ use super::basis::{Basis, sort, up_to};
 use super::bidiagonal::{Side, absorb_border, diagonalise};
 use crate::inverse::scatter;
 use crate::kernels::{add_scaled, divide, norm, orthogonalise};
-use crate::scalar::{max, ratio};
+use crate::scalar::{max, odds_among, ratio};
 use crate::support::slices::{Access, at, copy, swap};
 use crate::{Backend, Pass, Reason, Scalar};
 
@@ -121,7 +121,7 @@ impl Chain {
     /// part along its vector would be multiplied by these polynomials at `value`, yet the vectors have
     /// length 1. So large polynomials leave room only for an improbably small part.
     pub(super) fn rules_out<T: Scalar>(&self, value: T, basis: &Basis<'_, T>) -> Option<bool> {
-        let enough = T::from_usize(ODDS) * T::from_usize(basis.shape.1).sqrt();
+        let enough = odds_among::<T>(ODDS, basis.shape.1);
         let (mut before, mut growth, mut coupling) = (T::ZERO, T::ONE, T::ZERO);
         for next in self.couplings(basis) {
             let grown = value * growth - coupling * before;

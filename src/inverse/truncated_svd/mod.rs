@@ -90,7 +90,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Truncation<T> {
 
     fn show<'a>(&self, View { memory, shape, .. }: View<'a, T>) -> Shown<'a, T> {
         let Vectors { f, r, .. } = Vectors::of(memory, shape);
-        Shown { estimate: f, details: Details { residual_vector: r, triplet: self.latest } }
+        Shown { estimate: f, details: Details { residual_vector: r, triplet: self.latest, ..Details::NONE } }
     }
 }
 

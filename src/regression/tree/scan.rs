@@ -23,7 +23,10 @@ impl<'a, T: Scalar> Scan<'a, T> {
     pub(super) fn new(rows: usize, residuals: &'a [T], scratch: &'a mut [T]) -> Self {
         let weights = scratch.span_mut(0, rows / 2);
         for (index, weight) in weights.iter_mut().enumerate() {
-            *weight = T::from_usize(rows) / (T::from_usize(index + 1) * T::from_usize(rows - index - 1));
+            let [n, left, right] =
+                [T::from_usize(rows), T::from_usize(index + 1), T::from_usize(rows - index - 1)];
+            // In half precision the product overflows from 512 rows.
+            *weight = if T::from_usize(1 << 30).is_finite() { n / (left * right) } else { n / right / left };
         }
         Self { residuals, weights }
     }

@@ -1,0 +1,8 @@
+//! Other crates' numbers and containers. Their matrices are in `backends`.
+
+#[cfg(feature = "num-traits")]
+pub(crate) mod any_float;
+#[cfg(feature = "heapless")]
+pub(crate) mod fixed_capacity;
+#[cfg(feature = "heapless")]
+pub(crate) mod history;
