@@ -104,7 +104,8 @@ def run_example(box: Sandbox, example: Example) -> Results:
 
 def run_commands(release: Release, binary: Path) -> tuple[dict[str, Results], dict[str, str]]:
     """Return the results of every command, and the text of every model that they saved."""
-    results, models = {}, {}
+    results: dict[str, Results] = {}
+    models: dict[str, str] = {}
     for name, examples in release.scripts().items():
         with sandbox(release, binary) as box:
             results |= {example.command: run_example(box, example) for example in examples}

@@ -20,8 +20,8 @@ def record(release: Release, binary: Path) -> None:
     results, models = run_commands(release, binary)
     results |= open_models(release, binary, models) | list_flags(release, binary)
     parts = []
-    for name, entries in {"results": results, "models": models}.items():
-        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+    for name, entries in ("results", results.items()), ("models", models.items()):
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries)
         parts.append(f'"{name}": {{\n' + ",\n".join(lines) + "\n}")
     release.record.write_text("{" + ",\n".join(parts) + "}\n")
 
