@@ -7,32 +7,27 @@
 //!
 //! Each column is sorted once. A split keeps the orders by a stable partition, so a level costs `O(n p)`.
 
-mod grower;
+mod buffers;
+mod columns;
+mod fitted;
+mod growth;
 mod model;
 mod order;
 mod scan;
+mod search;
 
+pub use growth::Growth;
 pub use model::{Node, Split, TreeModel};
 
-use self::grower::{Grower, Plan};
+use core::fmt;
+
+use self::buffers::{Buffers, Layout};
+use self::growth::Built;
 use crate::iteration::estimator::Internal;
 use crate::kernels::threads;
 use crate::support::checks;
 use crate::support::slices::{Access, at, copy};
 use crate::{Columns, Error, Estimator, Interpolates, Position, Progress, Reason, Scalar, workspace};
-
-/// What one iteration of a [`Tree`] does.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Growth {
-    /// Splits every leaf that can be split: iteration `m` is level `m`.
-    #[default]
-    BreadthFirst,
-    /// Splits the one leaf whose split lowers the residual most, the leftmost on a tie: iteration `m` has
-    /// `m + 1` leaves.
-    BestFirst,
-}
 
 /// A regression tree, which can stop between two iterations.
 ///
@@ -49,34 +44,41 @@ pub enum Growth {
 /// assert!((tree.model().predict(&[3.6])? - 2.0_f64).abs() < 1e-12);
 /// # Ok::<(), earlystop::Error>(())
 /// ```
-#[derive(Debug, Clone)]
-pub struct Tree<B: Columns, V, I, N> {
+#[derive(Clone)]
+pub struct Tree<B: Columns, V, I, N, L = ()> {
     design: B,
     values: V,
     indices: I,
     nodes: N,
-    plan: Plan,
+    layout: Layout,
     growth: Growth,
+    min_leaf: L,
     built: Built,
     /// The unpartitioned orders have been put aside.
-    saved: bool,
+    orders_saved: bool,
     /// Where the tree is shown, which may be before all that is built.
     position: Position<B::Scalar>,
     residual: B::Scalar,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Built {
-    iterations: usize,
-    nodes: usize,
-    /// The nodes before this have been searched for a split.
-    searched: usize,
-    /// The first node of the latest iteration.
-    newest: usize,
+/// The fewest rows in a leaf. It is part of a tree's type, so that a program that sets none has no code
+/// for it.
+pub trait MinLeaf: Copy + Send {
+    /// The number asked for, if any.
+    fn rows(self) -> Option<usize>;
 }
 
-impl Built {
-    const ROOT: Self = Self { iterations: 0, nodes: 1, searched: 0, newest: 0 };
+impl MinLeaf for () {
+    #[inline(always)]
+    fn rows(self) -> Option<usize> {
+        None
+    }
+}
+
+impl MinLeaf for usize {
+    fn rows(self) -> Option<usize> {
+        (self > 0).then_some(self)
+    }
 }
 
 #[cfg(feature = "alloc")]
@@ -92,12 +94,12 @@ impl<T: Scalar, B: Columns<Scalar = T>>
 
         let (rows, cols) = checks::shape(&design, response)?;
         let (nodes, size) = (2 * rows - 1, rows.saturating_mul(cols));
-        let lanes = threads::count(size.saturating_mul(16)).min(cols);
-        let values = workspace::total(&[(1, workspace::tree_values(rows, cols, nodes)), (lanes - 1, rows)]);
+        let threads = threads::count(size.saturating_mul(16)).min(cols);
+        let values = workspace::total(&[(1, workspace::tree_values(rows, cols, nodes)), (threads - 1, rows)]);
         let indices = workspace::total(&[
             (1, workspace::tree_indices(rows, cols, nodes)),
             (1, size),
-            (2 * (lanes - 1), rows),
+            (2 * (threads - 1), rows),
         ]);
         Self::with_workspace(
             design,
@@ -172,27 +174,57 @@ where
         let spare_values = spare(workspace::tree_values(rows, cols, capacity), values.as_ref().len())?;
         let spare_indices = spare(workspace::tree_indices(rows, cols, capacity), indices.as_mut().len())?;
         let after_copy = spare_indices.checked_sub(rows * cols);
-        let spare_lanes =
+        let spare_threads =
             (spare_values.checked_div(rows)).min(after_copy.unwrap_or(0).checked_div(2 * rows)).unwrap_or(0);
-        let lanes = if cfg!(feature = "parallel") { cols.min(1 + spare_lanes) } else { 1 };
-        let plan = Plan { rows, cols, nodes: capacity, lanes, keeps_sorted: after_copy.is_some() };
+        let threads = if cfg!(feature = "parallel") { cols.min(1 + spare_threads) } else { 1 };
+        let layout = Layout { rows, cols, nodes: capacity, threads, saves_orders: after_copy.is_some() };
 
-        Grower::new(plan, values.as_mut(), indices.as_mut(), nodes.as_mut()).sort(&design)?;
-        let (growth, built) = (Growth::default(), Built::ROOT);
+        Buffers::cut(layout, values.as_mut(), indices.as_mut(), nodes.as_mut()).sort(&design)?;
         let mut this = Self {
             design,
             values,
             indices,
             nodes,
-            plan,
-            growth,
-            built,
-            saved: false,
+            layout,
+            growth: Growth::default(),
+            min_leaf: (),
+            built: Built::ROOT,
+            orders_saved: false,
             position: 0.into(),
             residual: T::ZERO,
         };
         this.restart(response)?;
         Ok(this)
+    }
+}
+
+impl<T: Scalar, B, V, I, N, L: MinLeaf> Tree<B, V, I, N, L>
+where
+    B: Columns<Scalar = T>,
+    V: AsRef<[T]> + AsMut<[T]>,
+    I: AsMut<[u32]>,
+    N: AsRef<[Node<T>]> + AsMut<[Node<T>]>,
+{
+    /// Allows only splits that leave at least `rows` rows on each side, and returns to iteration 0. Zero
+    /// asks for nothing.
+    #[must_use]
+    pub fn with_min_leaf(self, rows: usize) -> Tree<B, V, I, N, usize> {
+        let Self { design, values, indices, nodes, layout, growth, built, orders_saved, .. } = self;
+        let (min_leaf, position, residual) = (rows, self.position, self.residual);
+        Tree {
+            design,
+            values,
+            indices,
+            nodes,
+            layout,
+            growth,
+            min_leaf,
+            built,
+            orders_saved,
+            position,
+            residual,
+        }
+        .with_growth(growth)
     }
 
     /// Sets the order of growth and returns to iteration 0.
@@ -207,76 +239,38 @@ where
     /// The model at the current position.
     pub fn model(&self) -> TreeModel<T, &[Node<T>]> {
         let nodes = self.nodes.as_ref().span(0, self.built.nodes);
-        TreeModel::new(nodes, self.plan.cols, self.position.iteration(), self.position.fraction())
+        TreeModel::new(nodes, self.layout.cols, self.position.iteration(), self.position.fraction())
     }
 
     /// Sets up iteration 0.
     fn begin(&mut self) -> Result<(), Error> {
-        let mut grower =
-            Grower::new(self.plan, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+        let mut buffers =
+            Buffers::cut(self.layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
         // The copy is made at the first restart, so a single fit never touches its memory.
-        if self.built.searched > 1 && self.saved {
-            copy(grower.sorted, grower.orders);
-        } else if self.built.searched > 1 {
-            grower.sort(&self.design)?;
-            if self.plan.keeps_sorted {
-                copy(grower.orders, grower.sorted);
-                self.saved = true;
+        if self.built.has_partitioned() && self.orders_saved {
+            copy(buffers.saved_orders, buffers.orders);
+        } else if self.built.has_partitioned() {
+            buffers.sort(&self.design)?;
+            if self.layout.saves_orders {
+                copy(buffers.orders, buffers.saved_orders);
+                self.orders_saved = true;
             }
         }
-        grower.plant(0, 0, 0, 0, self.plan.rows);
+        buffers.make_root();
         self.built = Built::ROOT;
         self.show(0.into());
         Ok(())
     }
 
     fn show(&mut self, position: Position<T>) {
-        let mut grower =
-            Grower::new(self.plan, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
-        self.residual = grower.show(position, self.built.nodes) / T::from_usize(self.plan.rows);
+        let mut buffers =
+            Buffers::cut(self.layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+        self.residual = buffers.show(position, self.built.nodes) / T::from_usize(self.layout.rows);
         self.position = position;
     }
 }
 
-/// Builds one more iteration.
-fn grow<T: Scalar>(
-    grower: &mut Grower<'_, T>,
-    design: &impl Columns<Scalar = T>,
-    built: &mut Built,
-    growth: Growth,
-    room: usize,
-) -> Result<(), Reason> {
-    for leaf in built.searched..built.nodes {
-        if leaf % 2 == 1 {
-            grower.partition(leaf);
-        }
-        grower.search(leaf);
-    }
-    built.searched = built.nodes;
-    let leaves = if growth == Growth::BestFirst {
-        grower.gather_upwards(built.nodes - 1);
-        let leaf = grower.best_leaf().ok_or(Reason::Exhausted)?;
-        leaf..leaf + 1
-    } else {
-        built.newest..built.nodes
-    };
-    let splits = |grower: &Grower<'_, T>, leaf: usize| at(grower.gains, leaf) >= T::ZERO;
-    match leaves.clone().filter(|&leaf| splits(grower, leaf)).count() {
-        0 => return Err(Reason::Exhausted),
-        count if built.nodes + 2 * count > room => return Err(Reason::Capacity),
-        _ => (built.iterations, built.newest) = (built.iterations + 1, built.nodes),
-    }
-    for leaf in leaves {
-        if splits(grower, leaf) {
-            grower.split(design, leaf, built.nodes, built.iterations);
-            grower.gather_upwards(built.nodes);
-            built.nodes += 2;
-        }
-    }
-    Ok(())
-}
-
-impl<T: Scalar, B, V, I, N> Estimator for Tree<B, V, I, N>
+impl<T: Scalar, B, V, I, N, L: MinLeaf> Estimator for Tree<B, V, I, N, L>
 where
     B: Columns<Scalar = T>,
     V: AsRef<[T]> + AsMut<[T]>,
@@ -284,33 +278,36 @@ where
     N: AsRef<[Node<T>]> + AsMut<[Node<T>]>,
 {
     fn step(&mut self) -> Result<(), Reason> {
-        let next = self.position.iteration() + 1;
-        if next <= self.built.iterations {
-            self.show(next.into());
-            return Ok(());
+        let (next, layout, growth) = (self.position.iteration() + 1, self.layout, self.growth);
+        let mut buffers =
+            Buffers::cut(layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+        if next > self.built.iterations {
+            let (design, built, min_leaf) = (&self.design, &mut self.built, self.min_leaf);
+            let shared = growth == Growth::BreadthFirst && layout.shares(layout.rows);
+            threads::enter(shared, || buffers.grow(design, built, growth, min_leaf.rows().unwrap_or(1)))?;
+        } else if growth == Growth::BestFirst {
+            // Showing the whole tree for each split would cost the square of its size.
+            buffers.show_split(2 * next - 1, next);
+        } else {
+            buffers.show(next.into(), self.built.nodes);
         }
-        let mut grower =
-            Grower::new(self.plan, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
-        let (design, built, growth, room) = (&self.design, &mut self.built, self.growth, self.plan.nodes);
-        let shared = growth == Growth::BreadthFirst && grower.is_shared();
-        threads::enter(shared, || grow(&mut grower, design, built, growth, room))?;
         (self.position, self.residual) =
-            (next.into(), at(grower.leaf_errors, 0) / T::from_usize(self.plan.rows));
+            (next.into(), at(buffers.subtree_errors, 0) / T::from_usize(layout.rows));
         Ok(())
     }
 
     fn estimate(&self) -> &[T] {
-        self.values.as_ref().span(0, self.plan.rows)
+        self.values.as_ref().span(0, self.layout.rows)
     }
 
     fn restart(&mut self, response: &[T]) -> Result<(), Error> {
-        checks::response(response, self.plan.rows)?;
-        copy(response, self.values.as_mut().span_mut(self.plan.rows, self.plan.rows));
+        checks::response(response, self.layout.rows)?;
+        copy(response, self.values.as_mut().span_mut(self.layout.rows, self.layout.rows));
         self.begin()
     }
 }
 
-impl<T: Scalar, B, V, I, N> Internal for Tree<B, V, I, N>
+impl<T: Scalar, B, V, I, N, L: MinLeaf> Internal for Tree<B, V, I, N, L>
 where
     B: Columns<Scalar = T>,
     V: AsRef<[T]> + AsMut<[T]>,
@@ -328,7 +325,7 @@ where
     }
 }
 
-impl<B: Columns, V, I, N> Progress for Tree<B, V, I, N> {
+impl<B: Columns, V, I, N, L> Progress for Tree<B, V, I, N, L> {
     type Scalar = B::Scalar;
 
     fn iteration(&self) -> usize {
@@ -340,4 +337,16 @@ impl<B: Columns, V, I, N> Progress for Tree<B, V, I, N> {
     }
 }
 
-impl<B: Columns, V, I, N> Interpolates for Tree<B, V, I, N> {}
+impl<B: Columns, V, I, N, L> Interpolates for Tree<B, V, I, N, L> {}
+
+impl<B: Columns, V, I, N, L> fmt::Debug for Tree<B, V, I, N, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tree")
+            .field("shape", &(self.layout.rows, self.layout.cols))
+            .field("growth", &self.growth)
+            .field("nodes", &self.built.nodes)
+            .field("position", &self.position)
+            .field("residual", &self.residual)
+            .finish_non_exhaustive()
+    }
+}

@@ -98,21 +98,21 @@ fn arrange<T: Scalar>(values: &[T], order: &mut [u32], scratch: &mut [u32]) {
 }
 
 /// One bit a row: whether it goes to the left child.
-pub(super) fn mark(sides: &mut [u32], entries: &[u32], left: bool) {
+pub(super) fn mark(goes_left: &mut [u32], entries: &[u32], left: bool) {
     for &entry in entries {
         let (word, bit) = (row(entry) / 32, row(entry) % 32);
-        sides.put(word, (index_at(sides, word) as u32 & !(1 << bit)) | (u32::from(left) << bit));
+        goes_left.put(word, (index_at(goes_left, word) as u32 & !(1 << bit)) | (u32::from(left) << bit));
     }
 }
 
 /// Moves the rows marked left to the front, keeping the order on both sides, without a branch.
-pub(super) fn partition(entries: &mut [u32], sides: &[u32], scratch: &mut [u32]) {
+pub(super) fn partition(entries: &mut [u32], goes_left: &[u32], scratch: &mut [u32]) {
     let (mut lefts, mut rights) = (0, 0);
     // A rise among the rows that went the other way is a rise for the next row on this side.
     let (mut left_rises, mut right_rises) = (0, 0);
     for index in 0..entries.len() {
         let entry = index_at(entries, index) as u32;
-        let left = (index_at(sides, row(entry) / 32) as u32 >> (entry % 32)) & 1;
+        let left = (index_at(goes_left, row(entry) / 32) as u32 >> (entry % 32)) & 1;
         let (to_left, to_right) = (entry | left_rises, entry | right_rises);
         entries.put(lefts, to_left);
         scratch.put(rights, to_right);

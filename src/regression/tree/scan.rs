@@ -14,13 +14,13 @@ const BLOCK: usize = 32;
 /// What the scans of a node's columns share.
 pub(super) struct Scan<'a, T> {
     residuals: &'a [T],
-    /// `n / (k (n − k))` for `1 ≤ k ≤ n / 2`.
+    /// `n / (k (n − k))` for `1 ≤ k ≤ n / 2`; negative where `k` rows are too few for a leaf.
     weights: &'a [T],
 }
 
 impl<'a, T: Scalar> Scan<'a, T> {
     /// For a node of `rows` rows. `scratch` must hold half as many.
-    pub(super) fn new(rows: usize, residuals: &'a [T], scratch: &'a mut [T]) -> Self {
+    pub(super) fn new(rows: usize, min_leaf: usize, residuals: &'a [T], scratch: &'a mut [T]) -> Self {
         let weights = scratch.span_mut(0, rows / 2);
         for (index, weight) in weights.iter_mut().enumerate() {
             let [n, left, right] =
@@ -28,6 +28,7 @@ impl<'a, T: Scalar> Scan<'a, T> {
             // In half precision the product overflows from 512 rows.
             *weight = if T::from_usize(1 << 30).is_finite() { n / (left * right) } else { n / right / left };
         }
+        weights.iter_mut().take(min_leaf.saturating_sub(1)).for_each(|weight| *weight = -T::ONE);
         Self { residuals, weights }
     }
 
@@ -68,16 +69,17 @@ impl<'a, T: Scalar> Scan<'a, T> {
         state
     }
 
-    /// The largest gain; negative if the column is constant in the node.
+    /// The largest gain; at most zero if the column has no threshold to offer.
     pub(super) fn best_gain(&self, entries: &[u32]) -> T {
         self.fold(entries, -T::ONE, |best, _, [front, back]| max(best, max(front, back)))
     }
 
-    /// The fewest rows on the left that gain at least `enough ≥ 0`.
-    pub(super) fn first_reaching(&self, entries: &[u32], enough: T) -> Option<usize> {
+    /// The fewest rows on the left that gain at least `enough ≥ 0` and leave `min_leaf` on each side.
+    pub(super) fn first_reaching(&self, entries: &[u32], enough: T, min_leaf: usize) -> Option<usize> {
         let rows = entries.len();
         let lefts =
             self.fold(entries, rows, |lefts, cut, [front, back]| match (front >= enough, back >= enough) {
+                _ if min_leaf > 1 && cut < min_leaf => lefts,
                 (true, _) => lefts.min(cut),
                 (_, true) => lefts.min(rows - cut),
                 _ => lefts,
