@@ -13,4 +13,4 @@ mod tree;
 pub use boosting::Boosting;
 pub use linear_model::LinearModel;
 pub use omp::Omp;
-pub use tree::{Growth, Node, Split, Tree, TreeModel};
+pub use tree::{Growth, Node, Pruned, Split, Tree, TreeModel};

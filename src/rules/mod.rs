@@ -6,6 +6,8 @@
 //! | [`Interpolated`] | the same; conjugate gradients or a tree | where the residual equals the threshold |
 //! | [`Growing`] | the same; boosting | at a threshold that grows with each step |
 //! | [`ResidualRatio`] | boosting | when the next step gains no more than noise would |
+//! | [`LookAhead`] | OMP | at the least information criterion, once ten more steps have not beaten it |
+//! | [`CorrectedAic`] | plain boosting | at the least AIC, counting the columns in use |
 //! | [`TwoStep`] | the noise level; truncated SVD or boosting | at the least AIC up to another rule's stop |
 //! | [`Periodogram`] | an inverse method | where the residual looks most like white noise |
 //! | [`Gcv`] | truncated SVD | at the least generalised cross-validation score |
@@ -34,9 +36,11 @@
 //! ```
 
 mod compose;
+mod corrected_aic;
 mod discrepancy;
 mod gcv;
 mod iterations;
+mod look_ahead;
 mod memory;
 mod observation;
 mod periodogram;
@@ -46,9 +50,11 @@ mod two_step;
 mod when;
 
 pub use compose::{And, Capped, Compose, Or};
+pub use corrected_aic::CorrectedAic;
 pub use discrepancy::{Discrepancy, Growing, Interpolated};
 pub use gcv::Gcv;
 pub use iterations::Iterations;
+pub use look_ahead::LookAhead;
 pub use observation::Observation;
 pub use periodogram::Periodogram;
 pub use residual_ratio::ResidualRatio;

@@ -39,6 +39,11 @@ impl Built {
     pub(super) fn has_partitioned(&self) -> bool {
         self.searched > 1
     }
+
+    /// Notes that the orders will be partitioned by other means than [`Buffers::grow`].
+    pub(super) fn disturb(&mut self) {
+        self.searched = usize::MAX;
+    }
 }
 
 impl<T: Scalar> Buffers<'_, T> {

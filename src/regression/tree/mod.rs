@@ -13,11 +13,15 @@ mod fitted;
 mod growth;
 mod model;
 mod order;
+mod pruned;
+mod pruning;
 mod scan;
 mod search;
+mod shrinking;
 
 pub use growth::Growth;
 pub use model::{Node, Split, TreeModel};
+pub use pruned::Pruned;
 
 use core::fmt;
 
@@ -63,7 +67,7 @@ pub struct Tree<B: Columns, V, I, N, L = ()> {
 
 /// The fewest rows in a leaf. It is part of a tree's type, so that a program that sets none has no code
 /// for it.
-pub trait MinLeaf: Copy + Send {
+pub trait MinLeaf: Copy + Send + Sync {
     /// The number asked for, if any.
     fn rows(self) -> Option<usize>;
 }

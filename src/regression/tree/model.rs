@@ -44,7 +44,7 @@ impl<T: Scalar> Split<T> {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Node<T> {
-    value: T,
+    pub(super) value: T,
     rows: u32,
     pub(super) split: Option<Split<T>>,
 }
@@ -58,7 +58,7 @@ impl<T: Scalar> Node<T> {
         Self { value, rows, split }
     }
 
-    /// The mean response of its training rows.
+    /// The mean response of its training rows, unless the tree has been shrunk.
     pub fn value(&self) -> T {
         self.value
     }
@@ -178,6 +178,22 @@ impl<T: Scalar, S: AsRef<[Node<T>]>> TreeModel<T, S> {
         }
         let value = position.value_between(before, node.value);
         if value.is_finite() { Ok(value) } else { Err(Error::InvalidNode { index: 0 }) }
+    }
+
+    /// Draws each node's value towards its parent's: the more, the fewer its rows and the less its split
+    /// gains beside the noise. The values must still be means, and `response_variance` that of all rows.
+    ///
+    /// # Errors
+    /// If a variance is negative or not finite, or as [`validate`](Self::validate).
+    pub fn shrink(&mut self, noise_variance: T, response_variance: T) -> Result<(), Error>
+    where
+        S: AsMut<[Node<T>]>,
+    {
+        checks::non_negative("noise variance", noise_variance)?;
+        checks::non_negative("response's variance", response_variance)?;
+        self.validate()?;
+        super::shrinking::shrink(self.nodes.as_mut(), self.cols, noise_variance, response_variance);
+        Ok(())
     }
 
     /// A copy that owns its nodes.

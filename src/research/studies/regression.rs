@@ -2,9 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::stops::Stops;
 use super::{Method, Row, Score, Settings, Stopping, runner::Job};
-use crate::noise::{NearestNeighbour, ScaledLasso};
+use crate::fit::{Fit, Fitted, Model, Rule};
 use crate::problems::{Instance, Problem, Stream};
 use crate::support::checks;
 use crate::theory::{ErrorPath, ProjectionPath, walk};
@@ -64,70 +63,116 @@ fn by_method(
     Ok(all)
 }
 
+fn growth_of(method: Method) -> Growth {
+    if method == Method::BestFirstTree { Growth::BestFirst } else { Growth::BreadthFirst }
+}
+
 impl Sample<'_> {
     fn rows(&self, method: Method, run: usize) -> Result<Vec<Row>, Error> {
-        let Self { design, signal, response, .. } = *self;
-        let stops = Stops::new(self.settings, self.noise_level(method)?, 1, (design.rows(), design.cols()))?;
-        let (stopped, errors, balanced_oracle);
-        match method {
-            Method::Omp => {
-                let omp = &mut Omp::new(design, response)?.without_intercept()?;
-                stopped = self.stop(method, |rule| stops.greedy(omp, rule))?;
-                errors = self.errors_in_sample(omp, &stopped)?;
-                let parts = ProjectionPath::of_columns(design, omp.selected(), false, signal, response)?;
-                balanced_oracle = parts.balanced_oracle().map(|at| at as f64);
+        let fits = self.fits(method)?;
+        // The automatic tree and boosting do not lie on the path that the oracle is sought along.
+        let is_on_path = |rule| rule != Stopping::Auto || method == Method::Omp;
+        let stopped =
+            fits.iter().filter(|(rule, _)| is_on_path(*rule)).map(|(rule, fit)| (*rule, fit.outcome()));
+        let (errors, balanced_oracle) = self.oracles(method, &Vec::from_iter(stopped))?;
+        let row = |(rule, fitted): (Stopping, Fitted<f64>)| {
+            let outcome = fitted.outcome();
+            let mut sums;
+            if is_on_path(rule) {
+                sums = Score::empirical(&errors, outcome, method.is_tree());
+            } else {
+                sums = Score::empirical(&errors, Outcome { stop: 0.into(), ..outcome }, method.is_tree());
+                sums.error = self.error_of(fitted.model())?;
             }
-            Method::Boosting => {
-                let mut boosting = Boosting::new(design, response)?.without_intercept()?;
-                if let Some(rate) = self.settings.learning_rate {
-                    boosting = boosting.with_learning_rate(rate)?;
-                }
-                stopped = self.stop(method, |rule| stops.greedy(&mut boosting, rule))?;
-                (errors, balanced_oracle) = (self.errors_in_sample(&mut boosting, &stopped)?, None);
-            }
-            _ => {
-                let growth =
-                    if method == Method::BestFirstTree { Growth::BestFirst } else { Growth::BreadthFirst };
-                let tree = &mut Tree::new(design, response)?.with_growth(growth);
-                stopped = self.stop(method, |rule| stops.interpolating(tree, rule))?;
-                errors = match self.test {
-                    Some(test) => {
-                        self.errors_on_test(tree, test, &stopped, |tree, row| tree.model().predict(row))?
-                    }
-                    None => self.errors_in_sample(tree, &stopped)?,
-                };
-                let parts = ProjectionPath::of_tree(design, &tree.model(), signal, response)?;
-                balanced_oracle = parts.interpolated_balanced_oracle().map(|at| at.to_f64());
-            }
-        }
-        let row = |(rule, outcome)| {
-            let (sums, rows) = (Score::empirical(&errors, outcome, method.is_tree()), signal.len() as f64);
+            let rows = self.signal.len() as f64;
             let weak = Score {
                 error: sums.error / rows,
                 oracle_error: sums.oracle_error / rows,
                 balanced_oracle,
                 ..sums
             };
-            Row { method, rule, run, outcome, weak, strong: None }
+            Ok(Row { method, rule, run, outcome, weak, strong: None })
         };
-        Ok(stopped.into_iter().map(row).collect())
+        fits.into_iter().map(row).collect()
     }
 
-    fn noise_level(&self, method: Method) -> Result<f64, Error> {
-        let estimate = match (self.settings.estimates_noise, method.is_tree()) {
-            (false, _) => return Ok(self.settings.noise_level),
-            (true, true) => NearestNeighbour::new().estimate(self.design, self.response)?,
-            (true, false) => ScaledLasso::new().without_intercept().estimate(self.design, self.response)?,
+    /// The method's fit under each of its rules.
+    fn fits(&self, method: Method) -> Result<Vec<(Stopping, Fitted<f64>)>, Error> {
+        let Self { settings, design, response, .. } = *self;
+        let plain = match (method, settings.learning_rate) {
+            (Method::Omp, _) => Fit::omp().without_intercept(),
+            (Method::Boosting, None) => Fit::boosting().without_intercept(),
+            (Method::Boosting, Some(rate)) => Fit::boosting().without_intercept().learning_rate(rate),
+            _ => Fit::tree().growth(growth_of(method)),
+        }
+        .max_iterations(settings.max_iterations);
+        let needs_estimate =
+            settings.estimates_noise && settings.rules_of(method).any(|rule| rule != Stopping::Auto);
+        let noise_level =
+            if needs_estimate { plain.papers_noise(design, response)?.sqrt() } else { settings.noise_level };
+        let informed = plain.noise_variance(noise_level * noise_level);
+        let discrepancy = settings.threshold.map_or(informed, |threshold| informed.threshold(threshold));
+        let fitted = |rule| {
+            let fit = match rule {
+                Stopping::Auto => plain.rule(Rule::Auto),
+                Stopping::Safe(factor) => discrepancy.safety_factor(factor),
+                Stopping::Interpolated => discrepancy.interpolated(),
+                Stopping::Growing(constant) => discrepancy.growing(constant),
+                Stopping::TwoStep => discrepancy.two_step(),
+                Stopping::ResidualRatio => plain.rule(Rule::ResidualRatio),
+                Stopping::TwoStepResidualRatio => informed.rule(Rule::ResidualRatio).two_step(),
+                _ => discrepancy,
+            };
+            Ok((rule, fit.run(design, response)?))
         };
-        Ok(estimate.variance().sqrt())
+        settings.rules_of(method).map(fitted).collect()
     }
 
-    fn stop(
+    /// The errors along a path that reaches the stops and the empirical oracle, and the balanced oracle.
+    fn oracles(
         &self,
         method: Method,
-        mut run: impl FnMut(Stopping) -> Result<Outcome<f64>, Error>,
-    ) -> Result<Vec<(Stopping, Outcome<f64>)>, Error> {
-        self.settings.rules_of(method).map(|rule| Ok((rule, run(rule)?))).collect()
+        stopped: &[(Stopping, Outcome<f64>)],
+    ) -> Result<(ErrorPath, Option<f64>), Error> {
+        let Self { design, signal, response, .. } = *self;
+        Ok(match method {
+            Method::Omp => {
+                let omp = &mut Omp::new(design, response)?.without_intercept()?;
+                let errors = self.errors_in_sample(omp, stopped)?;
+                let parts = ProjectionPath::of_columns(design, omp.selected(), false, signal, response)?;
+                (errors, parts.balanced_oracle().map(|at| at as f64))
+            }
+            Method::Boosting => {
+                let boosting = Boosting::new(design, response)?.without_intercept()?;
+                let boosting =
+                    &mut boosting.with_learning_rate(self.settings.learning_rate.unwrap_or(1.0))?;
+                (self.errors_in_sample(boosting, stopped)?, None)
+            }
+            _ => {
+                let tree = &mut Tree::new(design, response)?.with_growth(growth_of(method));
+                let errors = match self.test {
+                    Some(test) => {
+                        self.errors_on_test(tree, test, stopped, |tree, row| tree.model().predict(row))?
+                    }
+                    None => self.errors_in_sample(tree, stopped)?,
+                };
+                let parts = ProjectionPath::of_tree(design, &tree.model(), signal, response)?;
+                (errors, parts.interpolated_balanced_oracle().map(|at| at.to_f64()))
+            }
+        })
+    }
+
+    /// A model's summed squared error, on the rows that the method's path is judged on.
+    fn error_of(&self, model: &Model<f64>) -> Result<f64, Error> {
+        let (design, signal): (Design<'_>, _) = match (self.test, model) {
+            (Some(test), Model::Tree(_)) => (test.design(), test.signal()),
+            _ => (self.design, self.signal),
+        };
+        let error = |(row, truth): (usize, &f64)| {
+            let row = Vec::from_iter((0..design.cols()).map(|col| design.entry(row, col)));
+            Ok((model.predict(&row)? - truth).powi(2))
+        };
+        signal.iter().enumerate().map(error).sum()
     }
 
     fn errors_in_sample(

@@ -3,8 +3,8 @@
 //! Each function takes the rules that only its kind of method has, and passes the rest down.
 
 use super::{Settings, Stopping};
-use crate::rules::{Compose, Discrepancy, Gcv, Periodogram, ResidualRatio, Rule, TwoStep};
-use crate::{Error, Estimator, Greedy, Interpolates, Outcome, ResidualVector, Spectral};
+use crate::rules::{Compose, Discrepancy, Gcv, Periodogram, Rule, TwoStep};
+use crate::{Error, Estimator, Interpolates, Outcome, ResidualVector, Spectral};
 
 type Stopped = Result<Outcome<f64>, Error>;
 
@@ -77,28 +77,6 @@ impl Stops {
     ) -> Stopped {
         match rule {
             Stopping::Interpolated => self.run(estimator, self.discrepancy.interpolated()),
-            _ => self.any(estimator, rule),
-        }
-    }
-
-    pub(super) fn greedy(
-        &self,
-        estimator: &mut (impl Estimator<Scalar = f64> + Greedy),
-        rule: Stopping,
-    ) -> Stopped {
-        let ((rows, cols), variance) = (self.shape, self.noise_level * self.noise_level);
-        let ratio = ResidualRatio::new(rows, cols)?;
-        match rule {
-            Stopping::Growing(constant) => {
-                self.run(estimator, self.discrepancy.growing(constant, rows, cols)?)
-            }
-            Stopping::TwoStep => {
-                self.run(estimator, TwoStep::boosting(self.discrepancy, variance, rows, cols)?)
-            }
-            Stopping::ResidualRatio => self.run(estimator, ratio),
-            Stopping::TwoStepResidualRatio => {
-                self.run(estimator, TwoStep::boosting(ratio, variance, rows, cols)?)
-            }
             _ => self.any(estimator, rule),
         }
     }

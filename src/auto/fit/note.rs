@@ -1,0 +1,157 @@
+//! What a fit has to tell its user.
+
+use core::fmt;
+
+use crate::noise::Caveat;
+
+/// Something that a fit did on its own, or that casts doubt on it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Note {
+    /// The paper's noise estimate was shown to be too high, so the automatic fit, or only its estimate, is used.
+    #[non_exhaustive]
+    NoiseCorrected {
+        /// The paper's estimate of the variance.
+        estimated: f64,
+        /// The automatic fit's.
+        found: f64,
+    },
+    /// The same was shown, but the rule was named and so is followed.
+    #[non_exhaustive]
+    NoiseTooHigh {
+        /// The paper's estimate of the variance.
+        estimated: f64,
+        /// The automatic fit's.
+        found: f64,
+    },
+    /// The paper's noise estimate is not quite what its definition gives.
+    NoiseInDoubt(Caveat),
+    /// Neighbours were sought among evenly spaced rows only, as all pairs would take too long.
+    #[non_exhaustive]
+    NoiseFromSample {
+        /// How many.
+        rows: usize,
+    },
+    /// A noise variance was given to a rule that needs none.
+    NoiseUnused,
+    /// Many records are copies of others. Each counts once.
+    #[non_exhaustive]
+    RepeatsLeftOut {
+        /// The rows that repeat an earlier one.
+        repeats: usize,
+    },
+    /// Many records are copies of others, but the rule was named and so sees them all.
+    #[non_exhaustive]
+    RepeatsKept {
+        /// The rows that repeat an earlier one.
+        repeats: usize,
+    },
+    /// There are so few rows that the residual-ratio rule stops far too soon.
+    #[non_exhaustive]
+    TooFewRows {
+        /// The share of the residual that a step must remove.
+        least_gain: f64,
+    },
+    /// No column explains more than chance would, so the model is constant.
+    NothingFound,
+    /// The table is all but free of noise, so boosting gave way to least squares, which it only approaches.
+    LeastSquares,
+    /// Boosting was still gaining at its last step, as it does on nearly collinear columns.
+    StillGaining,
+}
+
+impl Note {
+    /// A name for programs, which later releases keep.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::NoiseCorrected { .. } => "noise_corrected",
+            Self::NoiseTooHigh { .. } => "noise_too_high",
+            Self::NoiseInDoubt(_) => "noise_in_doubt",
+            Self::NoiseFromSample { .. } => "noise_from_sample",
+            Self::NoiseUnused => "noise_unused",
+            Self::RepeatsLeftOut { .. } => "repeats_left_out",
+            Self::RepeatsKept { .. } => "repeats_kept",
+            Self::TooFewRows { .. } => "too_few_rows",
+            Self::NothingFound => "nothing_found",
+            Self::LeastSquares => "least_squares",
+            Self::StillGaining => "still_gaining",
+        }
+    }
+
+    /// Whether the fit may be poor because of it.
+    pub fn is_warning(&self) -> bool {
+        matches!(
+            self,
+            Self::NoiseTooHigh { .. }
+                | Self::NoiseInDoubt(_)
+                | Self::RepeatsKept { .. }
+                | Self::TooFewRows { .. }
+                | Self::StillGaining
+        )
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::NoiseCorrected { estimated, found } => write!(
+                f,
+                "the usual estimate of the noise variance, {}, is too high: the automatic rule finds {}, and is followed",
+                Short(estimated),
+                Short(found)
+            ),
+            Self::NoiseTooHigh { estimated, found } => write!(
+                f,
+                "the estimated noise variance {} is probably too high, as the automatic rule finds only {}",
+                Short(estimated),
+                Short(found)
+            ),
+            Self::NoiseInDoubt(caveat) => caveat.fmt(f),
+            Self::NoiseFromSample { rows } => {
+                write!(f, "nearest neighbours were sought among {rows} of the rows")
+            }
+            Self::NoiseUnused => f.write_str("the given noise variance is not used, as the rule needs none"),
+            Self::RepeatsLeftOut { repeats } => {
+                write!(
+                    f,
+                    "{repeats} rows repeat earlier ones and would hide the noise, so each record counts once"
+                )
+            }
+            Self::RepeatsKept { repeats } => {
+                write!(f, "{repeats} rows repeat earlier ones, which makes the estimate of the noise too low")
+            }
+            Self::TooFewRows { least_gain } => {
+                f.write_str("the rows are too few for the residual-ratio rule: ")?;
+                if least_gain >= 1.0 {
+                    write!(f, "its bound is {}, so it stops at once", Short(1.0 - least_gain))
+                } else {
+                    write!(f, "it stops unless a step removes {:.0}% of the residual", 100.0 * least_gain)
+                }
+            }
+            Self::NothingFound => {
+                f.write_str("no column explains more than chance would, so the model is a constant")
+            }
+            Self::LeastSquares => {
+                f.write_str("the table is all but free of noise, so the columns are fitted by least squares")
+            }
+            Self::StillGaining => f.write_str(
+                "boosting was still gaining at its last step; OMP suits nearly collinear columns better",
+            ),
+        }
+    }
+}
+
+/// About four digits.
+struct Short(f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.abs() {
+            0.0 => f.write_str("0"),
+            size @ 1e-3..1e6 => {
+                write!(f, "{:.*}", (4.0 - libm::floor(libm::log10(size)) - 1.0) as usize, self.0)
+            }
+            _ => write!(f, "{:.3e}", self.0),
+        }
+    }
+}
