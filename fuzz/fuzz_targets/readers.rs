@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::io::{self, Read};
 
 use earlystop_cli::error::{Error, Result};
-use earlystop_cli::input::{Contents, Dense, Matrix, Omissions, ReadOptions, Sparse};
+use earlystop_cli::input::{Contents, Dense, Matrix, Omissions, Origin, ReadOptions, Sparse};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let choice = data.last().copied().unwrap_or(0);
@@ -69,7 +69,9 @@ fn select(data: &[u8], options: &ReadOptions, choice: u8) -> Result<()> {
     assert_eq!(distinct.len(), names.len() + 1);
 
     // What a model was fitted on, it finds again by name.
-    let again = table()?.into_features(names, &vec![true; names.len()], notes)?;
+    let (target, categories) = (&dataset.target_name, &dataset.categories);
+    let origin = Origin { target, features: names, categories, width: dataset.width };
+    let again = table()?.into_rows(origin, &vec![true; names.len()], notes)?.features;
     assert!(omissions.drop_missing || again == *features, "{again:?} for {dataset:?}");
     Ok(())
 }

@@ -15,7 +15,8 @@ pub struct Args {
     /// A model saved by `fit --save`
     model: PathBuf,
 
-    /// A table with the columns that the model uses, in any order; - for standard input
+    /// A table with the columns that the model uses, in any order; - for standard input. If it also has the
+    /// target, the error is reported
     data: PathBuf,
 
     /// Write the predictions here (.csv, .tsv, .npy or .mtx) in place of printing them
@@ -36,11 +37,17 @@ impl Args {
     }
 
     fn predict<T: Real>(&self, model: &Model<T>) -> Result<Status> {
-        let names: Vec<_> = model.columns.iter().map(String::as_str).collect();
-        let predictions = input::read(&self.data, &self.reading, &names, |contents, notes| {
+        let names = model.origin().column_names();
+        let (predictions, score) = input::read(&self.data, &self.reading, &names, |contents, notes| {
             model.predict_table(contents.into_table()?, notes)
         })?;
         output::write_column(self.output.as_deref().unwrap_or(Path::new("-")), "prediction", &predictions)?;
+        if let Some(score) = score {
+            output::diagnostic(
+                "note",
+                format_args!("against the file's {}: {score}", input::quoted(&model.target)),
+            );
+        }
         Ok(Status::Done)
     }
 }

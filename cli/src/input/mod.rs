@@ -1,12 +1,15 @@
 //! Reading users' files: delimited text, `.npy`, Matrix Market and pictures, told apart by their contents.
 
+mod categories;
 mod delimited;
 mod image;
 mod kernel;
 pub mod limits;
 mod lines;
+mod matching;
 mod matrix;
 mod matrix_market;
+mod missing;
 mod names;
 mod npy;
 mod number;
@@ -20,9 +23,12 @@ mod times;
 
 use std::{io::Read, path::Path};
 
+pub use categories::Category;
 pub use image::{Depth, Image, Pixels};
 pub use kernel::Kernel;
+pub use matching::{Origin, Rows};
 pub use matrix::{Dense, Matrix, Sparse};
+pub use names::listed;
 pub use options::ReadOptions;
 pub use record::{Expected, Record, Signals, two_columns};
 pub use select::{Dataset, Omissions};
@@ -81,12 +87,13 @@ impl Contents {
         expected: &[&str],
         notes: &mut Notes,
     ) -> Result<Self> {
-        match source {
+        let contents = match source {
             Source::Npy(bytes) => npy::read(bytes).map(Self::Array),
             Source::Picture(format, bytes) => picture::read(format, bytes, notes).map(Self::Picture),
             Source::MatrixMarket(lines) => matrix_market::read(lines, notes),
             Source::Delimited(lines) => delimited::read(lines, options, expected, notes).map(Self::Table),
-        }
+        };
+        contents?.without_codes(&options.missing)
     }
 
     pub fn into_table(self) -> Result<Table> {

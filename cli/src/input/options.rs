@@ -24,6 +24,10 @@ pub struct ReadOptions {
     /// The encoding of files without a byte-order mark, such as windows-1251 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+
+    /// Numbers that stand for a missing value, such as -999, in a file of any format
+    #[arg(long, value_name = "CODE,...", value_parser = code, value_delimiter = ',', allow_hyphen_values = true)]
+    pub missing: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -44,4 +48,12 @@ pub enum DecimalMark {
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     Encoding::for_label_no_replacement(label.as_bytes())
         .ok_or("not a known encoding; try utf-8, utf-16le, windows-1250 or shift_jis")
+}
+
+fn code(text: &str) -> Result<f64, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|code: &f64| code.is_finite())
+        .ok_or("expected numbers, such as -999,9999")
 }

@@ -1,8 +1,8 @@
 //! Takes from a table the rows and columns that a command needs. Nothing is left out silently.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{Dense, Notes, Table, names::listed, quoted};
+use super::{Category, Dense, Notes, Table, categories::expand, names::listed, quoted};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Default, clap::Args)]
@@ -12,11 +12,11 @@ pub struct Omissions {
     #[arg(long, value_name = "COLUMN,...")]
     pub ignore: Vec<String>,
 
-    /// Leave out columns of text, and empty ones
+    /// Leave out columns of text, even those that could be categories, and empty ones
     #[arg(long)]
     pub drop_text: bool,
 
-    /// Leave out rows in which a value is missing or is not a finite number
+    /// Leave out rows in which a value is missing or is not a finite number; --missing implies it
     #[arg(long)]
     pub drop_missing: bool,
 }
@@ -25,8 +25,12 @@ pub struct Omissions {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Dataset {
     pub features: Dense,
-    /// Distinct names. A column that has none is called by its number in the file.
+    /// Distinct names. A column that has none is called by its number in the file, and the feature for a
+    /// category's value `column=value`.
     pub feature_names: Vec<String>,
+    pub categories: Vec<Category>,
+    /// The number of columns in a file without a header.
+    pub width: Option<usize>,
     pub target: Vec<f64>,
     pub target_name: String,
 }
@@ -65,9 +69,12 @@ impl Table {
     }
 
     /// The `target` column, and the others as features.
-    pub fn into_dataset(self, target: &str, omissions: &Omissions, notes: &mut Notes) -> Result<Dataset> {
+    pub fn into_dataset(mut self, target: &str, omissions: &Omissions, notes: &mut Notes) -> Result<Dataset> {
         let target = self.find(target).map_err(|error| error.about("--target"))?;
-        let features = self.features(target, omissions, notes)?;
+        let (features, mut values) = self.features(target, omissions, notes)?;
+        for (&column, values) in &values {
+            self.encode(column, values)?;
+        }
         let name = |column| self.name(column).map_or_else(|| (column + 1).to_string(), str::to_owned);
         let used = [features.as_slice(), &[target]].concat();
         let mut seen = HashMap::new();
@@ -86,8 +93,9 @@ impl Table {
             return Err(Error::data(format!("{flaw}; --drop-missing leaves out such rows")));
         }
 
-        let (feature_names, target_name) = (features.iter().copied().map(name).collect(), name(target));
-        let rows = self.cells.rows;
+        let sources = Vec::from_iter(features.iter().map(|&column| (name(column), values.remove(&column))));
+        let (target_name, rows) = (name(target), self.cells.rows);
+        let width = self.names.is_none().then_some(self.cells.columns);
         let mut responses = Vec::with_capacity(rows);
         let features = self.into_columns(&features, |row| {
             let complete = flaw.is_none() || used.iter().all(|&column| !row[column].is_nan());
@@ -100,22 +108,24 @@ impl Table {
             }
             notes.push(format!("{} of {rows} rows are left out, first {flaw}", rows - features.rows));
         }
-        Ok(Dataset { features, feature_names, target: responses, target_name })
-    }
-
-    /// The columns of a model that was fitted on `names`, in its order. Only those marked `needed`
-    /// are looked for and returned.
-    pub fn into_features(self, names: &[String], needed: &[bool], notes: &mut Notes) -> Result<Dense> {
-        let columns = self.match_features(names, needed, notes)?;
+        let (features, feature_names, categories) = with_categories(features, sources)?;
         let mut seen = HashSet::new();
-        if let Some(&column) = columns.iter().find(|&column| !seen.insert(column)) {
-            return Err(Error::data(format!("{} matches two of the model's columns", self.label(column))));
+        if let Some(name) = feature_names.iter().chain([&target_name]).find(|&name| !seen.insert(name)) {
+            return Err(Error::data(format!(
+                "a category's value and a column are both called {}",
+                quoted(name)
+            )));
         }
-        self.check_complete(&columns)?;
-        Ok(self.into_columns(&columns, |_| true))
+        Ok(Dataset { features, feature_names, categories, width, target: responses, target_name })
     }
 
-    fn features(&self, target: usize, omissions: &Omissions, notes: &mut Notes) -> Result<Vec<usize>> {
+    /// The columns that give features, and the values of those that are categories.
+    fn features(
+        &self,
+        target: usize,
+        omissions: &Omissions,
+        notes: &mut Notes,
+    ) -> Result<(Vec<usize>, BTreeMap<usize, Vec<String>>)> {
         let ignored = self.find_all(&omissions.ignore).map_err(|error| error.about("--ignore"))?;
         if ignored.contains(&target) {
             return Err(Error::arguments(format!("--ignore names the target, {}", self.label(target))));
@@ -124,14 +134,25 @@ impl Table {
             return Err(Error::data(format!("{flaw}; the target must be a column of numbers")));
         }
         let others = (0..self.cells.columns).filter(|column| *column != target && !ignored.contains(column));
+        let others = self.without_index(others.collect(), notes);
+        let values: BTreeMap<_, _> =
+            (others.iter().filter(|&&column| !omissions.drop_text && self.is_text(column)))
+                .filter_map(|&column| Some((column, self.category_values(column)?)))
+                .collect();
         let (text, features): (Vec<_>, Vec<_>) =
-            self.without_index(others.collect(), notes).into_iter().partition(|&column| self.is_text(column));
+            others.into_iter().partition(|column| self.is_text(*column) && !values.contains_key(column));
         if let Some(flaw) = self.first_flaw(&text) {
             let labels = listed(text.iter().map(|&column| self.label(column)));
             if !omissions.drop_text {
-                return Err(Error::data(format!(
-                    "{flaw}; --drop-text leaves out what is text or empty: {labels}"
-                )));
+                let numbers =
+                    Vec::from_iter(text.iter().take(50).map(|column| (column + 1).to_string())).join(",");
+                let remedy = match values.len() {
+                    0 => "--drop-text leaves out what is text or empty".to_owned(),
+                    _ => format!(
+                        "--drop-text leaves out all text, and --ignore {numbers} only what is empty or has too many values for a category"
+                    ),
+                };
+                return Err(Error::data(format!("{flaw}; {remedy}: {labels}")));
             }
             notes.push(format!("left out as text or empty: {labels}"));
         }
@@ -145,7 +166,7 @@ impl Table {
             }
             Some(_) => {}
         }
-        Ok(features)
+        Ok((features, values))
     }
 
     fn without_index(&self, columns: Vec<usize>, notes: &mut Notes) -> Vec<usize> {
@@ -170,10 +191,38 @@ impl Table {
         })
     }
 
-    fn check_complete(&self, columns: &[usize]) -> Result<()> {
+    pub(super) fn check_complete(&self, columns: &[usize]) -> Result<()> {
         match self.first_flaw(columns) {
             Some(flaw) => Err(Error::data(flaw)),
             None => self.check_decimal_marks(columns),
         }
     }
+}
+
+/// Gives each value that is left in an encoded column a feature of its own. `sources` are the columns' names,
+/// and the values of those that are categories.
+fn with_categories(
+    encoded: Dense,
+    sources: Vec<(String, Option<Vec<String>>)>,
+) -> Result<(Dense, Vec<String>, Vec<Category>)> {
+    let (mut recipes, mut names, mut categories) = (Vec::new(), Vec::new(), Vec::new());
+    for (column, (name, values)) in sources.into_iter().enumerate() {
+        let Some(values) = values else {
+            recipes.push((column, None));
+            names.push(name);
+            continue;
+        };
+        let mut is_left = vec![false; values.len()];
+        encoded.values[column..]
+            .iter()
+            .step_by(encoded.columns)
+            .for_each(|&place| is_left[place as usize] = true);
+        let (places, values): (Vec<_>, Vec<_>) =
+            values.into_iter().enumerate().filter(|&(place, _)| is_left[place]).unzip();
+        let first = names.len();
+        recipes.extend(places.into_iter().map(|place| (column, Some(place))));
+        names.extend(values.iter().map(|value| format!("{name}={value}")));
+        categories.push(Category { column: name, first, values });
+    }
+    Ok((expand(encoded, &recipes)?, names, categories))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Dense, quoted};
+use super::{Dense, categories::Labels, missing::is_code, quoted};
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
@@ -38,6 +38,7 @@ pub(super) struct Flaws {
     pub texts: usize,
     /// The first of them, and whether it is text.
     pub first: Option<(Sighting, bool)>,
+    pub labels: Labels,
 }
 
 impl Flaws {
@@ -49,18 +50,24 @@ impl Flaws {
 }
 
 impl From<Dense> for Table {
-    fn from(mut cells: Dense) -> Self {
+    fn from(cells: Dense) -> Self {
+        Self::new(cells, &[])
+    }
+}
+
+impl Table {
+    /// A table without names, in which the numbers `codes` stand for missing values.
+    pub(super) fn new(mut cells: Dense, codes: &[f64]) -> Self {
         let mut flaws = BTreeMap::<_, Flaws>::new();
-        for (at, value) in cells.values.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
+        let is_flawed = |value: f64| !value.is_finite() || is_code(codes, value);
+        for (at, value) in cells.values.iter_mut().enumerate().filter(|(_, value)| is_flawed(**value)) {
             let sighting = || Sighting::new(at / cells.columns + 1, &value.to_string());
             flaws.entry(at % cells.columns).or_default().add(false, sighting);
             *value = f64::NAN;
         }
         Self { cells, names: None, flaws, has_point: Vec::new(), commas: BTreeMap::new() }
     }
-}
 
-impl Table {
     /// The header's name for a column, if it has one.
     pub(super) fn name(&self, column: usize) -> Option<&str> {
         Some(self.names.as_ref()?[column].as_str()).filter(|name| !name.is_empty())

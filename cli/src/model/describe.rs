@@ -24,14 +24,18 @@ impl<T: Real> Model<T> {
     }
 
     fn describe_linear(&self, out: &mut dyn Write, linear: &LinearModel<T, Vec<T>>) -> io::Result<()> {
-        let terms: Vec<_> = (linear.coefficients().iter().map(|weight| weight.to_f64()).zip(&self.columns))
+        let terms: Vec<_> = (linear.coefficients().iter().map(|weight| weight.to_f64()).zip(0..))
             .filter(|&(weight, _)| weight != 0.0)
             .collect();
         writeln!(out, "{} = {}", shown(&self.target), number(linear.intercept().to_f64()))?;
         let width = terms.iter().take(LINES).map(|(weight, _)| number(weight.abs()).len()).max().unwrap_or(0);
-        for (weight, name) in terms.iter().take(LINES) {
-            let sign = if *weight < 0.0 { '-' } else { '+' };
-            writeln!(out, "    {sign} {:width$} * {}", number(weight.abs()), shown(name))?;
+        for &(weight, feature) in terms.iter().take(LINES) {
+            let sign = if weight < 0.0 { '-' } else { '+' };
+            let factor = match self.category_of(feature) {
+                Some((name, value)) => format!("({name} = {value})"),
+                None => shown(&self.columns[feature]),
+            };
+            writeln!(out, "    {sign} {:width$} * {factor}", number(weight.abs()))?;
         }
         if terms.len() > LINES {
             writeln!(out, "    ... and {} more, which --json and --save give", terms.len() - LINES)?;
@@ -70,10 +74,13 @@ impl<T: Real> Model<T> {
         let Some(split) = parent.split() else {
             return Ok(());
         };
-        let (name, threshold) = (shown(&self.columns[split.column()]), number(split.threshold().to_f64()));
-        for (index, relation) in split.children().into_iter().zip(["<", ">="]) {
+        let ((name, value), relations) = match self.category_of(split.column()) {
+            Some(category) => (category, ["!=", "="]),
+            None => ((shown(&self.columns[split.column()]), number(split.threshold().to_f64())), ["<", ">="]),
+        };
+        for (index, relation) in split.children().into_iter().zip(relations) {
             let child = &tree.nodes()[index];
-            write!(out, "  {}{name} {relation} {threshold}", "|   ".repeat(level))?;
+            write!(out, "  {}{name} {relation} {value}", "|   ".repeat(level))?;
             let rows = counted(child.rows(), "row");
             if child.split().is_none() {
                 // An interpolated tree goes only part of the way in its last step.
@@ -89,6 +96,12 @@ impl<T: Real> Model<T> {
             }
         }
         Ok(())
+    }
+
+    /// The category and the value that a feature stands for, as they are shown.
+    fn category_of(&self, feature: usize) -> Option<(String, String)> {
+        let category = self.categories.iter().find(|category| category.features().contains(&feature))?;
+        Some((shown(&category.column), printable(&category.values[feature - category.first])))
     }
 }
 

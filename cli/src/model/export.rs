@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use earlystop::Node;
 
 use super::{Model, Predictor};
-use crate::precision::Real;
+use crate::{input::Category, precision::Real};
 
 impl<T: Real> Model<T> {
     /// Writes items that serve as a module or through `include!`. Names appear only as escaped ASCII
@@ -26,7 +26,11 @@ impl<T: Real> Model<T> {
         for name in &self.columns {
             writeln!(out, "    \"{}\",", name.escape_default())?;
         }
-        writeln!(out, "];\n\n/// The fitted model: call `MODEL.predict(&row)`.")?;
+        writeln!(out, "];\n")?;
+        if !self.categories.is_empty() {
+            self.export_categories(out)?;
+        }
+        writeln!(out, "/// The fitted model: call `MODEL.predict(&row)`.")?;
         writeln!(out, "#[allow(clippy::approx_constant, clippy::unreadable_literal)]\n#[rustfmt::skip]")?;
         match &self.predictor {
             Predictor::Linear(linear) => {
@@ -49,6 +53,37 @@ impl<T: Real> Model<T> {
                 writeln!(out, "], {columns}, {}, {:?});", stop.iteration(), stop.fraction())
             }
         }
+    }
+
+    /// The categories, and a function that puts a value of one into a row.
+    fn export_categories(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "/// Each category's name, the place of its first value in a row, and its values.")?;
+        writeln!(out, "#[allow(dead_code)]\n#[rustfmt::skip]")?;
+        writeln!(out, "pub const CATEGORIES: [(&str, usize, &[&str]); {}] = [", self.categories.len())?;
+        for Category { column, first, values } in &self.categories {
+            let values = Vec::from_iter(values.iter().map(|value| format!("\"{}\"", value.escape_default())));
+            writeln!(out, "    (\"{}\", {first}, &[{}]),", column.escape_default(), values.join(", "))?;
+        }
+        let (float, columns) = (T::NAME, self.columns.len());
+        writeln!(
+            out,
+            "];
+
+/// Writes a category's value into `row`: 1 in its own place, and 0 in those of the other values. Gives `None`,
+/// and leaves the row alone, for a category or a value that was not seen in training.
+#[allow(dead_code)]
+#[must_use]
+#[rustfmt::skip]
+pub fn set_category(row: &mut [{float}; {columns}], category: &str, value: &str) -> Option<()> {{
+    let (_, first, values) = CATEGORIES.iter().find(|(name, ..)| *name == category)?;
+    let chosen = values.iter().position(|known| *known == value)?;
+    for (place, cell) in row.iter_mut().skip(*first).take(values.len()).enumerate() {{
+        *cell = if place == chosen {{ 1.0 }} else {{ 0.0 }};
+    }}
+    Some(())
+}}
+"
+        )
     }
 }
 

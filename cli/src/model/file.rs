@@ -13,12 +13,14 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use super::{Model, Predictor};
 use crate::{
     error::{Error, Result},
-    input::{limits, quoted},
+    input::{Category, limits, quoted},
     precision::{Precision, Real},
 };
 
 const FORMAT: &str = "earlystop-model";
-const VERSION: u64 = 1;
+/// The version of a model without categories, which earlier releases can read too.
+const PLAIN: u64 = 1;
+const WITH_CATEGORIES: u64 = 2;
 
 /// What every version begins with.
 #[derive(Deserialize)]
@@ -39,6 +41,10 @@ struct File<T> {
     precision: Precision,
     target: String,
     columns: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    categories: Vec<Category>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    width: Option<usize>,
     model: Parameters<T>,
 }
 
@@ -81,9 +87,9 @@ pub fn load(bytes: impl Read) -> Result<Loaded> {
     if format.as_deref() != Some(FORMAT) {
         return Err(not_a_model());
     }
-    if let Some(version) = version.filter(|&version| version != VERSION) {
+    if let Some(version) = version.filter(|version| !(PLAIN..=WITH_CATEGORIES).contains(version)) {
         return Err(Error::data(format!(
-            "is a model of version {version}, but this release of earlystop reads version {VERSION}"
+            "is a model of version {version}, but this release of earlystop reads versions {PLAIN} and {WITH_CATEGORIES}"
         )));
     }
     // Numbers are parsed straight into their own type: by way of f64, an f32 could round twice.
@@ -125,9 +131,25 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::data(format!("is a damaged model: {cause}"))
 }
 
+/// Each must have distinct values, and features of its own after those of the one before.
+fn check_categories(categories: &[Category], features: usize) -> Result<()> {
+    let mut free = 0;
+    for Category { column, first, values } in categories {
+        let fits = (free..features).contains(first) && (1..=features - first).contains(&values.len());
+        if !fits || HashSet::<_>::from_iter(values).len() < values.len() {
+            return Err(damaged(format!(
+                "the values of the category {} do not fit its columns",
+                quoted(column)
+            )));
+        }
+        free = first + values.len();
+    }
+    Ok(())
+}
+
 impl<T: Real> File<T> {
     fn into_model(self) -> Result<Model<T>> {
-        let Self { target, columns, model, .. } = self;
+        let Self { version, target, columns, categories, width, model, .. } = self;
         if columns.is_empty() {
             return Err(damaged("it has no columns"));
         }
@@ -135,6 +157,10 @@ impl<T: Real> File<T> {
         if let Some(name) = columns.iter().find(|&name| !seen.insert(name)) {
             return Err(damaged(format!("two columns are called {}", quoted(name))));
         }
+        if version == PLAIN && !categories.is_empty() {
+            return Err(damaged(format!("categories need version {WITH_CATEGORIES}")));
+        }
+        check_categories(&categories, columns.len())?;
         let predictor = match model {
             Parameters::Linear { intercept, coefficients } => {
                 if coefficients.len() != columns.len() {
@@ -156,7 +182,7 @@ impl<T: Real> File<T> {
                 Predictor::Tree(tree)
             }
         };
-        Ok(Model { target, columns, predictor })
+        Ok(Model { target, columns, categories, width, predictor })
     }
 }
 
@@ -176,10 +202,12 @@ impl<T: Real> Model<T> {
         };
         let file = File {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version: if self.categories.is_empty() { PLAIN } else { WITH_CATEGORIES },
             precision: T::PRECISION,
             target: self.target.clone(),
             columns: self.columns.clone(),
+            categories: self.categories.clone(),
+            width: self.width,
             model,
         };
         serde_json::to_writer_pretty(&mut *out, &file)?;

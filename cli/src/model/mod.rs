@@ -3,16 +3,18 @@
 mod describe;
 mod export;
 mod file;
+mod score;
 
 use std::path::Path;
 
 use earlystop::{LinearModel, Node, TreeModel};
 pub use file::{Loaded, load};
+pub use score::{Score, percent};
 
 use crate::{
     error::{Error, Result},
-    input::{self, Notes, Table},
-    precision::Real,
+    input::{self, Category, Notes, Origin, Rows, Table},
+    precision::{Real, widen},
 };
 
 /// Loads the model at `path`; `-` is standard input.
@@ -23,7 +25,12 @@ pub fn read(path: &Path) -> Result<Loaded> {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model<T> {
     pub target: String,
+    /// The features' names.
     pub columns: Vec<String>,
+    /// The columns of text that some features stand for, in the features' order.
+    pub categories: Vec<Category>,
+    /// The number of columns in a training file without a header.
+    pub width: Option<usize>,
     pub predictor: Predictor<T>,
 }
 
@@ -33,26 +40,20 @@ pub enum Predictor<T> {
     Tree(TreeModel<T, Vec<Node<T>>>),
 }
 
-impl<T: Real> Predictor<T> {
-    /// A grown tree without the nodes that lie past its stop. They are the last in the list.
-    pub fn from_tree(tree: TreeModel<T, &[Node<T>]>) -> Self {
-        let stop = tree.stop();
-        let last_iteration = stop.to_f64().ceil() as usize;
-        let split_in_use = |node: &Node<T>| node.split().filter(|split| split.iteration() <= last_iteration);
-        let last_node = tree.nodes().iter().filter_map(split_in_use).map(|split| split.children()[1]).max();
-        let nodes = tree.nodes()[..=last_node.unwrap_or(0)]
-            .iter()
-            .map(|node| Node::new(node.value(), node.rows() as u32, split_in_use(node)))
-            .collect();
-        Self::Tree(TreeModel::new(nodes, tree.cols(), stop.iteration(), stop.fraction()))
-    }
-}
-
 impl<T: Real> Model<T> {
-    /// Predicts the rows of a table, whose columns are matched by name.
-    pub fn predict_table(&self, table: Table, notes: &mut Notes) -> Result<Vec<T>> {
+    pub fn origin(&self) -> Origin<'_> {
+        Origin {
+            target: &self.target,
+            features: &self.columns,
+            categories: &self.categories,
+            width: self.width,
+        }
+    }
+
+    /// Predicts the rows of a table, whose columns are matched by name, and scores that if it has the target.
+    pub fn predict_table(&self, table: Table, notes: &mut Notes) -> Result<(Vec<T>, Option<Score>)> {
         let in_use = self.columns_in_use();
-        let features = table.into_features(&self.columns, &in_use, notes)?;
+        let Rows { features, target } = table.into_rows(self.origin(), &in_use, notes)?;
         let places = Vec::from_iter((0..in_use.len()).filter(|&place| in_use[place]));
         let mut row = vec![T::ZERO; in_use.len()];
         let predict = |index: usize| {
@@ -61,7 +62,9 @@ impl<T: Real> Model<T> {
             }
             self.predict_row(&row, index)
         };
-        (0..features.rows).map(predict).collect()
+        let predictions: Vec<T> = (0..features.rows).map(predict).collect::<Result<_>>()?;
+        let score = target.and_then(|target| Score::of(&widen(&predictions), &target));
+        Ok((predictions, score))
     }
 
     /// Predicts rows that have the model's columns and follow one another.

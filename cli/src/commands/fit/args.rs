@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use earlystop::fit::{Fit, Rule};
 use serde::Serialize;
 
 use crate::{
@@ -12,6 +13,7 @@ use crate::{
     },
     error::Result,
     input::{Omissions, ReadOptions},
+    precision::Real,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
@@ -28,6 +30,8 @@ pub enum Method {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum RuleName {
+    /// The best choice known, which needs no noise level and may improve in any release
+    Auto,
     /// Stop when the mean squared residual falls to the noise variance
     Discrepancy,
     /// Stop when a step gains no more than noise would (omp, boost)
@@ -61,7 +65,16 @@ pub struct Args {
     #[arg(long, value_enum)]
     pub(super) growth: Option<Growth>,
 
-    /// The share of its fit that a step of boost adds, at most 1 [default: 1]
+    /// Draw a tree's values towards their parents': it predicts better, with more leaves
+    #[arg(long)]
+    pub(super) shrink: bool,
+
+    /// The fewest rows in a tree's leaf [default: 3 under the automatic rule, otherwise 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), allow_negative_numbers = true)]
+    min_leaf: Option<u32>,
+
+    /// The share of its fit that a step of boost adds, at most 1 [default: 0.1 under the automatic rule,
+    /// otherwise 1]
     #[arg(long, value_name = "NU", value_parser = positive, allow_hyphen_values = true)]
     pub(super) learning_rate: Option<f64>,
 
@@ -87,7 +100,7 @@ pub struct Args {
     )]
     pub(super) iterations: Option<usize>,
 
-    /// The stopping rule [default: discrepancy]
+    /// The stopping rule [default: discrepancy, or auto where that shows the estimated noise to be too high]
     #[arg(long, value_enum, help_heading = STOPPING)]
     rule: Option<RuleName>,
 
@@ -116,19 +129,46 @@ pub struct Args {
 const STOPPING: &str = "Stopping";
 
 impl Args {
-    pub(super) fn rule(&self) -> RuleName {
-        match self.iterations {
-            Some(_) => RuleName::Iterations,
-            None => self.rule.unwrap_or(RuleName::Discrepancy),
+    /// The flags in the library's terms.
+    pub(super) fn settings<T: Real>(&self) -> Fit<T> {
+        fn given<T, V>(fit: Fit<T>, value: Option<V>, set: fn(Fit<T>, V) -> Fit<T>) -> Fit<T> {
+            value.into_iter().fold(fit, set)
         }
+        let mut fit = match self.method {
+            Method::Omp => Fit::omp(),
+            Method::Boost => Fit::boosting(),
+            Method::Tree => Fit::tree(),
+        };
+        let rule = self.rule.map(|rule| match rule {
+            RuleName::Auto => Rule::Auto,
+            RuleName::ResidualRatio => Rule::ResidualRatio,
+            _ => Rule::Discrepancy,
+        });
+        let growth = self.growth.map(|growth| match growth {
+            Growth::BreadthFirst => earlystop::Growth::BreadthFirst,
+            Growth::BestFirst => earlystop::Growth::BestFirst,
+        });
+        fit = given(fit, self.iterations.map(Rule::Iterations).or(rule), Fit::rule);
+        fit = given(fit, self.noise_variance.map(T::from_f64), Fit::noise_variance);
+        fit = given(fit, self.safety_factor.map(T::from_f64), Fit::safety_factor);
+        fit = given(fit, self.learning_rate.map(T::from_f64), Fit::learning_rate);
+        fit = given(fit, self.options.max_iterations, Fit::max_iterations);
+        fit = given(fit, self.min_leaf.map(|rows| rows as usize), Fit::min_leaf);
+        fit = given(fit, growth, Fit::growth);
+        fit = if self.two_step { fit.two_step() } else { fit };
+        fit = if self.interpolate { fit.interpolated() } else { fit };
+        fit = if self.no_intercept { fit.without_intercept() } else { fit };
+        if self.shrink { fit.shrink() } else { fit }
     }
 
-    pub(super) fn needs_noise(&self) -> bool {
-        self.rule() == RuleName::Discrepancy || self.two_step
+    pub(super) fn estimates_noise(&self) -> bool {
+        let needs_noise = self.rule != Some(RuleName::ResidualRatio) || self.two_step;
+        needs_noise && self.iterations.is_none() && self.noise_variance.is_none()
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let (tree, ratio) = (self.method == Method::Tree, self.rule() == RuleName::ResidualRatio);
+        let (tree, ratio) = (self.method == Method::Tree, self.rule == Some(RuleName::ResidualRatio));
+        let auto = self.rule == Some(RuleName::Auto);
         refuse_if(tree && ratio, "--rule residual-ratio is for --method omp and boost")?;
         refuse_if(tree && self.two_step, "--two-step is for --method omp and boost")?;
         refuse_if(tree && self.no_intercept, "--no-intercept is for --method omp and boost")?;
@@ -139,7 +179,14 @@ impl Args {
             "--learning-rate is for --method boost",
         )?;
         refuse_if(self.learning_rate.is_some_and(|rate| rate > 1.0), "--learning-rate must be at most 1")?;
-        refuse_if(ratio && self.safety_factor.is_some(), "--safety-factor is for --rule discrepancy")?;
+        refuse_if(!tree && self.shrink, "--shrink is for --method tree")?;
+        refuse_if(!tree && self.min_leaf.is_some(), "--min-leaf is for --method tree")?;
+        refuse_if(
+            (ratio || auto) && self.safety_factor.is_some(),
+            "--safety-factor is for --rule discrepancy",
+        )?;
+        refuse_if(auto && self.interpolate, "--interpolate is for --rule discrepancy")?;
+        refuse_if(auto && self.two_step, "--two-step is for --rule discrepancy and residual-ratio")?;
         self.options.check_destinations(&self.save, &[&self.data])
     }
 }

@@ -23,7 +23,7 @@ const SETTINGS: [&str; 8] = [
 /// Each run keeps a few hundred bytes until the end.
 const RUNS: RangeInclusive<i64> = 1..=10_000_000;
 const NAMES: &str = "all, tsvd, landweber, cg, boosting, tree, phillips or unknown-noise";
-const RULES: &str = "discrepancy, safe=FACTOR, interpolated, growing=C, two-step, residual-ratio, two-step-residual-ratio, periodogram or gcv";
+const RULES: &str = "auto, discrepancy, safe=FACTOR, interpolated, growing=C, two-step, residual-ratio, two-step-residual-ratio, periodogram or gcv";
 
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("subject").required(true).args(["name", "problem", "design"]))]
@@ -142,9 +142,11 @@ fn rule(text: &str) -> Result<Stopping, String> {
     match text.split_once('=') {
         Some(("safe", factor)) => Ok(Safe(numbers::positive(factor)?)),
         Some(("growing", constant)) => Ok(Growing(numbers::non_negative(constant)?)),
-        _ => [Discrepancy, Interpolated, TwoStep, ResidualRatio, TwoStepResidualRatio, Periodogram, Gcv]
-            .into_iter()
-            .find(|rule| rule.to_string() == text)
-            .ok_or(format!("expected {RULES}")),
+        _ => {
+            [Auto, Discrepancy, Interpolated, TwoStep, ResidualRatio, TwoStepResidualRatio, Periodogram, Gcv]
+                .into_iter()
+                .find(|rule| rule.to_string() == text)
+                .ok_or(format!("expected {RULES}"))
+        }
     }
 }

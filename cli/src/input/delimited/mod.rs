@@ -8,6 +8,7 @@ mod sample;
 use super::{
     Dense, Notes, ReadOptions, Table, limits,
     lines::Lines,
+    missing::is_code,
     number::{Cell, comma_may_group, decode},
     options::{DecimalMark, Delimiter},
     table::Sighting,
@@ -45,7 +46,7 @@ pub(super) fn read(
         table.names = read_names(&mut lines, delimiter, &layout, options, notes)?;
     }
     table.has_point = vec![false; layout.columns];
-    let mut body = Body { table, delimiter, mark: options.decimal };
+    let mut body = Body { table, delimiter, mark: options.decimal, codes: &options.missing };
     body.read(&mut lines, layout.data, notes)?;
     if body.table.cells.rows == 0 {
         return Err(Error::data("has a header but no rows of numbers"));
@@ -84,13 +85,15 @@ fn read_names(
     Ok(Some(label.into_iter().chain(names).take(layout.columns).collect()))
 }
 
-struct Body {
+struct Body<'a> {
     table: Table,
     delimiter: Option<Delimiter>,
     mark: Option<DecimalMark>,
+    /// The numbers that stand for a missing value.
+    codes: &'a [f64],
 }
 
-impl Body {
+impl Body<'_> {
     fn read(&mut self, lines: &mut Lines<'_>, first_line: usize, notes: &mut Notes) -> Result<()> {
         let columns = self.table.cells.columns;
         let mut record = Record::new(self.delimiter);
@@ -143,7 +146,11 @@ impl Body {
         }
         limits::reserve(&mut self.table.cells.values, columns)?;
         for (column, bytes) in record.cells().take(columns).enumerate() {
-            let value = match Cell::parse(bytes, self.mark) {
+            let cell = match Cell::parse(bytes, self.mark) {
+                Cell::Number(value, _) if is_code(self.codes, value) => Cell::Missing,
+                cell => cell,
+            };
+            let value = match cell {
                 Cell::Number(value, None) => value,
                 Cell::Number(value, Some(DecimalMark::Point)) => {
                     self.table.has_point[column] = true;
@@ -155,7 +162,11 @@ impl Body {
                 }
                 other => {
                     let sighting = || Sighting::new(row, &decode(bytes));
-                    self.table.flaws.entry(column).or_default().add(other == Cell::Text, sighting);
+                    let flaws = self.table.flaws.entry(column).or_default();
+                    flaws.add(other == Cell::Text, sighting);
+                    if !flaws.labels.is_full() {
+                        flaws.labels.add(row, decode(bytes).trim(), other != Cell::Text);
+                    }
                     f64::NAN
                 }
             };

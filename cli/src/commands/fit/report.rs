@@ -1,0 +1,176 @@
+//! What `fit` prints and writes.
+
+use std::io::{self, Write};
+
+use earlystop::{
+    Reason,
+    fit::{Fitted, NoiseSource, Rule},
+};
+use serde::Serialize;
+
+use super::{
+    Args,
+    args::{Growth, Method, RuleName},
+};
+use crate::{
+    commands::{
+        run::{Run, RunKeys},
+        summary::{line, short, written},
+    },
+    error::{Result, Status},
+    input::Category,
+    model::{Model, Predictor, percent},
+    output::{self, counted},
+    plot::{self, Panel},
+    precision::{Real, widen},
+    remarks::Remarks,
+};
+
+pub struct Report<'a, T> {
+    pub args: &'a Args,
+    pub fitted: Fitted<T>,
+    pub model: Model<T>,
+    pub response: Vec<T>,
+    pub estimate: Vec<T>,
+    pub remarks: Remarks,
+}
+
+#[derive(Serialize)]
+struct Json<'a, T> {
+    method: Method,
+    rule: RuleName,
+    #[serde(flatten)]
+    run: RunKeys<'a, T>,
+    noise_variance: Option<T>,
+    noise_source: Option<&'static str>,
+    variance_explained: T,
+    notes: &'a Remarks,
+    target: &'a str,
+    columns: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    categories: &'a [Category],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    intercept: Option<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    coefficients: Option<&'a [T]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    leaves: Option<usize>,
+    estimate: &'a [T],
+}
+
+/// A source's name in the JSON, and its words in the summary.
+fn named(source: NoiseSource) -> (&'static str, &'static str) {
+    match source {
+        NoiseSource::Given => ("given", "as given"),
+        NoiseSource::ScaledLasso => ("scaled_lasso", "estimated by the scaled Lasso"),
+        NoiseSource::NearestNeighbour => ("nearest_neighbour", "estimated from nearest neighbours"),
+        _ => ("residual", "estimated from the automatic fit's residual"),
+    }
+}
+
+impl<T: Real> Report<'_, T> {
+    pub fn deliver(&self) -> Result<Status> {
+        let (Args { options, save, .. }, fitted) = (self.args, &self.fitted);
+        let run = Run {
+            outcome: fitted.outcome(),
+            residuals: fitted.residuals().to_vec(),
+            threshold: fitted.threshold(),
+        };
+        if let Some(path) = save {
+            output::write_file(path, |out| self.model.save(out))?;
+        }
+        if let Some(path) = &options.output {
+            output::write_vector(path, &self.estimate)?;
+        }
+        if let Some(path) = &options.plot {
+            let panel = Panel::fitted(&self.model.target, &widen(&self.response), &widen(&self.estimate));
+            plot::write(path, &[run.panel(), panel])?;
+        }
+        options.report(save, &self.json(&run), |out| self.summarise(out, &run))?;
+        let safety_factor = self.args.safety_factor.unwrap_or(1.0);
+        if fitted.rule() == Rule::Auto && run.outcome.reason() == Reason::Capacity {
+            output::diagnostic(
+                "warning",
+                "the rule was not met, as there is no room for more steps; leave out columns or rows",
+            );
+            return Ok(Status::RuleNotMet);
+        }
+        Ok(run.conclude(|residual| ("--noise-variance", residual / safety_factor.powi(2))))
+    }
+
+    fn rule(&self) -> RuleName {
+        match self.fitted.rule() {
+            Rule::Discrepancy => RuleName::Discrepancy,
+            Rule::ResidualRatio => RuleName::ResidualRatio,
+            Rule::Iterations(_) => RuleName::Iterations,
+            _ => RuleName::Auto,
+        }
+    }
+
+    fn json<'a>(&'a self, run: &'a Run<T>) -> Json<'a, T> {
+        let (linear, leaves) = match &self.model.predictor {
+            Predictor::Linear(linear) => (Some(linear), None),
+            Predictor::Tree(tree) => (None, Some(tree.nodes().len().div_ceil(2))),
+        };
+        Json {
+            method: self.args.method,
+            rule: self.rule(),
+            run: run.keys(),
+            noise_variance: self.fitted.noise_variance(),
+            noise_source: self.fitted.noise_source().map(|source| named(source).0),
+            variance_explained: self.fitted.variance_explained(),
+            notes: &self.remarks,
+            target: &self.model.target,
+            columns: &self.model.columns,
+            categories: &self.model.categories,
+            intercept: linear.map(|linear| linear.intercept()),
+            coefficients: linear.map(|linear| linear.coefficients()),
+            leaves,
+            estimate: &self.estimate,
+        }
+    }
+
+    fn summarise(&self, out: &mut dyn Write, run: &Run<T>) -> io::Result<()> {
+        let (args, fitted) = (self.args, &self.fitted);
+        let (rows, features) =
+            (counted(self.response.len(), "row"), counted(self.model.columns.len(), "feature"));
+        line(out, "data", format!("{rows}, {features}"))?;
+        line(out, "method", self.describe_method().to_owned() + if args.shrink { ", shrunk" } else { "" })?;
+        if let Some((variance, source)) = fitted.noise_variance().zip(fitted.noise_source()) {
+            line(out, "noise", format!("variance {}, {}", short(variance), named(source).1))?;
+        }
+        line(out, "rule", self.describe_rule() + if args.two_step { ", then least AIC" } else { "" })?;
+        run.summarise(out, "mean square")?;
+        let explained = percent(fitted.variance_explained().to_f64());
+        line(out, "explains", format!("{explained} of the variance in these rows"))?;
+        written(out, "model", &args.save)?;
+        written(out, "fitted", &args.options.output)?;
+        written(out, "plot", &args.options.plot)?;
+        writeln!(out)?;
+        self.model.describe(out)
+    }
+
+    fn describe_method(&self) -> &'static str {
+        match (self.args.method, self.args.growth) {
+            (Method::Omp, _) => "orthogonal matching pursuit",
+            (Method::Boost, _) => "L2-boosting",
+            (Method::Tree, _) if self.rule() == RuleName::Auto => "regression tree",
+            (Method::Tree, Some(Growth::BestFirst)) => "regression tree, grown a split at a time",
+            (Method::Tree, _) => "regression tree, grown a level at a time",
+        }
+    }
+
+    fn describe_rule(&self) -> String {
+        if let Some(threshold) = self.fitted.threshold() {
+            return format!("discrepancy, with threshold {}", short(threshold));
+        }
+        match (self.rule(), self.args.method) {
+            (RuleName::Auto, Method::Omp) => "automatic: the best step, looking ten ahead",
+            (RuleName::Auto, Method::Boost) => "automatic: the least corrected AIC",
+            (RuleName::Auto, Method::Tree) => "automatic: pruned of what noise would explain",
+            (RuleName::ResidualRatio, _) => "residual ratio",
+            _ => "a fixed number of iterations",
+        }
+        .to_owned()
+    }
+}
