@@ -7,6 +7,7 @@ use std::alloc::System;
 use earlystop::backends::{Convolution, Sparse};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::prelude::*;
+use earlystop::rules::{CorrectedAic, LookAhead};
 use earlystop::{Node, workspace};
 
 #[global_allocator]
@@ -136,6 +137,15 @@ fn nothing_allocates_in_a_given_workspace() {
                 y,
                 rule,
             );
+            let mut omp = Omp::with_workspace(design, y, &mut *values).unwrap();
+            exercise(&mut omp, y, LookAhead::new(SIZE, SIZE).unwrap());
+            let mut boosting = Boosting::with_workspace(design, y, &mut *values).unwrap();
+            exercise(&mut boosting, y, CorrectedAic::new(SIZE).unwrap().capped(50));
+            for shrinks in [false, true] {
+                let tree = Tree::with_workspace(design, y, &mut *values, &mut *indices, [Node::EMPTY; 99]);
+                let pruned = if shrinks { tree.unwrap().into_shrunk() } else { tree.unwrap().into_pruned() };
+                assert!(pruned.model().predict(y).is_ok());
+            }
             assert!(ScaledLasso::new().estimate_with_workspace(design, y, values).is_ok());
             assert!(NearestNeighbour::new().estimate_with_workspace(design, y, values, indices).is_ok());
         });

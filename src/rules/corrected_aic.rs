@@ -13,6 +13,7 @@ use crate::{Boosting, Columns, Error, Position, Progress, Scalar};
 const MARGIN: usize = 20;
 /// From here on, each doubling of the steps must lower the residual noticeably.
 const FIRST_CHECK: usize = 128;
+const LAST_STEP: usize = 1 << 16;
 
 /// Stops plain boosting at the least corrected AIC. It needs no noise level, and suits a learning rate near
 /// 0.1, whose path is close to the Lasso's.
@@ -54,8 +55,6 @@ fn fall<T: Scalar>(before: T, after: T) -> T {
 }
 
 impl<T: Scalar> CorrectedAic<T> {
-    pub(crate) const LAST_STEP: usize = 1 << 16;
-
     /// The rule for `n` rows.
     ///
     /// # Errors
@@ -75,7 +74,7 @@ impl<T: Scalar> CorrectedAic<T> {
         if excess < T::ZERO {
             (search.best, search.at_best) = (iteration, (residual, penalty));
         }
-        search.is_over |= excess > T::from_usize(MARGIN) || iteration >= Self::LAST_STEP;
+        search.is_over |= excess > T::from_usize(MARGIN) || iteration >= LAST_STEP;
         if iteration.is_power_of_two() {
             let enough = ratio::<T>(1, 200) * min(T::ONE, fall(search.first_residual, residual));
             search.is_over |= iteration >= FIRST_CHECK && fall(search.checked_residual, residual) <= enough;

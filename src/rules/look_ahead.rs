@@ -21,6 +21,8 @@ const PATIENCE: usize = 10;
 const MARGIN: usize = 10;
 /// A step is weak if it gains less than this many times `ln p`.
 const WEAK: usize = 10;
+/// The most steps that are cheap enough to take in any case.
+const SHORT_PATH: usize = 64;
 
 /// Stops OMP where its steps have gained most beyond their prices. It needs no noise level.
 ///
@@ -42,6 +44,7 @@ const WEAK: usize = 10;
 pub struct LookAhead<T> {
     rows: usize,
     log_cols: T,
+    sees_all: bool,
     search: Option<Search<T>>,
 }
 
@@ -62,7 +65,9 @@ impl<T: Scalar> LookAhead<T> {
     /// If the shape is empty.
     pub fn new(rows: usize, cols: usize) -> Result<Self, Error> {
         checks::not_empty(rows, cols)?;
-        Ok(Self { rows, log_cols: T::from_usize(cols).ln(), search: None })
+        // With few rows for each column, a dense signal shows only once nearly all columns are in.
+        let sees_all = cols <= SHORT_PATH && (cols + 2..5 * cols).contains(&rows);
+        Ok(Self { rows, log_cols: T::from_usize(cols).ln(), sees_all, search: None })
     }
 
     /// `RSS / (n − b − 1)` at the best iteration so far, `b`; nothing before the first observation.
@@ -108,7 +113,10 @@ impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Rule<P> for LookAhead<T> {
         };
         self.search = Some(search);
         let is_beaten = iteration - search.best.0 >= PATIENCE && search.excess >= T::from_usize(MARGIN);
-        Verdict::stop_if(is_beaten || iteration.saturating_add(2) >= self.rows, search.best.0)
+        Verdict::stop_if(
+            (is_beaten && !self.sees_all) || iteration.saturating_add(2) >= self.rows,
+            search.best.0,
+        )
     }
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {

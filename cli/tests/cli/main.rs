@@ -1,6 +1,7 @@
 //! The command's tests, in one binary.
 
 mod binary_formats;
+mod categories;
 mod channels;
 mod delimited_text;
 mod fit;

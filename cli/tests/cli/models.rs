@@ -3,7 +3,7 @@
 use earlystop_cli::model::load;
 
 use crate::{
-    reference::{numbers, parsed},
+    reference::{assert_close, numbers, parsed},
     support::Sandbox,
 };
 
@@ -39,6 +39,9 @@ fn a_saved_model_predicts_the_same_bits() {
         "boost --learning-rate 0.3",
         "tree",
         "tree --interpolate",
+        "tree --shrink",
+        "tree --shrink --iterations 3 --min-leaf 10",
+        "boost --rule auto",
         "tree --growth best-first --iterations 150",
     ] {
         for precision in ["f32", "f64"] {
@@ -80,6 +83,39 @@ fn a_model_from_a_headerless_file_knows_its_columns_by_place() {
     sandbox.run_with_input(command, table.as_bytes()).succeeds();
     assert_eq!(predictions(&sandbox, "m.json", table), [4.0, 3.0]);
     assert_eq!(predictions(&sandbox, "m.json", "1,8\n"), [8.0]);
+}
+
+#[test]
+fn a_headerless_file_may_lack_the_target_but_not_leave_that_open() {
+    let sandbox = Sandbox::new();
+    let table = "5,1,1,900\n7,2,1,901\n9,0,3,907\n10,2,2,903\n21,3,5,911\n8,4,0,905\n";
+    let command = "fit - --target 1 --ignore 4 --method omp --iterations 2 --save m.json";
+    sandbox.run_with_input(command, table.as_bytes()).succeeds();
+    for rows in ["1,1,950\n2,2,951\n", "0,1,1,950\n0,2,2,951\n", "1,1\n2,2\n"] {
+        assert_close(&predictions(&sandbox, "m.json", rows).into(), &[5.0, 10.0], 1e-12);
+    }
+    let wider = table.replace('\n', ",1\n");
+    sandbox.run_with_input(&command.replace("--ignore 4", "--ignore 4,5"), wider.as_bytes()).succeeds();
+    sandbox.run_with_input("predict m.json -", b"1,1,950\n").is_refused(1, "the 5 of the training file");
+
+    // A model saved without the width is read as before, with a note.
+    sandbox.write("old.json", sandbox.read("m.json").replace("\"width\": 5,", ""));
+    let outcome = sandbox.run_with_input("predict old.json -", b"0,1,1\n").succeeds();
+    assert!(outcome.stderr.contains("target in column 1"), "{outcome:?}");
+}
+
+#[test]
+fn predict_reports_its_error_where_the_target_is_known() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run_with_input("fit - --target y --method omp --iterations 1 --save m.json", b"x,y\n0,0\n1,2\n")
+        .succeeds();
+    let said = |table: &str| sandbox.run_with_input("predict m.json -", table.as_bytes()).succeeds().stderr;
+    // Errors of 1 and 1, about values whose variance is 4.
+    let scored = said("y,x\n1,1\n5,2\nNA,7\n");
+    assert!(scored.contains("error 1 in 2 rows") && scored.contains("75%"), "{scored}");
+    assert!(said("x,y\n1,9\n2,8\n").contains("worse than"));
+    assert_eq!(said("x\n1\n") + &said("x,y\n1,\n") + &said("x,y\n1,soon\n"), "");
 }
 
 #[test]
@@ -126,7 +162,7 @@ fn damaged_models_are_refused() {
         (LINEAR, "2.0,", "", "2 coefficients for 3 columns"),
         (LINEAR, "2.0", "1e999", "damaged"),
         (LINEAR, "2.0", "null", "damaged"),
-        (LINEAR, "\"version\": 1", "\"version\": 2", "version 2"),
+        (LINEAR, "\"version\": 1", "\"version\": 3", "version 3"),
         (LINEAR, "\"version\": 1,", "", "version"),
         (LINEAR, "earlystop-model", "other", "not a model"),
     ] {

@@ -49,14 +49,14 @@ OTHER_STOPS = {
     "interpolated-cg": METHODS["cg"][:2],
     "toeplitz-cg": METHODS["cg"][:2],
     "two-step-tsvd": ("sensor", "--method tsvd --noise-level 0.05 --two-step"),
-    "two-step-omp": ("sparse", "--method omp --two-step"),
-    "boosting": ("sparse", "--method boost"),
+    "two-step-omp": ("sparse", "--method omp --two-step --rule discrepancy"),
+    "boosting": ("sparse", "--method boost --rule discrepancy"),
     "best-first-tree": ("calibration", "--method tree --growth best-first --noise-variance 0.25"),
 }
 NOISE_ESTIMATES = {
     # Its sweeps end at a tolerance that depends on the precision: here 6e-4 short of f64's value.
-    "scaled-lasso": ("sparse", "--method omp --precision f32"),
-    "nearest-neighbour": ("calibration", "--method tree"),
+    "scaled-lasso": ("sparse", "--method omp --rule discrepancy --precision f32"),
+    "nearest-neighbour": ("calibration", "--method tree --rule discrepancy"),
 }
 
 

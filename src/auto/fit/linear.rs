@@ -16,6 +16,8 @@ use crate::{Boosting, Error, Estimator, Greedy, LinearModel, Omp, Outcome, Scala
 const STEEP_GAIN: f64 = 0.25;
 /// A share of the response's variance below which noise is of no account.
 const NEGLIGIBLE_NOISE: f64 = 1e-8;
+/// Boosting has stalled if it leaves this many times the noise that OMP does.
+const STALLED: f64 = 3.0;
 
 type Linear<T> = LinearModel<T, Vec<T>>;
 
@@ -63,9 +65,11 @@ impl<'a, T: Scalar> Job<'a, T> {
         let (rows, cols) = self.shape();
         let (model, run) =
             if rows / 4 >= cols { self.boost_compressed()? } else { self.boost_to_least_aic(rows)? };
-        let is_cut_short = run.0.reached() && run.0.stop().iteration() == CorrectedAic::<T>::LAST_STEP;
         let mut fitted = self.with_own_noise(model, run);
-        fitted.notes.extend(is_cut_short.then_some(Note::StillGaining));
+        let [own, omp] = [&fitted, &scout].map(|fit| fit.noise_variance().unwrap_or(T::ZERO).to_f64());
+        if fitted.outcome.reached() && own > STALLED * omp {
+            fitted.notes.push(Note::BoostingStalled { own, omp });
+        }
         Ok(fitted)
     }
 

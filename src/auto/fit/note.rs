@@ -56,8 +56,14 @@ pub enum Note {
     NothingFound,
     /// The table is all but free of noise, so boosting gave way to least squares, which it only approaches.
     LeastSquares,
-    /// Boosting was still gaining at its last step, as it does on nearly collinear columns.
-    StillGaining,
+    /// Boosting leaves far more than OMP does, as happens on nearly collinear columns.
+    #[non_exhaustive]
+    BoostingStalled {
+        /// The noise variance that boosting leaves.
+        own: f64,
+        /// That which OMP leaves.
+        omp: f64,
+    },
 }
 
 impl Note {
@@ -74,7 +80,7 @@ impl Note {
             Self::TooFewRows { .. } => "too_few_rows",
             Self::NothingFound => "nothing_found",
             Self::LeastSquares => "least_squares",
-            Self::StillGaining => "still_gaining",
+            Self::BoostingStalled { .. } => "boosting_stalled",
         }
     }
 
@@ -86,7 +92,7 @@ impl Note {
                 | Self::NoiseInDoubt(_)
                 | Self::RepeatsKept { .. }
                 | Self::TooFewRows { .. }
-                | Self::StillGaining
+                | Self::BoostingStalled { .. }
         )
     }
 }
@@ -134,8 +140,11 @@ impl fmt::Display for Note {
             Self::LeastSquares => {
                 f.write_str("the table is all but free of noise, so the columns are fitted by least squares")
             }
-            Self::StillGaining => f.write_str(
-                "boosting was still gaining at its last step; OMP suits nearly collinear columns better",
+            Self::BoostingStalled { own, omp } => write!(
+                f,
+                "boosting leaves a variance of {} where OMP leaves {}, as happens on nearly collinear columns",
+                Short(own),
+                Short(omp)
             ),
         }
     }

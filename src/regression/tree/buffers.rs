@@ -68,7 +68,7 @@ pub(super) struct Buffers<'a, T> {
     /// Where its rows start in each order.
     pub(super) starts: &'a mut [u32],
     pub(super) parents: &'a mut [u32],
-    /// While it is a leaf: its best split's column, and how many rows that sends left.
+    /// Once it has been searched: its best split's column, and how many rows that sends left.
     pub(super) best_columns: &'a mut [u32],
     pub(super) best_lefts: &'a mut [u32],
 
@@ -125,7 +125,7 @@ impl<'a, T: Scalar> Buffers<'a, T> {
 
     /// Where a node's rows stand in `orders`, under the column that made it.
     pub(super) fn entries_of(&self, node: usize) -> Range<usize> {
-        let col = self.split_of(index_at(self.parents, node)).map_or(0, |split| split.column());
+        let col = if node == 0 { 0 } else { index_at(self.best_columns, index_at(self.parents, node)) };
         let start = col * self.layout.rows + index_at(self.starts, node);
         start..start + self.rows_of(node)
     }

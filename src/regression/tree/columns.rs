@@ -34,7 +34,7 @@ impl<T: Scalar> Buffers<'_, T> {
     pub(super) fn partition(&mut self, left: usize) {
         let (stride, each) = (self.layout.rows, self.layout.columns_a_thread());
         let (start, rows) = (index_at(self.starts, left), self.rows_of(left) + self.rows_of(left + 1));
-        let split_column = self.split_of(index_at(self.parents, left)).map_or(0, |split| split.column());
+        let split_column = index_at(self.best_columns, index_at(self.parents, left));
         for child in [left, left + 1] {
             let entries = self.orders.get(self.entries_of(child)).unwrap_or_default();
             order::mark(self.goes_left, entries, child == left);

@@ -28,9 +28,8 @@ impl<T: Scalar> Buffers<'_, T> {
 
     /// Adds to what is shown the split of `iteration` that made the nodes `left` and `left + 1`.
     pub(super) fn show_split(&mut self, left: usize, iteration: usize) {
-        for child in [left, left + 1] {
-            self.fill(child, self.value_of(child));
-        }
+        self.fill(left, self.value_of(left));
+        self.fill(left + 1, self.value_of(left + 1));
         self.total_ancestors(left, iteration);
     }
 

@@ -29,7 +29,7 @@ pub(super) struct Built {
     /// The nodes before this have been searched for a split.
     searched: usize,
     /// The first node of the latest iteration.
-    newest: usize,
+    pub(super) newest: usize,
 }
 
 impl Built {
@@ -77,7 +77,6 @@ impl<T: Scalar> Buffers<'_, T> {
         for leaf in leaves {
             if self.can_split(leaf) {
                 self.split(design, leaf, built.nodes, built.iterations);
-                self.show_split(built.nodes, built.iterations);
                 built.nodes += 2;
             }
         }

@@ -289,11 +289,18 @@ where
             let (design, built, min_leaf) = (&self.design, &mut self.built, self.min_leaf);
             let shared = growth == Growth::BreadthFirst && layout.shares(layout.rows);
             threads::enter(shared, || buffers.grow(design, built, growth, min_leaf.rows().unwrap_or(1)))?;
-        } else if growth == Growth::BestFirst {
-            // Showing the whole tree for each split would cost the square of its size.
-            buffers.show_split(2 * next - 1, next);
-        } else {
-            buffers.show(next.into(), self.built.nodes);
+        } else if growth == Growth::BreadthFirst {
+            self.show(next.into());
+            return Ok(());
+        }
+        // Best-first, showing the whole tree again for each split would cost the square of its size.
+        let mut left = if growth == Growth::BestFirst { 2 * next - 1 } else { self.built.newest };
+        loop {
+            buffers.show_split(left, next);
+            left += 2;
+            if growth == Growth::BestFirst || left >= self.built.nodes {
+                break;
+            }
         }
         (self.position, self.residual) =
             (next.into(), at(buffers.subtree_errors, 0) / T::from_usize(layout.rows));

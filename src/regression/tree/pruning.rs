@@ -1,13 +1,13 @@
 //! Growth, pruning and the noise estimate, each in turn until they agree.
 //!
 //! ```text
-//! price of a split = √(s v) (1.75 ln m + ln p)     for a node of m rows whose variance is v
+//! price of a split = √(s v) max(2, 2.5 ln m + 1.5 ln p − 3)     for a node of m rows whose variance is v
 //! grow:      best-first, until the splits above a leaf owe two prices more than they gained
 //! prune:     keep the branches that gain more than their prices; K splits are left
 //! estimate:  s = RSS / (n − 1 − 2K)                from s = var y
 //! ```
 //!
-//! The logarithms are what the best of a node's thresholds gains from noise alone. The node's own variance
+//! The logarithms are a little more than what the best of a node's thresholds gains from noise alone. The node's own variance
 //! enters because the noise of real tables is seldom the same everywhere.
 
 use super::buffers::Buffers;
@@ -250,8 +250,9 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
     }
 
     fn price_of(&self, node: usize) -> T {
-        let choices = ratio::<T>(7, 4) * T::from_usize(self.tree.rows_of(node)).ln() + self.log_cols;
-        self.noise.sqrt() * self.variance_of(node).sqrt() * choices
+        let log_rows = T::from_usize(self.tree.rows_of(node)).ln();
+        let chance = ratio::<T>(5, 2) * log_rows + ratio::<T>(3, 2) * self.log_cols - T::from_usize(3);
+        self.noise.sqrt() * self.variance_of(node).sqrt() * max(T::from_usize(2), chance)
     }
 
     /// Zero for a leaf.

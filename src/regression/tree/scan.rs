@@ -14,7 +14,7 @@ const BLOCK: usize = 32;
 /// What the scans of a node's columns share.
 pub(super) struct Scan<'a, T> {
     residuals: &'a [T],
-    /// `n / (k (n − k))` for `1 ≤ k ≤ n / 2`; negative where `k` rows are too few for a leaf.
+    /// `n / (k (n − k))` for `1 ≤ k ≤ n / 2`; NaN, which wins no comparison, where `k` rows are too few.
     weights: &'a [T],
 }
 
@@ -28,7 +28,7 @@ impl<'a, T: Scalar> Scan<'a, T> {
             // In half precision the product overflows from 512 rows.
             *weight = if T::from_usize(1 << 30).is_finite() { n / (left * right) } else { n / right / left };
         }
-        weights.iter_mut().take(min_leaf.saturating_sub(1)).for_each(|weight| *weight = -T::ONE);
+        weights.iter_mut().take(min_leaf.saturating_sub(1)).for_each(|weight| *weight = T::ZERO / T::ZERO);
         Self { residuals, weights }
     }
 
@@ -69,17 +69,16 @@ impl<'a, T: Scalar> Scan<'a, T> {
         state
     }
 
-    /// The largest gain; at most zero if the column has no threshold to offer.
+    /// The largest gain; negative if the column has no threshold to offer.
     pub(super) fn best_gain(&self, entries: &[u32]) -> T {
         self.fold(entries, -T::ONE, |best, _, [front, back]| max(best, max(front, back)))
     }
 
-    /// The fewest rows on the left that gain at least `enough ≥ 0` and leave `min_leaf` on each side.
-    pub(super) fn first_reaching(&self, entries: &[u32], enough: T, min_leaf: usize) -> Option<usize> {
+    /// The fewest rows on the left that gain at least `enough ≥ 0`.
+    pub(super) fn first_reaching(&self, entries: &[u32], enough: T) -> Option<usize> {
         let rows = entries.len();
         let lefts =
             self.fold(entries, rows, |lefts, cut, [front, back]| match (front >= enough, back >= enough) {
-                _ if min_leaf > 1 && cut < min_leaf => lefts,
                 (true, _) => lefts.min(cut),
                 (_, true) => lefts.min(rows - cut),
                 _ => lefts,

@@ -39,14 +39,13 @@ impl<T: Scalar> Buffers<'_, T> {
         let best = self.column_gains.iter().fold(-T::ONE, |best, &gain| max(best, gain));
         let enough =
             if best > roundings::<T>(16) * roundings(16) * error { tie_floor(best, error) } else { T::ZERO };
-        for (col, &gain) in self.column_gains.iter().enumerate() {
-            if gain >= enough
-                && let Some(lefts) = scan.first_reaching(entries(col), enough, min_leaf)
-            {
-                self.best_gains.put(leaf, best);
-                self.best_columns.put(leaf, col as u32);
-                return self.best_lefts.put(leaf, lefts as u32);
-            }
+        let Some(col) = self.column_gains.iter().position(|&gain| gain >= enough) else {
+            return;
+        };
+        if let Some(lefts) = scan.first_reaching(entries(col), enough) {
+            self.best_gains.put(leaf, best);
+            self.best_columns.put(leaf, col as u32);
+            self.best_lefts.put(leaf, lefts as u32);
         }
     }
 

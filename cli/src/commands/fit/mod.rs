@@ -110,7 +110,7 @@ fn advice(note: &Note) -> &'static str {
         Note::NoiseUnused => "; --noise-variance is for --rule discrepancy and --two-step",
         Note::RepeatsLeftOut { .. } => "; --rule discrepancy keeps all rows",
         Note::TooFewRows { .. } => "; prefer --rule auto",
-        Note::StillGaining => ": try --method omp",
+        Note::BoostingStalled { .. } => "; prefer --method omp",
         _ => "",
     }
 }

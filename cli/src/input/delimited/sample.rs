@@ -92,6 +92,7 @@ impl Sample {
         for &delimiter in Delimiter::value_variants() {
             match take(Some(delimiter)) {
                 Ok(sample) if sample.width() < 2 => {}
+                Ok(sample) if delimiter == Delimiter::Space && sample.is_one_column_of_text() => {}
                 Ok(sample) if delimiter == Delimiter::Comma && sample.splits_numbers(options.decimal) => {}
                 Ok(sample) => {
                     let score = sample.score();
@@ -191,6 +192,13 @@ impl Sample {
                 .rows
                 .iter()
                 .all(|row| row.kinds.len() <= 2 || !row.kinds.iter().any(|kind| kind.is_number()))
+    }
+
+    /// Whether a known name stands alone above words, such as a category's values with spaces in them.
+    fn is_one_column_of_text(&self) -> bool {
+        let is_one_value = |row: &Row| row.kinds.len() == 1 || row.kinds.iter().all(|kind| kind.is_text());
+        self.rows.first().is_some_and(|header| header.has_expected_name && header.kinds.len() == 1)
+            && self.rows.iter().all(is_one_value)
     }
 
     fn has_header_of_two(&self) -> bool {
