@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import precision, scale, speed, stopping
+from . import precision, scale, speed, stopping, tables
 from .race import DisagreementError
 from .table import Options, Table, line
 
@@ -14,6 +14,7 @@ TABLES = {
     "subnormals": scale.SUBNORMALS,
     "precision": precision.TABLE,
     "stopping": stopping.TABLE,
+    "tables": tables.TABLE,
 }
 PAGE = Path(__file__).parents[3] / "docs" / "performance.md"
 

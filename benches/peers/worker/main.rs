@@ -9,6 +9,7 @@ mod job;
 mod oracles;
 mod regression;
 mod small;
+mod tables;
 
 use std::time::Instant;
 
@@ -27,6 +28,7 @@ fn run<T: Number>(job: &Job) -> Result<()> {
     match job.text("family")? {
         "inverse" => inverse::run::<T>(job),
         "regression" => regression::run::<T>(job),
+        "tables" => tables::run::<T>(job),
         "oracles" => oracles::run(job),
         "small" => small::run(job),
         "bare-read" => bare_read::run(job),
