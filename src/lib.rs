@@ -126,6 +126,8 @@ mod manual {
     #[cfg(feature = "ndarray")]
     #[doc = include_str!("../docs/backends.md")]
     struct Backends;
+    #[doc = include_str!("../docs/tables.md")]
+    struct Tables;
     #[doc = include_str!("../docs/from-python.md")]
     struct FromPython;
     #[cfg(feature = "studies")]

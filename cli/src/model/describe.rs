@@ -10,9 +10,11 @@ use crate::{
     precision::Real,
 };
 
-/// The most terms or leaves shown.
+/// The most terms shown.
 const LINES: usize = 64;
-/// The levels shown of a tree with more leaves than that.
+/// The most leaves of a tree that is shown whole. It takes two lines for each.
+const LEAVES: usize = LINES / 2;
+/// The levels shown of a larger tree.
 const LEVELS: usize = 4;
 
 impl<T: Real> Model<T> {
@@ -54,9 +56,9 @@ impl<T: Real> Model<T> {
             );
         }
         writeln!(out, "{}, in {leaves} leaves:", shown(&self.target))?;
-        let levels = if leaves > LINES { LEVELS } else { LINES };
+        let levels = if leaves > LEAVES { LEVELS } else { LINES };
         self.describe_branches(out, tree, 0, 0, levels)?;
-        if leaves > LINES {
+        if leaves > LEAVES {
             writeln!(out, "(the first {LEVELS} levels; --save gives all)")?;
         }
         Ok(())
