@@ -119,6 +119,11 @@ pub enum Error {
         /// The compressed row or column at fault.
         line: usize,
     },
+    /// An input is zero everywhere, and cannot be undone.
+    Zero {
+        /// Which input.
+        input: Input,
+    },
 }
 
 impl fmt::Display for Error {
@@ -141,6 +146,7 @@ impl fmt::Display for Error {
                 f,
                 "the {input} gives numbers outside this precision's range; rescale it or use a wider type"
             ),
+            Self::Zero { input } => write!(f, "the {input} is zero, so the response says nothing of the solution"),
             Self::Parameter { name, requirement } => write!(f, "the {name} must be {requirement}"),
             Self::LearningRate { limit } => {
                 f.write_str("the learning rate must lie above 0 and below ")?;

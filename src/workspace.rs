@@ -79,6 +79,16 @@ pub const fn conjugate_gradients(rows: usize, cols: usize) -> usize {
     inverse::conjugate_gradients::workspace_len(rows, cols)
 }
 
+/// Scalars for [`Twin`](crate::rules::Twin).
+pub const fn twin(rows: usize, cols: usize) -> usize {
+    crate::rules::twin_len(rows, cols)
+}
+
+/// Scalars for [`PictureTwin`](crate::rules::PictureTwin), whatever the picture's size.
+pub const fn picture_twin(kernel_height: usize, kernel_width: usize) -> usize {
+    crate::rules::picture_twin_len(kernel_height, kernel_width)
+}
+
 /// Scalars for [`TruncatedSvd`](crate::TruncatedSvd) with room for `triplets` steps.
 pub const fn truncated_svd(rows: usize, cols: usize, triplets: usize) -> usize {
     inverse::truncated_svd::workspace_len(rows, cols, triplets)

@@ -17,6 +17,8 @@ pub(super) struct Axis {
     pub(super) first_tap: usize,
     pub(super) taps: usize,
     pub(super) least_lag: isize,
+    /// With open ends, the inputs that lie before the record.
+    pub(super) margin: Option<usize>,
 }
 
 impl Axis {
@@ -45,7 +47,24 @@ impl Axis {
             first_tap: 0,
             taps: kernel_len,
             least_lag: 0_isize.saturating_sub_unsigned(origin),
+            margin: None,
         }
+    }
+
+    /// The tap that links an output to the input of the same number.
+    pub(super) fn origin(&self) -> usize {
+        (self.first_tap as isize - self.least_lag) as usize
+    }
+
+    /// With an input for all that an output sees.
+    pub(super) fn opened(self) -> Result<Self, Error> {
+        let valid = Self::new(self.kernel_len, self.extent(), Window::Valid)?;
+        Ok(Self { margin: Some(self.kernel_len - 1 - self.origin()), ..valid })
+    }
+
+    /// The inputs within the record.
+    pub(super) fn kept(&self) -> Range<usize> {
+        self.margin.map_or(0..self.input, |margin| margin..margin + self.output)
     }
 
     /// A bound on every position that a product touches.

@@ -4,6 +4,7 @@ mod axis;
 #[cfg(feature = "fft")]
 mod circulant;
 mod direct;
+mod ends;
 #[cfg(feature = "fft")]
 mod fourier;
 
@@ -30,7 +31,8 @@ pub enum Window {
     Valid,
 }
 
-/// The convolution `(A x)ᵢ = Σⱼ kernel[i + origin − j] · xⱼ` of a signal or an image, with zeros outside.
+/// The convolution `(A x)ᵢ = Σⱼ kernel[i + origin − j] · xⱼ` of a signal or an image, with zeros outside
+/// unless its ends are [open](Self::with_open_ends).
 ///
 /// The [`Window`] sets the origin and the number of values; by default the result is centred and as large
 /// as `x`. Only the kernel is stored, borrowed or owned.
@@ -92,12 +94,12 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         Self::from_axes(diagonals, axes)
     }
 
-    /// The same kernel and unknowns, observed in another window.
+    /// The same kernel and unknowns, observed in another window, with zero ends.
     ///
     /// # Errors
     /// If the window is [`Valid`](Window::Valid) and the kernel is longer than the signal.
     pub fn with_window(self, window: Window) -> Result<Self, Error> {
-        let [down, across] = self.axes.map(|axis| Axis::new(axis.kernel_len, axis.input, window));
+        let [down, across] = self.axes.map(|axis| Axis::new(axis.kernel_len, axis.kept().len(), window));
         Self::from_axes(self.kernel, [down?, across?])
     }
 

@@ -40,7 +40,6 @@ pub(crate) const fn workspace_len(rows: usize, cols: usize) -> usize {
 pub(crate) struct Coefficients<T> {
     pub(crate) gradient_norm: T,
     /// Zero in the first step.
-    #[allow(dead_code)]
     pub(crate) carry: T,
     pub(crate) alpha: T,
 }
@@ -206,9 +205,14 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
     }
 
     /// The scalars of the step just taken.
-    #[allow(dead_code)]
     pub(crate) fn coefficients(&self) -> Coefficients<T> {
         self.0.method.last
+    }
+
+    /// The `d` of the step just taken.
+    pub(crate) fn direction(&self) -> &[T] {
+        let View { memory, shape, .. } = self.0.view();
+        Vectors::of(memory, shape).d
     }
 }
 

@@ -33,7 +33,7 @@ fn first_residual<T: Scalar>(
 }
 
 /// Fills `vector` with a unit vector of no special direction, the same for the same `seed` in any precision.
-fn scatter<T: Scalar>(vector: &mut [T], seed: u32) {
+pub(crate) fn scatter<T: Scalar>(vector: &mut [T], seed: u32) {
     let mut counter = seed.wrapping_mul(0x632b_e5ab);
     for value in vector.iter_mut() {
         counter = counter.wrapping_add(0x9e37_79b9);

@@ -1,12 +1,16 @@
-//! Estimates of a regression's noise variance `σ²`, for the discrepancy rule.
+//! Estimates of the noise.
 //!
+//! [`level_from_differences`] is for a signal or an image. The others give a regression's variance `σ²`:
 //! [`ScaledLasso`] suits a sparse linear model, [`NearestNeighbour`] any smooth function of few columns.
 //! Both err upwards where they do not suit, which makes a run stop too early.
 
+mod differences;
 mod kd_tree;
 mod nearest_neighbour;
 mod scaled_lasso;
+pub(crate) mod statistics;
 
+pub use differences::level_from_differences;
 pub(crate) use kd_tree::LEAF;
 pub use nearest_neighbour::NearestNeighbour;
 pub use scaled_lasso::ScaledLasso;

@@ -4,11 +4,14 @@
 //! |---|---|---|
 //! | [`Discrepancy`] | the noise level | when the residual first falls to a threshold |
 //! | [`Interpolated`] | the same; conjugate gradients or a tree | where the residual equals the threshold |
+//! | [`Guarded`] | the same; conjugate gradients or truncated SVD | there, unless the estimate grows while the residual stalls |
 //! | [`Growing`] | the same; boosting | at a threshold that grows with each step |
 //! | [`ResidualRatio`] | boosting | when the next step gains no more than noise would |
 //! | [`LookAhead`] | OMP | at the least information criterion, once ten more steps have not beaten it |
 //! | [`CorrectedAic`] | plain boosting | at the least AIC, counting the columns in use |
 //! | [`TwoStep`] | the noise level; truncated SVD or boosting | at the least AIC up to another rule's stop |
+//! | [`Twin`] | conjugate gradients | where a step gains no more than it does on pure noise |
+//! | [`PictureTwin`] | the same, on a photograph | there, or where noise from the camera takes over |
 //! | [`Periodogram`] | an inverse method | where the residual looks most like white noise |
 //! | [`Gcv`] | truncated SVD | at the least generalised cross-validation score |
 //! | [`Iterations`] | | after a fixed number of steps |
@@ -39,6 +42,7 @@ mod compose;
 mod corrected_aic;
 mod discrepancy;
 mod gcv;
+mod guarded;
 mod iterations;
 mod look_ahead;
 mod memory;
@@ -46,6 +50,7 @@ mod observation;
 mod periodogram;
 mod residual_ratio;
 mod spectrum;
+mod twin;
 mod two_step;
 mod when;
 
@@ -53,11 +58,16 @@ pub use compose::{And, Capped, Compose, Or};
 pub use corrected_aic::CorrectedAic;
 pub use discrepancy::{Discrepancy, Growing, Interpolated};
 pub use gcv::Gcv;
+pub use guarded::Guarded;
 pub use iterations::Iterations;
 pub use look_ahead::LookAhead;
 pub use observation::Observation;
 pub use periodogram::Periodogram;
 pub use residual_ratio::ResidualRatio;
+#[cfg(feature = "alloc")]
+pub(crate) use twin::{Finding, is_picture};
+pub use twin::{PictureTwin, Twin};
+pub(crate) use twin::{picture_twin_len, twin_len};
 pub use two_step::{BoostingAic, FirstStep, SpectralAic, TwoStep};
 pub use when::{When, when};
 

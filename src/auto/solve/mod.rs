@@ -1,1 +1,240 @@
-//! Inverse problems with the choices made for you.
+//! Inverse problems with no tuning: [`Solve`] picks the method, the ends and the rule, and says what it picked.
+//!
+//! ```
+//! use earlystop::solve::{Ends, Solve};
+//!
+//! let level = Solve::new().deconvolve(&[0.25, 0.5, 0.25], &[100.0_f64; 8])?;
+//! assert_eq!((level.estimate(), level.ends()), (&[100.0; 8][..], Some(Ends::Open)));
+//!
+//! let found = Solve::new().run(&[[2.0_f64, 1.0], [1.0, 3.0]], &[4.0, 7.0])?;
+//! assert!((found.estimate()[1] - 2.0).abs() < 1e-12);
+//! found.notes().iter().for_each(|note| eprintln!("{note}"));
+//! # Ok::<(), earlystop::Error>(())
+//! ```
+//!
+//! | you name | you get |
+//! |---|---|
+//! | no method, or [`Rule::Auto`] | the best choice known, which may improve in any release |
+//! | a method, and perhaps a noise level | its classical rule, corrected with a [`Note`] where a check shows that wrong |
+//! | another rule, a threshold or the ends | that to the letter, with a warning if a check fails |
+//!
+//! It only chooses and wires. The estimators, [`rules`](crate::rules), [`noise`](crate::noise) estimates and
+//! [open ends](crate::backends::Convolution::with_open_ends) work alone, and without a heap.
+
+mod choices;
+mod ends;
+mod engine;
+mod follow;
+mod kernel;
+mod note;
+mod plan;
+mod policy;
+mod reference;
+mod solution;
+mod trace;
+
+use alloc::vec::Vec;
+
+pub use choices::{Ends, Method, Rule};
+#[cfg(feature = "studies")]
+pub(crate) use {engine::Engine, policy::Job};
+pub use note::Note;
+pub use plan::Plan;
+pub use solution::Solution;
+
+use crate::backends::Window;
+use crate::support::checks;
+use crate::{Backend, Error, Scalar};
+
+/// What you know of an inverse problem `y = A f + noise`, and what you want of its solution.
+///
+/// Every setting may be left out. They are checked when a problem is given.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Solve<T> {
+    method: Option<Method>,
+    rule: Option<Rule>,
+    ends: Option<Ends>,
+    window: Window,
+    noise_level: Option<T>,
+    threshold: Option<T>,
+    safety_factor: Option<T>,
+    interpolates: bool,
+    takes_second_step: bool,
+    max_iterations: Option<usize>,
+    learning_rate: Option<T>,
+    bounds: [Option<T>; 2],
+    start: Option<Vec<T>>,
+}
+
+impl<T: Scalar> Default for Solve<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Scalar> Solve<T> {
+    /// Leaves every choice open.
+    pub const fn new() -> Self {
+        Self {
+            method: None,
+            rule: None,
+            ends: None,
+            window: Window::Same,
+            noise_level: None,
+            threshold: None,
+            safety_factor: None,
+            interpolates: false,
+            takes_second_step: false,
+            max_iterations: None,
+            learning_rate: None,
+            bounds: [None; 2],
+            start: None,
+        }
+    }
+
+    /// Names the method. Otherwise it is conjugate gradients, unless another setting needs another.
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
+    }
+
+    /// Names the rule.
+    pub fn rule(self, rule: Rule) -> Self {
+        Self { rule: Some(rule), ..self }
+    }
+
+    /// Says what lies beyond the record of a convolution in the window `Same` or `Causal`.
+    pub fn ends(self, ends: Ends) -> Self {
+        Self { ends: Some(ends), ..self }
+    }
+
+    /// Says how a kernel lines up with the response; by default it is centred.
+    pub fn window(self, window: Window) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Gives the standard deviation of the noise in each observation.
+    pub fn noise_level(self, level: T) -> Self {
+        Self { noise_level: Some(level), ..self }
+    }
+
+    /// Names the discrepancy rule, with this threshold on the residual's sum of squares.
+    pub fn threshold(self, threshold: T) -> Self {
+        Self { threshold: Some(threshold), ..self }
+    }
+
+    /// Names the discrepancy rule, with the noise level multiplied by `factor`.
+    pub fn safety_factor(self, factor: T) -> Self {
+        Self { safety_factor: Some(factor), ..self }
+    }
+
+    /// Names the discrepancy rule, which stops conjugate gradients between two iterations.
+    pub fn interpolate(self) -> Self {
+        Self { interpolates: true, ..self }
+    }
+
+    /// Names the discrepancy rule, after which truncated SVD goes back to the least AIC.
+    pub fn two_step(self) -> Self {
+        Self { takes_second_step: true, ..self }
+    }
+
+    /// Sets the iteration at which a run gives up; by default 100 000.
+    pub fn max_iterations(self, count: usize) -> Self {
+        Self { max_iterations: Some(count), ..self }
+    }
+
+    /// Sets Landweber's step; by default `1 / λ₁²`.
+    pub fn learning_rate(self, rate: T) -> Self {
+        Self { learning_rate: Some(rate), ..self }
+    }
+
+    /// Keeps the estimate within bounds, which takes Landweber.
+    pub fn bounds(self, lower: Option<T>, upper: Option<T>) -> Self {
+        Self { bounds: [lower, upper], ..self }
+    }
+
+    /// Keeps the estimate at or above zero, which takes Landweber.
+    pub fn nonnegative(self) -> Self {
+        Self { bounds: [Some(T::ZERO), self.bounds[1]], ..self }
+    }
+
+    /// Sets the start value of conjugate gradients or Landweber, laid out as the estimate is. For several
+    /// responses give one for all, or one after another.
+    pub fn start(self, start: impl Into<Vec<T>>) -> Self {
+        Self { start: Some(start.into()), ..self }
+    }
+
+    /// Solves `response = design · f + noise`.
+    ///
+    /// # Errors
+    /// If settings contradict each other or lie outside their domain, the shapes do not fit, or a value is not
+    /// finite or is out of range. A rule that is not met is no error: see [`Solution::outcome`].
+    pub fn run(&self, design: impl Backend<Scalar = T> + Sync, response: &[T]) -> Result<Solution<T>, Error> {
+        self.plan(&design, &[response])?.run_one()
+    }
+
+    /// Undoes the convolution of a signal with `kernel`.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), or if the kernel is zero.
+    pub fn deconvolve(&self, kernel: &[T], response: &[T]) -> Result<Solution<T>, Error> {
+        self.deconvolve_image(kernel, (1, kernel.len()), response, (1, response.len()))
+    }
+
+    /// Undoes the convolution of an image with `kernel`. Shapes are `(height, width)`, and values lie row after
+    /// row.
+    ///
+    /// # Errors
+    /// As [`deconvolve`](Self::deconvolve).
+    pub fn deconvolve_image(
+        &self,
+        kernel: &[T],
+        kernel_shape: (usize, usize),
+        response: &[T],
+        shape: (usize, usize),
+    ) -> Result<Solution<T>, Error> {
+        self.plan_deconvolution(kernel, kernel_shape, &[response], shape)?.run_one()
+    }
+
+    /// The rule that was named, in so many words or by a setting that only it has.
+    fn named_rule(&self) -> Option<Rule> {
+        self.rule.or(self.sets_discrepancy().then_some(Rule::Discrepancy))
+    }
+
+    fn sets_discrepancy(&self) -> bool {
+        self.threshold.or(self.safety_factor).is_some() || self.interpolates || self.takes_second_step
+    }
+
+    fn is_automatic(&self) -> bool {
+        self.method.is_none() || self.rule == Some(Rule::Auto)
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.bounds.iter().any(Option::is_some)
+    }
+
+    /// The method, once the settings are found to agree.
+    fn choose_method(&self) -> Result<Method, Error> {
+        let needs_landweber = self.is_bounded() || self.learning_rate.is_some();
+        let needs_svd = self.takes_second_step || self.rule == Some(Rule::Gcv);
+        let method = self.method.unwrap_or(match (needs_landweber, needs_svd) {
+            (true, _) => Method::Landweber,
+            (_, true) => Method::TruncatedSvd,
+            _ => Method::ConjugateGradients,
+        });
+        let needs = |needed: bool, wanted, what| checks::require(!needed || method == wanted, "method", what);
+        needs(needs_landweber, Method::Landweber, "Landweber for bounds or a learning rate")?;
+        needs(needs_svd, Method::TruncatedSvd, "truncated SVD for GCV or a second step")?;
+        needs(self.interpolates, Method::ConjugateGradients, "conjugate gradients to interpolate")?;
+        let takes_start = self.start.is_none() || method != Method::TruncatedSvd;
+        checks::require(takes_start, "start value", "left out for truncated SVD")?;
+
+        let is_discrepancy = self.named_rule() == Some(Rule::Discrepancy);
+        let requirement = "discrepancy for a threshold, a safety factor, interpolation or a second step";
+        checks::require(is_discrepancy || !self.sets_discrepancy(), "rule", requirement)?;
+        let knows_noise = self.noise_level.or(self.threshold).is_some();
+        checks::require(knows_noise || !is_discrepancy, "noise level", "given for the discrepancy rule")?;
+        self.noise_level.map(|level| checks::non_negative("noise level", level)).transpose()?;
+        Ok(method)
+    }
+}

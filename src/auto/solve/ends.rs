@@ -1,0 +1,95 @@
+//! Which ends fit a record.
+//!
+//! A few Landweber steps are taken under either, and the residuals near the edges compared. Being linear and
+//! local, they need only the head and the tail of a signal, and of an image its sums along each axis. So the
+//! test costs one pass over the response.
+
+use alloc::{vec, vec::Vec};
+
+use crate::backends::{Convolution, Window};
+use crate::kernels::{add_scaled, divide, dot, norm};
+use crate::noise::statistics::sum_of;
+use crate::scalar::{max, ratio};
+use crate::{Backend, Error, Pass, Scalar};
+
+const STEPS: usize = 8;
+
+/// How badly zero ends fit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Misfit {
+    None,
+    /// Open ends are the better guess.
+    Slight,
+    Clear,
+}
+
+/// The worse of the two axes, over all responses together.
+pub(super) fn of_zero_ends<T: Scalar>(
+    (kernel, kernel_shape): (&[T], (usize, usize)),
+    window: Window,
+    responses: &[&[T]],
+    shape: (usize, usize),
+) -> Result<Misfit, Error> {
+    let size = responses.iter().fold(T::MIN_POSITIVE, |size, response| max(size, norm(response)));
+    let weight = sum_of(kernel, T::abs);
+    let mut worst = Misfit::None;
+    for axis in 0..2 {
+        let mut taps = sums(kernel, kernel_shape.1, axis);
+        let taps_weight = sum_of(&taps, T::abs);
+        if taps.len() == 1 || taps_weight < ratio::<T>(1, 100) * weight {
+            continue;
+        }
+        divide(&mut taps, taps_weight);
+        let (mut zero, mut open, mut len) = (T::ZERO, T::ZERO, 0);
+        for response in responses {
+            let mut record = head_and_tail(sums(response, shape.1, axis), (4 * taps.len()).max(32));
+            divide(&mut record, size);
+            len = record.len();
+            let closed = || Convolution::new(&taps[..], len)?.with_window(window);
+            zero = zero + edge_residual(&closed()?, &record)?;
+            open = open + edge_residual(&closed()?.with_open_ends()?, &record)?;
+        }
+        // On a short record the spare unknowns of open ends fit anything a little better.
+        let slight = if len < 32 { ratio::<T>(3, 2) } else { ratio(11, 10) };
+        worst = worst.max(match () {
+            () if zero > ratio::<T>(5, 2) * open => Misfit::Clear,
+            () if zero > slight * open => Misfit::Slight,
+            () => Misfit::None,
+        });
+    }
+    Ok(worst)
+}
+
+/// An image summed to a signal that runs along `axis`.
+fn sums<T: Scalar>(image: &[T], width: usize, axis: usize) -> Vec<T> {
+    if axis == 0 {
+        return image.chunks(width).map(|line| sum_of(line, |value| value)).collect();
+    }
+    let mut sums = vec![T::ZERO; width];
+    image.chunks(width).for_each(|line| add_scaled(T::ONE, line, &mut sums));
+    sums
+}
+
+fn head_and_tail<T>(mut record: Vec<T>, len: usize) -> Vec<T> {
+    if record.len() > 2 * len {
+        record.drain(len..record.len() - len);
+    }
+    record
+}
+
+/// The residual within the kernel's reach of the edges, and no less than rounding. The gain is at most 1.
+fn edge_residual<T: Scalar>(blur: &Convolution<T, &[T]>, record: &[T]) -> Result<T, Error> {
+    let (rows, cols) = (blur.rows(), blur.cols());
+    let (mut f, mut scratch) = (vec![T::ZERO; cols], vec![T::ZERO; rows + cols]);
+    blur.start(record, &mut f, &mut scratch)?;
+    let (r, g) = scratch.split_at_mut(rows);
+    for step in 0..=STEPS {
+        blur.residual_and_gradient(&f, record, r, g, Pass::new(step, &mut []));
+        add_scaled(T::ONE, g, &mut f);
+    }
+    let reach = blur.kernel().0.len().max(8);
+    let (head, rest) = r.split_at(reach.min(rows));
+    let tail = &rest[rest.len().saturating_sub(reach)..];
+    let rounding = T::from_usize(64) * T::EPSILON * norm(record);
+    Ok(dot(head, head) + dot(tail, tail) + rounding * rounding)
+}

@@ -1,0 +1,35 @@
+//! Whether a kernel lies where its window takes it to.
+
+use super::Note;
+use crate::Scalar;
+use crate::kernels::norm;
+use crate::noise::statistics::square;
+use crate::scalar::{max, ratio};
+
+/// A note if the kernel's weight lies to one side of its middle, along either axis.
+pub(super) fn off_centre<T: Scalar>(kernel: &[T], (height, width): (usize, usize)) -> Option<Note> {
+    let size = norm(kernel);
+    let along = |len: usize, place: &dyn Fn(usize) -> usize| {
+        // Squares, so that a measured kernel's background counts for little.
+        let mut weights = alloc::vec![T::ZERO; len];
+        for (index, &tap) in kernel.iter().enumerate() {
+            weights[place(index)] = weights[place(index)] + square(tap / size);
+        }
+        lopsided(&weights)
+    };
+    along(height, &|index| index / width).or_else(|| along(width, &|index| index % width))
+}
+
+fn lopsided<T: Scalar>(weights: &[T]) -> Option<Note> {
+    let (len, middle) = (weights.len(), (weights.len() - 1) / 2);
+    let most = weights.iter().copied().fold(T::ZERO, max);
+    let peak = weights.iter().position(|&weight| weight == most)?;
+    let (offset, last) = (peak.abs_diff(middle), weights[len - 1]);
+    if offset < 2 || weights[middle] > most * ratio(1, 2) {
+        return None;
+    }
+    let is_wrapped = peak == 0 && last < most && last > weights[middle] && last > most * ratio(1, 100);
+    let lever = |(index, &weight): (usize, &T)| weight * (ratio::<T>(2 * index + 1, 2 * len) - ratio(1, 2));
+    let imbalance = weights.iter().enumerate().map(lever).fold(T::ZERO, |sum, part| sum + part);
+    (is_wrapped || imbalance.abs() > ratio(1, 7)).then_some(Note::KernelOffCentre { offset, is_wrapped })
+}

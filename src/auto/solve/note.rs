@@ -1,0 +1,185 @@
+//! What a solution has to tell its user.
+
+use core::fmt;
+
+/// Something that a solver did on its own, or that casts doubt on its estimate.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Note {
+    /// Zeros beyond the record do not fit its edges, so the ends are open.
+    EndsOpened,
+    /// They do not fit, but were asked for.
+    ZeroEndsMisfit,
+    /// The kernel is taken as centred, but its weight lies to one side, which shifts the estimate.
+    #[non_exhaustive]
+    KernelOffCentre {
+        /// How far its peak lies from its centre, in samples.
+        offset: usize,
+        /// Whether it wraps around its first value, as one laid out for an FFT does.
+        is_wrapped: bool,
+    },
+    /// Truncated SVD needs a great many triplets for a convolution of this size.
+    SlowMethod,
+    /// The residual stalled above the threshold while the estimate grew, so the run stopped at the stall.
+    StopGuarded,
+    /// The method's classical rule stopped far from where the automatic one does, which is used in its place.
+    #[non_exhaustive]
+    StopCorrected {
+        /// Whether it stopped too early.
+        was_early: bool,
+    },
+    /// The data contradict the noise level that was given, so the automatic rule is used.
+    #[non_exhaustive]
+    NoiseLevelCorrected {
+        /// The level that was given.
+        given: f64,
+        /// The level that the data show.
+        estimated: f64,
+    },
+    /// They contradict it, but the rule was named and so is followed.
+    #[non_exhaustive]
+    NoiseLevelInDoubt {
+        /// The level that was given, or that the threshold stands for.
+        given: f64,
+        /// The level that the data show.
+        estimated: f64,
+    },
+    /// The noise is correlated from row to row, and the stop allows for that.
+    #[non_exhaustive]
+    CorrelatedNoise {
+        /// Between neighbours.
+        correlation: f64,
+    },
+    /// The residual is not white: signal is left in it, or the noise is correlated.
+    #[non_exhaustive]
+    CorrelatedResidual {
+        /// Between neighbours.
+        correlation: f64,
+    },
+    /// The estimate grew while the residual hardly fell.
+    #[non_exhaustive]
+    BlownUp {
+        /// By what factor.
+        growth: f64,
+    },
+    /// The response passes for white noise, so the periodogram rule has nothing to go by.
+    ResponseLooksWhite,
+    /// The residual never tested white, so the periodogram rule gave up on its best step.
+    NeverWhite,
+    /// No noise was seen, so the response is fitted exactly, although the design would magnify any.
+    #[non_exhaustive]
+    ExactFit {
+        /// By about what factor.
+        magnification: f64,
+    },
+    /// Most of the response is taken for noise.
+    MostlyNoise,
+}
+
+impl Note {
+    /// A name for programs, which later releases keep.
+    pub fn code(&self) -> &'static str {
+        self.facts().0
+    }
+
+    /// Whether the estimate may be wrong, or what was given is.
+    pub fn is_warning(&self) -> bool {
+        self.facts().1
+    }
+
+    fn facts(&self) -> (&'static str, bool) {
+        match *self {
+            Self::EndsOpened => ("ends_opened", false),
+            Self::ZeroEndsMisfit => ("zero_ends_misfit", true),
+            Self::KernelOffCentre { .. } => ("kernel_off_centre", true),
+            Self::SlowMethod => ("slow_method", false),
+            Self::StopGuarded => ("stop_guarded", false),
+            Self::StopCorrected { .. } => ("stop_corrected", false),
+            Self::NoiseLevelCorrected { .. } => ("noise_level_corrected", true),
+            Self::NoiseLevelInDoubt { .. } => ("noise_level_in_doubt", true),
+            Self::CorrelatedNoise { .. } => ("correlated_noise", false),
+            Self::CorrelatedResidual { .. } => ("correlated_residual", true),
+            Self::BlownUp { .. } => ("blown_up", true),
+            Self::ResponseLooksWhite => ("response_looks_white", true),
+            Self::NeverWhite => ("never_white", false),
+            Self::ExactFit { .. } => ("exact_fit", false),
+            Self::MostlyNoise => ("mostly_noise", true),
+        }
+    }
+}
+
+/// Three significant digits.
+struct Short(f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match [100.0, 10.0, 1.0, 0.1, 0.01, 0.001].iter().position(|&least| self.0 >= least) {
+            Some(decimals) if self.0 < 1e6 => write!(f, "{:.decimals$}", self.0),
+            _ => write!(f, "{:.2e}", self.0),
+        }
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut level = |given: f64, estimated: f64, consequence: &str| {
+            let side = if given < estimated { "low" } else { "high" };
+            let (given, estimated) = (Short(given), Short(estimated));
+            write!(f, "the noise level {given} is too {side}, as the data show about {estimated}, so {consequence}")
+        };
+        match *self {
+            Self::NoiseLevelCorrected { given, estimated } => level(given, estimated, "the automatic rule is used"),
+            Self::NoiseLevelInDoubt { given, estimated } if given < estimated => {
+                level(given, estimated, "the estimate fits noise")
+            }
+            Self::NoiseLevelInDoubt { given, estimated } => level(given, estimated, "the estimate is too smooth"),
+            Self::EndsOpened => f.write_str("zeros beyond the record do not fit its edges, so its ends are taken as open"),
+            Self::ZeroEndsMisfit => {
+                f.write_str("zeros beyond the record do not fit its edges, so the estimate rings from its ends")
+            }
+            Self::KernelOffCentre { is_wrapped: true, .. } => f.write_str(
+                "the kernel is off centre: it wraps around its first value, as for an FFT, but its origin is taken \
+                 to be its middle",
+            ),
+            Self::KernelOffCentre { offset, .. } => write!(
+                f,
+                "the kernel is off centre: its peak lies {offset} samples from its middle, which shifts the estimate"
+            ),
+            Self::SlowMethod => f.write_str(
+                "truncated SVD is very slow on a convolution of this size, which conjugate gradients (CG) suit",
+            ),
+            Self::StopGuarded => f.write_str(
+                "the residual stalled just above the threshold while the estimate grew, so the stop is at the stall",
+            ),
+            Self::StopCorrected { was_early } => {
+                let side = if was_early { "early" } else { "late" };
+                write!(f, "the method's own rule stops far too {side} here, so the automatic rule is used")
+            }
+            Self::CorrelatedNoise { correlation } => {
+                write!(f, "the noise is correlated from row to row, by about {correlation:.2}; the stop allows for that")
+            }
+            Self::CorrelatedResidual { correlation } => write!(
+                f,
+                "the residual is correlated from row to row, by {correlation:.2}: signal is left in it, or the noise \
+                 is not white"
+            ),
+            Self::BlownUp { growth } => write!(
+                f,
+                "the estimate has blown up: it grew {} times after the response was all but fitted, so it is \
+                 probably magnified noise",
+                Short(growth)
+            ),
+            Self::ResponseLooksWhite => f.write_str(
+                "the response already looks like white noise, as when its rows are in no order, so the periodogram \
+                 rule has nothing to go by",
+            ),
+            Self::NeverWhite => f.write_str("the residual never tested white, so the stop is where it came nearest"),
+            Self::ExactFit { magnification } => write!(
+                f,
+                "no noise was seen, so the response is fitted exactly; any that it holds is magnified about {} times",
+                Short(magnification)
+            ),
+            Self::MostlyNoise => f.write_str("most of the response is taken for noise, so the estimate says little"),
+        }
+    }
+}

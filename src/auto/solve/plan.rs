@@ -1,0 +1,296 @@
+//! The set-up that several responses share: the operator, the method and the ends.
+
+use alloc::{vec, vec::Vec};
+use core::fmt;
+
+use super::ends::{self, Misfit};
+use super::engine::{Design, Engine};
+use super::policy::Job;
+use super::trace::Observer;
+use super::{Ends, Method, Note, Solution, Solve, kernel};
+use crate::backends::{Convolution, Window};
+use crate::kernels::threads;
+use crate::support::allocation::allocate;
+use crate::support::checks;
+use crate::{Backend, Error, Input, Scalar};
+
+/// The unknowns from which truncated SVD takes minutes on a convolution.
+const SLOW_SVD: usize = 4000;
+
+/// An inverse problem with one or more responses, checked and set up: the colours of a photograph, say.
+///
+/// ```
+/// use earlystop::solve::Solve;
+///
+/// let (solve, kernel) = (Solve::new(), [0.25, 0.5, 0.25]);
+/// let plan = solve.plan_deconvolution(&kernel, (1, 3), &[&[1.0; 8], &[2.0; 8]], (1, 8))?;
+/// plan.notes().iter().for_each(|note| eprintln!("{note}"));
+/// assert_eq!(plan.run()?[1].estimate(), [2.0_f64; 8]);
+/// # Ok::<(), earlystop::Error>(())
+/// ```
+#[must_use]
+pub struct Plan<'a, T> {
+    settings: &'a Solve<T>,
+    operator: Operator<'a, T>,
+    responses: Vec<&'a [T]>,
+    method: Method,
+    ends: Option<Ends>,
+    notes: Vec<Note>,
+}
+
+enum Operator<'a, T> {
+    Design(Design<'a, T>),
+    Blur(Convolution<T, &'a [T]>),
+}
+
+impl<T: Scalar> Solve<T> {
+    /// Sets [`run`](Self::run) up for several responses.
+    ///
+    /// # Errors
+    /// As `run`, or if there is no response.
+    pub fn plan<'a>(
+        &'a self,
+        design: &'a (dyn Backend<Scalar = T> + Sync),
+        responses: &[&'a [T]],
+    ) -> Result<Plan<'a, T>, Error> {
+        checks::require(self.ends.is_none_or(|ends| ends == Ends::Auto), "ends", "left out for a design")?;
+        Plan::new(self, Operator::Design(design), responses)
+    }
+
+    /// Sets [`deconvolve_image`](Self::deconvolve_image) up for several responses of one shape, which all get
+    /// the same ends. A signal has the height 1.
+    ///
+    /// # Errors
+    /// As `deconvolve_image`, or if there is no response.
+    pub fn plan_deconvolution<'a>(
+        &'a self,
+        kernel: &'a [T],
+        kernel_shape: (usize, usize),
+        responses: &[&'a [T]],
+        shape: (usize, usize),
+    ) -> Result<Plan<'a, T>, Error> {
+        checks::not_empty(shape.0, shape.1)?;
+        let unknowns = |len: usize, taps: usize| match self.window {
+            Window::Full => len.checked_sub(taps.saturating_sub(1)).filter(|&len| len > 0),
+            Window::Valid => Some(len.saturating_add(taps.saturating_sub(1))),
+            _ => Some(len),
+        };
+        let too_long = Error::Parameter { name: "kernel", requirement: "no larger than a full response" };
+        let unknowns = unknowns(shape.0, kernel_shape.0).zip(unknowns(shape.1, kernel_shape.1)).ok_or(too_long)?;
+        checks::vector(Input::Kernel, kernel, kernel_shape.0.saturating_mul(kernel_shape.1))?;
+        if !kernel.is_empty() && kernel.iter().all(|&tap| tap == T::ZERO) {
+            return Err(Error::Zero { input: Input::Kernel });
+        }
+        checks::require(!kernel.is_empty(), "kernel", "at least one value long")?;
+        responses.iter().try_for_each(|response| checks::response(response, shape.0.saturating_mul(shape.1)))?;
+
+        let mut notes = Vec::new();
+        notes.extend(kernel::off_centre(kernel, kernel_shape).filter(|_| self.window == Window::Same));
+        let ends = if matches!(self.window, Window::Same | Window::Causal) {
+            let misfit = || ends::of_zero_ends((kernel, kernel_shape), self.window, responses, shape);
+            Some(self.choose_ends(misfit, &mut notes)?)
+        } else {
+            checks::require(self.ends.is_none_or(|ends| ends == Ends::Auto), "ends", "left out for this window")?;
+            None
+        };
+        let blur = Convolution::observed(kernel, kernel_shape, unknowns, self.window, ends == Some(Ends::Open))?;
+        let mut plan = Plan::new(self, Operator::Blur(blur), responses)?;
+        notes.extend((plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD).then_some(Note::SlowMethod));
+        (plan.ends, plan.notes) = (ends, notes);
+        Ok(plan)
+    }
+
+    fn choose_ends(&self, misfit: impl Fn() -> Result<Misfit, Error>, notes: &mut Vec<Note>) -> Result<Ends, Error> {
+        let by_default = match self.named_rule() {
+            _ if self.is_automatic() => Some(Ends::Auto),
+            Some(_) => Some(Ends::Zero),
+            None => None,
+        };
+        Ok(match self.ends.or(by_default) {
+            Some(Ends::Open) => Ends::Open,
+            Some(Ends::Auto) if misfit()? >= Misfit::Slight => Ends::Open,
+            Some(Ends::Zero) if misfit()? == Misfit::Clear => {
+                notes.push(Note::ZeroEndsMisfit);
+                Ends::Zero
+            }
+            None if misfit()? == Misfit::Clear => {
+                notes.push(Note::EndsOpened);
+                Ends::Open
+            }
+            _ => Ends::Zero,
+        })
+    }
+}
+
+impl<'a, T: Scalar> Plan<'a, T> {
+    fn new(settings: &'a Solve<T>, operator: Operator<'a, T>, responses: &[&'a [T]]) -> Result<Self, Error> {
+        let method = settings.choose_method()?;
+        checks::require(!responses.is_empty(), "number of responses", "at least 1")?;
+        let plan = Self { settings, operator, responses: responses.to_vec(), method, ends: None, notes: Vec::new() };
+        responses.iter().try_for_each(|response| checks::shape(&plan.design(), response).map(drop))?;
+        if let Some(start) = settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
+            checks::length(Input::Start, plan.unknowns().saturating_mul(responses.len()), start.len())?;
+        }
+        Ok(plan)
+    }
+
+    /// What is known before any step is taken. Each solution repeats it.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// A solution for each response. With the feature `parallel` they share the threads.
+    ///
+    /// # Errors
+    /// If a setting lies outside its domain, or the design is not finite or is out of range.
+    pub fn run(&self) -> Result<Vec<Solution<T>>, Error> {
+        self.run_with(|_, _| {})
+    }
+
+    /// [`run`](Self::run), telling `progress` each iteration and its residual. A check can take a second run,
+    /// which counts from 0 again.
+    ///
+    /// # Errors
+    /// As `run`.
+    pub fn run_with(&self, progress: impl Fn(usize, T) + Sync) -> Result<Vec<Solution<T>>, Error> {
+        self.run_all(&progress)
+    }
+
+    pub(super) fn run_one(&self) -> Result<Solution<T>, Error> {
+        self.solve(&mut None, 0, &|_, _| {})
+    }
+
+    fn run_all(&self, observer: Observer<'_, T>) -> Result<Vec<Solution<T>>, Error> {
+        let mut solutions = vec![None; self.responses.len()];
+        // Triplets are most of truncated SVD's work, and one engine finds them once.
+        let work = if self.method == Method::TruncatedSvd { 0 } else { usize::MAX };
+        threads::split(&mut solutions, 1, work, |first, share| {
+            let mut engine = None;
+            for (index, solution) in share.iter_mut().enumerate() {
+                *solution = Some(self.solve(&mut engine, first + index, observer));
+            }
+        });
+        solutions.into_iter().flatten().collect()
+    }
+
+    fn solve<'p>(&'p self, engine: &mut Option<Engine<'p, T>>, channel: usize, observer: Observer<'_, T>) -> Result<Solution<T>, Error> {
+        let (settings, response, start) = (self.settings, self.responses[channel], self.start(channel)?);
+        let engine = self.load(engine, channel, start.as_deref())?;
+        let learning_rate = engine.learning_rate();
+        let job = Job { settings, design: self.design(), blur: self.blur(), response, start: start.as_deref(), observer };
+        let decision = job.decide(engine)?;
+        let trace = decision.trace;
+        Ok(Solution {
+            estimate: self.crop(&trace.estimate).unwrap_or(trace.estimate),
+            outcome: trace.outcome,
+            residuals: trace.residuals,
+            method: self.method,
+            rule: decision.rule,
+            ends: self.ends,
+            noise_level: decision.noise_level,
+            threshold: decision.threshold,
+            learning_rate,
+            notes: [&self.notes[..], &decision.notes].concat(),
+        })
+    }
+
+    fn load<'p, 'e>(
+        &'p self,
+        engine: &'e mut Option<Engine<'p, T>>,
+        channel: usize,
+        start: Option<&[T]>,
+    ) -> Result<&'e mut Engine<'p, T>, Error> {
+        let (response, is_fresh) = (self.responses[channel], engine.is_none());
+        let loaded = match engine.take() {
+            Some(used) => engine.insert(used),
+            None => engine.insert(Engine::new(self.method, self.settings, self.design(), response)?),
+        };
+        if start.is_some() || !is_fresh {
+            loaded.load(self.design(), response, start)?;
+        }
+        Ok(loaded)
+    }
+
+    /// The start value that was given; or for a convolution its local means, where that is left to us.
+    fn start(&self, channel: usize) -> Result<Option<Vec<T>>, Error> {
+        let (settings, len) = (self.settings, self.unknowns());
+        let given = settings.start.as_deref().map(|all| all.chunks(len).nth(channel).unwrap_or(all));
+        let Some(blur) = self.blur() else { return Ok(given.map(<[T]>::to_vec)) };
+        let is_ours = self.ends == Some(Ends::Open) || (settings.is_automatic() && self.method != Method::TruncatedSvd);
+        if given.is_none() && !is_ours {
+            return Ok(None);
+        }
+        let mut start = allocate(T::ZERO, blur.cols())?;
+        match given {
+            Some(given) => blur.pad(given, &mut start),
+            None => blur.start(self.responses[channel], &mut start, &mut allocate(T::ZERO, blur.rows() + blur.cols())?)?,
+        }
+        Ok(Some(start))
+    }
+
+    fn design(&self) -> Design<'_, T> {
+        match &self.operator {
+            Operator::Design(design) => *design,
+            Operator::Blur(blur) => blur,
+        }
+    }
+
+    fn blur(&self) -> Option<&Convolution<T, &'a [T]>> {
+        if let Operator::Blur(blur) = &self.operator { Some(blur) } else { None }
+    }
+
+    /// The length of an estimate.
+    fn unknowns(&self) -> usize {
+        self.blur().map_or(self.design().cols(), Convolution::cropped_len)
+    }
+
+    fn crop(&self, unknowns: &[T]) -> Option<Vec<T>> {
+        let blur = self.blur().filter(|_| self.ends == Some(Ends::Open))?;
+        Some(Vec::from_iter(blur.cropped_rows(unknowns)).concat())
+    }
+
+    /// The weak and the strong error of every iterate for response number `channel`, as
+    /// [`ErrorPath::weak_and_strong`](crate::theory::ErrorPath::weak_and_strong) gives them. Under open ends the
+    /// errors beyond the record count as zero.
+    ///
+    /// # Errors
+    /// If there is no such response, the truth has the wrong length or is not finite, or an error overflows.
+    #[cfg(feature = "theory")]
+    pub fn error_paths(
+        &self,
+        channel: usize,
+        truth: &[T],
+        iterations: core::ops::RangeInclusive<usize>,
+    ) -> Result<[crate::theory::ErrorPath; 2], Error> {
+        use crate::theory::ErrorPath;
+        checks::require(channel < self.responses.len(), "channel", "one of the responses")?;
+        checks::vector(Input::Truth, truth, self.unknowns())?;
+        let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
+        let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
+        let design = closed.as_ref().map_or(self.design(), |closed| closed);
+        let mut image = vec![T::ZERO; design.rows()];
+        design.apply(truth, &mut image);
+        let (mut weak, mut strong) = (ErrorPath::new(&image)?, ErrorPath::new(truth)?);
+        self.load(&mut None, channel, self.start(channel)?.as_deref())?.walk(iterations, &mut |unknowns| {
+            let cropped = self.crop(unknowns);
+            let estimate = cropped.as_deref().unwrap_or(unknowns);
+            design.apply(estimate, &mut image);
+            weak.push(&image)?;
+            strong.push(estimate)?;
+            Ok(weak.is_past_oracle() && strong.is_past_oracle())
+        })?;
+        Ok([weak, strong])
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Plan<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan")
+            .field("design", &self.design())
+            .field("responses", &self.responses.len())
+            .field("method", &self.method)
+            .field("ends", &self.ends)
+            .field("notes", &self.notes)
+            .finish()
+    }
+}

@@ -1,0 +1,69 @@
+//! What tells noise from signal in a vector.
+
+use crate::Scalar;
+use crate::kernels::{dot, norm};
+use crate::scalar::{max, ratio};
+
+/// The sum of `term` over `values`, closed every so often to bound the rounding error.
+pub(crate) fn sum_of<T: Scalar>(values: &[T], term: impl Fn(T) -> T) -> T {
+    let of_chunk = |chunk: &[T]| {
+        let (mut lanes, (blocks, tail)) = ([T::ZERO; 8], chunk.as_chunks::<8>());
+        for block in blocks {
+            lanes.iter_mut().zip(block).for_each(|(lane, &value)| *lane = *lane + term(value));
+        }
+        lanes.into_iter().chain(tail.iter().map(|&value| term(value))).fold(T::ZERO, |sum, part| sum + part)
+    };
+    values.chunks(2048).fold(T::ZERO, |sum, chunk| sum + of_chunk(chunk))
+}
+
+pub(crate) fn mean<T: Scalar>(values: &[T]) -> T {
+    sum_of(values, |value| value) / T::from_usize(values.len())
+}
+
+/// The norm about the mean.
+pub(crate) fn spread<T: Scalar>(values: &[T]) -> T {
+    let (mean, size) = (mean(values), max(norm(values), T::MIN_POSITIVE));
+    let unit = T::ONE / size;
+    size * sum_of(values, |value| square((value - mean) * unit)).sqrt()
+}
+
+/// `‖a − b‖`.
+pub(crate) fn distance<T: Scalar>(a: &[T], b: &[T]) -> T {
+    let size = max(max(norm(a), norm(b)), T::MIN_POSITIVE);
+    let unit = T::ONE / size;
+    let of_chunk = |(a, b): (&[T], &[T])| {
+        a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + square((a - b) * unit))
+    };
+    size * a.chunks(256).zip(b.chunks(256)).map(of_chunk).fold(T::ZERO, |sum, part| sum + part).sqrt()
+}
+
+/// Whether neighbours are more alike than any two values are, as in a record of time or place.
+pub(crate) fn is_in_order<T: Scalar>(values: &[T]) -> bool {
+    let (earlier, later) = neighbours(values);
+    distance(earlier, later) < spread(values)
+}
+
+/// `Σ vᵢ vᵢ₋₁ / Σ vᵢ²`, given the latter sum.
+pub(crate) fn correlation<T: Scalar>(values: &[T], squares: T) -> T {
+    let (earlier, later) = neighbours(values);
+    dot(earlier, later) / max(squares, T::MIN_POSITIVE)
+}
+
+/// Whether `len` values of white noise could not have this [`correlation`].
+pub(crate) fn is_correlated<T: Scalar>(correlation: T, len: usize) -> bool {
+    correlation.abs() > max(ratio(1, 2), T::from_usize(4) / T::from_usize(len).sqrt())
+}
+
+/// 3 for Gaussian noise, and up to the length for a vector whose weight lies in a few entries.
+pub(crate) fn kurtosis<T: Scalar>(values: &[T], squares: T) -> T {
+    let unit = T::ONE / max(squares, T::MIN_POSITIVE);
+    T::from_usize(values.len()) * sum_of(values, |value| square(value * value * unit))
+}
+
+pub(crate) fn square<T: Scalar>(value: T) -> T {
+    value * value
+}
+
+fn neighbours<T>(values: &[T]) -> (&[T], &[T]) {
+    (values.split_last().map_or(&[], |split| split.1), values.split_first().map_or(&[], |split| split.1))
+}

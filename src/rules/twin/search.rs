@@ -1,0 +1,274 @@
+//! The search for the best step, from the numbers that a run and its twin give.
+//!
+//! Between two iterations the residual falls by `ΔR`, the fit uses `ν` degrees of freedom, and the squared
+//! distance from the start grows by `ν Q`. `Q` falls while signal is found, and rises once noise is magnified.
+
+use super::evidence::Windows;
+use super::{Finding, exact_fit};
+use crate::Scalar;
+use crate::noise::statistics::{correlation, is_in_order, kurtosis, spread, square};
+use crate::rules::Verdict;
+use crate::scalar::{max, min, ratio};
+
+/// The degrees of freedom below which a residual says little of the noise.
+const FEW: usize = 6;
+
+/// What is known of the response.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Record<T> {
+    rows: T,
+    variance: T,
+    exact_fit: T,
+    is_in_order: bool,
+    pub(super) is_measured: bool,
+}
+
+impl<T: Scalar> Record<T> {
+    pub(super) fn of(response: &[T]) -> Self {
+        let rows = T::from_usize(response.len());
+        Self {
+            rows,
+            variance: square(spread(response)) / rows,
+            exact_fit: exact_fit(response),
+            is_in_order: is_in_order(response),
+            is_measured: false,
+        }
+    }
+}
+
+/// One iteration.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Point<T> {
+    iteration: usize,
+    residual: T,
+    freedom: T,
+    /// The distance from the start; in a [`Search`], its square in units of the first step.
+    reach: T,
+    /// The noise variance that the residual shows.
+    noise: T,
+    /// The residual's correlation from row to row, and its sum of squares once that is taken out.
+    correlation: T,
+    whitened: T,
+    kurtosis: T,
+}
+
+impl<T: Scalar> Point<T> {
+    pub(super) fn new(iteration: usize, r: &[T], residual: T, freedom: T, reach: T, record: &Record<T>) -> Self {
+        let (zero, noise) = (T::ZERO, residual / max(freedom, T::ONE));
+        let plain = Self { iteration, residual, freedom, reach, noise, correlation: zero, whitened: zero, kurtosis: zero };
+        if !record.is_in_order {
+            return plain;
+        }
+        let found = correlation(r, residual);
+        let rho = min(max(found, zero), ratio(99, 100));
+        let ends = [r.first(), r.last()].into_iter().flatten().fold(zero, |sum, &end| sum + end * end);
+        let whitened = residual * (T::ONE - (rho + rho) * found) + rho * rho * (residual - ends);
+        Self { correlation: rho, whitened, kurtosis: kurtosis(r, residual), ..plain }
+    }
+
+    /// `ν`. A single probe can miss a step's share, which is at least one degree until few are left.
+    pub(super) fn used_since(&self, earlier: &Self) -> T {
+        let least = min(T::from_usize(self.iteration - earlier.iteration), earlier.freedom * ratio(1, 2));
+        max(max(earlier.freedom - self.freedom, least), T::EPSILON)
+    }
+
+    /// `ν Q`.
+    pub(super) fn growth_since(&self, earlier: &Self) -> T {
+        max(self.reach - earlier.reach, T::EPSILON * self.reach)
+    }
+
+    fn energy_since(&self, earlier: &Self) -> T {
+        self.growth_since(earlier) / self.used_since(earlier)
+    }
+}
+
+/// The best iteration under one model of the noise, and the `Q` of the steps that led to it.
+#[derive(Debug, Clone, Copy)]
+struct Best<T> {
+    point: Point<T>,
+    energy: T,
+}
+
+impl<T: Scalar> Best<T> {
+    /// By how much `Q` has risen on the way to `point`, as a logarithm.
+    fn rise(&self, point: &Point<T>) -> T {
+        max(T::ZERO, (point.energy_since(&self.point) / self.energy).ln())
+    }
+
+    /// `weight` times the rise. The first step is no yardstick for the start, which it may overshoot.
+    fn penalty(&self, point: &Point<T>, weight: usize) -> T {
+        if self.point.iteration == 0 { T::ZERO } else { T::from_usize(weight) * self.rise(point) }
+    }
+
+    fn give_way(&mut self, point: Point<T>) {
+        *self = Self { point, energy: point.energy_since(&self.point) };
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Search<T> {
+    record: Record<T>,
+    start: Point<T>,
+    latest: Point<T>,
+    /// The length of the first step, and the residual that it removed.
+    first_step: [T; 2],
+    /// The most that steps have added to the estimate for the residual they removed, over the first step's.
+    amplification: T,
+    white: Best<T>,
+    correlated: Best<T>,
+    windows: Windows<T>,
+    noise_is_evident: bool,
+    /// Whether the stop is the least-squares solution.
+    is_solved: bool,
+}
+
+impl<T: Scalar> Search<T> {
+    pub(super) fn new(start: Point<T>, record: Record<T>) -> Self {
+        let best = Best { point: start, energy: T::ZERO };
+        Self {
+            record,
+            start,
+            latest: start,
+            first_step: [T::ZERO; 2],
+            amplification: T::ONE,
+            white: best,
+            correlated: best,
+            windows: Windows::new(start),
+            noise_is_evident: false,
+            is_solved: start.residual <= record.exact_fit,
+        }
+    }
+
+    pub(super) fn iteration(&self) -> usize {
+        self.latest.iteration
+    }
+
+    pub(super) fn advance(&mut self, point: Point<T>) -> Verdict<T> {
+        let point = self.admit(point);
+        if point.residual <= self.record.exact_fit {
+            self.is_solved = !self.noise_is_evident || self.may_be_well_posed();
+            return self.verdict();
+        }
+        if self.beats_white(&point) {
+            self.white.give_way(point);
+            self.noise_is_evident = false;
+        }
+        let magnifies = self.windows.advance(point, self.record.rows - point.freedom);
+        let best = self.white.point;
+        if best.iteration < point.iteration && best.freedom >= min(T::from_usize(FEW), self.record.rows / T::from_usize(FEW)) {
+            self.noise_is_evident |= magnifies || self.has_blown_up() || self.has_stalled() || self.looks_measured();
+        }
+        if self.record.is_in_order && self.beats_correlated(&point) {
+            self.correlated.give_way(point);
+        }
+        self.verdict()
+    }
+
+    /// Puts a point in the search's units, and makes it the latest.
+    fn admit(&mut self, mut point: Point<T>) -> Point<T> {
+        // The twin's residual can swell between the run's own singular values; freedom once used stays used.
+        point.freedom = min(self.latest.freedom, point.freedom);
+        let borrowed = max(T::ZERO, T::from_usize(FEW) + self.record.rows * ratio(1, 20) - point.freedom);
+        point.noise = (point.residual + borrowed * self.latest.noise) / (point.freedom + borrowed);
+        if point.iteration == 1 {
+            self.first_step = [max(point.reach, T::MIN_POSITIVE), self.start.residual - point.residual];
+        }
+        point.reach = square(point.reach / self.first_step[0]);
+        if point.iteration == 1 {
+            let energy = point.energy_since(&self.start);
+            (self.white.energy, self.correlated.energy) = (energy, energy);
+        }
+        let best = &self.white.point;
+        let removed = max(best.residual - point.residual, T::EPSILON * best.residual);
+        self.amplification = max(self.amplification, point.growth_since(best) * (self.first_step[1] / removed));
+        self.latest = point;
+        point
+    }
+
+    /// Mallows's `Cp`, which asks for more when `Q` rises: one chance coefficient can ruin an estimate.
+    fn beats_white(&self, point: &Point<T>) -> bool {
+        let (best, used) = (&self.white, point.used_since(&self.white.point));
+        let price = (used + used) * (T::ONE + ratio::<T>(1, 5) * best.rise(point)) + best.penalty(point, 22);
+        let is_blind = self.noise_is_evident && point.freedom < T::from_usize(FEW);
+        !is_blind && best.point.residual - point.residual > point.noise * price
+    }
+
+    /// An information criterion for noise that is autoregressive of the first order.
+    fn beats_correlated(&self, point: &Point<T>) -> bool {
+        let (best, rows) = (&self.correlated, self.record.rows);
+        let steps = T::from_usize(point.iteration - best.point.iteration);
+        let price = ratio::<T>(3, 2) * rows.ln() * steps + best.penalty(point, 6);
+        rows * (best.point.whitened / point.whitened).ln() > price
+    }
+
+    /// Whether the estimate is larger than if each degree of freedom held as much as the best step's did.
+    fn has_blown_up(&self) -> bool {
+        let (best, rows) = (&self.white.point, self.record.rows);
+        let used = max(rows - best.freedom, T::from_usize(best.iteration));
+        let explains_most = best.residual < ratio::<T>(1, 100) * self.start.residual;
+        explains_most && self.latest.reach * used > T::from_usize(4) * best.reach * rows
+    }
+
+    fn has_stalled(&self) -> bool {
+        let (best, latest) = (&self.white.point, &self.latest);
+        let waited = latest.iteration / 4 >= best.iteration + 5;
+        best.iteration > 0 && waited && latest.residual > best.residual * ratio(1, 2)
+    }
+
+    /// Whether the best step leaves a small, even roughness on a smooth response, and no later one has beaten it.
+    fn looks_measured(&self) -> bool {
+        let (best, Record { rows, variance, is_in_order, is_measured, .. }) = (&self.white.point, self.record);
+        let is_small = best.noise < ratio::<T>(1, 5) * variance;
+        let is_even = best.kurtosis < min(T::from_usize(12), rows * ratio(1, 10)) && best.freedom >= rows * ratio(1, 14);
+        let waited = self.latest.iteration - best.iteration >= 9 + best.iteration / 2;
+        is_measured && is_in_order && is_small && is_even && waited
+    }
+
+    /// With nothing found, an exact solution is the only answer of any use, unless it is wildly magnified.
+    fn may_be_well_posed(&self) -> bool {
+        let is_hopeless = self.amplification.sqrt() > T::from_usize(10_000) || self.latest.iteration > 2000;
+        self.white.point.iteration == 0 && self.start.freedom >= self.record.rows * ratio(999, 1000) && !is_hopeless
+    }
+
+    pub(super) fn verdict(&self) -> Verdict<T> {
+        let (best, latest) = (self.white.point.iteration, &self.latest);
+        let waited = latest.iteration - best >= best.div_ceil(2).max(5);
+        let ends = latest.residual <= self.record.exact_fit || (self.noise_is_evident && waited && !self.may_be_well_posed());
+        Verdict::stop_if(ends, self.finding().iteration)
+    }
+
+    /// The stop, given that no step is left. Least squares on a well-conditioned design is sound as it is.
+    pub(super) fn conclude(&mut self) -> usize {
+        let fits_far_better = self.latest.residual < ratio::<T>(1, 1000) * self.white.point.residual;
+        let limit = T::from_usize(if fits_far_better { 1000 } else { 100 });
+        self.is_solved |= !self.noise_is_evident && self.amplification < limit;
+        self.finding().iteration
+    }
+
+    /// The best step under correlated noise, if that is the better account.
+    fn correlated_best(&self) -> Option<&Best<T>> {
+        let (best, white) = (&self.correlated, &self.white.point);
+        let least = max(ratio(1, 5), T::from_usize(2) / self.record.rows.sqrt());
+        // A residual that gathers in a few places is the signal's edges.
+        let rise = if best.point.kurtosis > T::from_usize(7) { T::from_usize(3) } else { ratio(3, 10) };
+        let is_earlier = best.point.iteration < white.iteration && best.point.correlation > least;
+        (is_earlier && white.energy_since(&best.point) > rise * best.energy).then_some(best)
+    }
+
+    pub(super) fn finding(&self) -> Finding<T> {
+        let correlated = self.correlated_best().filter(|_| !self.is_solved);
+        let best = correlated.unwrap_or(&self.white);
+        let point = if self.is_solved { &self.latest } else { &best.point };
+        let is_exact = self.is_solved && point.residual <= self.record.exact_fit;
+        let variance = if self.is_solved { point.residual / max(point.freedom, T::ONE) } else { point.noise };
+        let used = max(self.record.rows - point.freedom, T::ONE);
+        Finding {
+            iteration: point.iteration,
+            level: if is_exact { T::ZERO } else { variance.sqrt() },
+            freedom: point.freedom,
+            uncertainty: self.first_step[0] * (best.energy * used).sqrt(),
+            correlation: correlated.map(|best| best.point.correlation),
+            magnification: is_exact.then(|| self.amplification.sqrt()),
+        }
+    }
+}
