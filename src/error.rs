@@ -146,7 +146,9 @@ impl fmt::Display for Error {
                 f,
                 "the {input} gives numbers outside this precision's range; rescale it or use a wider type"
             ),
-            Self::Zero { input } => write!(f, "the {input} is zero, so the response says nothing of the solution"),
+            Self::Zero { input } => {
+                write!(f, "the {input} is zero, so the response says nothing of the solution")
+            }
             Self::Parameter { name, requirement } => write!(f, "the {name} must be {requirement}"),
             Self::LearningRate { limit } => {
                 f.write_str("the learning rate must lie above 0 and below ")?;

@@ -1,7 +1,7 @@
 //! A record whose signal goes on beyond its ends, and a start value that fits its baseline.
 
-use super::axis::Axis;
 use super::Convolution;
+use super::axis::Axis;
 use crate::noise::statistics::{mean, sum_of};
 use crate::scalar::{max, ratio};
 use crate::support::checks;
@@ -46,7 +46,9 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         window: super::Window,
         is_open: bool,
     ) -> Result<Self, Error> {
-        let axis = |taps, len| Axis::new(taps, len, window).and_then(|axis| if is_open { axis.opened() } else { Ok(axis) });
+        let axis = |taps, len| {
+            Axis::new(taps, len, window).and_then(|axis| if is_open { axis.opened() } else { Ok(axis) })
+        };
         Self::from_axes(kernel, [axis(kernel_shape.0, shape.0)?, axis(kernel_shape.1, shape.1)?])
     }
 
@@ -61,7 +63,10 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         self.cropped_rows(unknowns).flatten().copied()
     }
 
-    pub(crate) fn cropped_rows<'a>(&self, unknowns: &'a [T]) -> impl Iterator<Item = &'a [T]> + use<'a, T, S> {
+    pub(crate) fn cropped_rows<'a>(
+        &self,
+        unknowns: &'a [T],
+    ) -> impl Iterator<Item = &'a [T]> + use<'a, T, S> {
         let [rows, cols] = self.axes.map(|axis| axis.kept());
         let lines = unknowns.chunks(self.axes[1].input.max(1)).skip(rows.start).take(rows.len());
         lines.map(move |line| line.get(cols.clone()).unwrap_or_default())
@@ -71,7 +76,8 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     #[cfg(feature = "alloc")]
     pub(crate) fn pad(&self, kept: &[T], unknowns: &mut [T]) {
         let [rows, cols] = self.axes.map(|axis| axis.kept());
-        let nearest = |index, kept: &core::ops::Range<usize>| clamped(index, -(kept.start as isize), kept.len());
+        let nearest =
+            |index, kept: &core::ops::Range<usize>| clamped(index, -(kept.start as isize), kept.len());
         for (row, line) in unknowns.chunks_mut(self.axes[1].input).enumerate() {
             for (col, value) in line.iter_mut().enumerate() {
                 *value = at(kept, nearest(row, &rows) * cols.len() + nearest(col, &cols));
@@ -112,7 +118,8 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         self.apply_transpose(response, start);
         let (shifts, least) = (self.peak_lags(), ratio::<T>(1, 50));
         let [down, across] = self.axes;
-        for (row, (line, cover)) in start.chunks_mut(across.input).zip(cover.chunks(across.input)).enumerate() {
+        for (row, (line, cover)) in start.chunks_mut(across.input).zip(cover.chunks(across.input)).enumerate()
+        {
             let nearest = response.span(clamped(row, shifts[0], down.output) * across.output, across.output);
             for (col, (value, &cover)) in line.iter_mut().zip(cover).enumerate() {
                 let near = at(nearest, clamped(col, shifts[1], across.output));
@@ -144,7 +151,8 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         let peak = taps.fold((0, T::ZERO), |best, tap| if tap.1 > best.1 { tap } else { best }).0;
         let [down, across] = self.axes;
         let width = across.kernel_len.max(1);
-        [(peak / width, down), (peak % width, across)].map(|(tap, axis)| tap as isize - axis.origin() as isize)
+        [(peak / width, down), (peak % width, across)]
+            .map(|(tap, axis)| tap as isize - axis.origin() as isize)
     }
 }
 

@@ -1,9 +1,9 @@
 //! `solve --truth`: a stop beside the best that its method could have done.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::RangeInclusive};
 
 use earlystop::theory::{ClosedForm, ErrorPath, Norm, Risk, Svd, relative_efficiency};
-use earlystop::{Backend, Estimator, Position, Scalar};
+use earlystop::{Backend, Position, Scalar};
 
 use crate::output::{diagnostic, significant};
 use crate::plot::Panel;
@@ -20,8 +20,16 @@ pub enum Theory<'a> {
         learning_rate: f64,
         start: Option<&'a [f64]>,
     },
-    /// Conjugate gradients, or Landweber with bounds: there are only empirical oracles.
+    /// Conjugate gradients, bounds, or a start value taken from the response: there are only empirical oracles.
     Nonlinear,
+}
+
+/// A run that has stopped.
+pub struct Stopped<'a, T> {
+    pub estimate: &'a [T],
+    pub stop: Position<T>,
+    /// Takes it again, for its weak and strong errors over so many iterations.
+    pub error_paths: &'a dyn Fn(RangeInclusive<usize>) -> Result<[ErrorPath; 2], earlystop::Error>,
 }
 
 /// Flatten it into the JSON report.
@@ -43,12 +51,12 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Compares an `estimator` that stands at its stop with the truth. It may be left at another iteration.
+    /// Compares a run with the truth.
     ///
     /// Classical and balanced oracles need a linear method, a positive noise level and a design small
     /// enough to decompose. Otherwise the oracles are the empirical ones, interpolated on request.
     pub fn new<T: Scalar>(
-        estimator: &mut impl Estimator<Scalar = T>,
+        run: &Stopped<'_, T>,
         design: impl Backend<Scalar = T>,
         truth: &[T],
         noise_level: Option<f64>,
@@ -73,7 +81,7 @@ impl Comparison {
             }
         };
         let Some(noise_level) = noise_level else {
-            return Self::empirical(estimator, design, truth, interpolate);
+            return Self::empirical(run, design, truth, interpolate);
         };
 
         let svd = Svd::new(&design)?;
@@ -86,7 +94,7 @@ impl Comparison {
         };
         let last =
             if matches!(theory, Theory::TruncatedSvd) { svd.singular_values().len() } else { usize::MAX };
-        let errors = earlystop::theory::errors(&design, truth, estimator.estimate())?;
+        let errors = earlystop::theory::errors(&design, truth, run.estimate)?;
         let truth: Vec<f64> = truth.iter().map(|value| value.to_f64()).collect();
         let mut this = Self::default();
         for ((norm, name, title), error) in NORMS.into_iter().zip(errors) {
@@ -95,9 +103,9 @@ impl Comparison {
             let oracles = [("balanced", balanced.map(|at| at as f64)), ("classical", Some(classical as f64))];
             this.add(name, error, risk.at(classical).total(), &oracles);
             let marks = oracles.map(|(kind, at)| at.map(|at| (kind, at)));
-            let reach = estimator.iteration().max(classical).max(balanced.unwrap_or(0));
+            let reach = run.stop.iteration().max(classical).max(balanced.unwrap_or(0));
             let path = sample(&risk, reach.saturating_mul(4).max(10).min(last));
-            let (marks, stop) = (Vec::from_iter(marks.into_iter().flatten()), estimator.iteration() as f64);
+            let (marks, stop) = (Vec::from_iter(marks.into_iter().flatten()), run.stop.iteration() as f64);
             this.panels.push(Panel::risk(
                 &format!("{title} risk and its oracles"),
                 &path,
@@ -109,15 +117,15 @@ impl Comparison {
     }
 
     fn empirical<T: Scalar>(
-        estimator: &mut impl Estimator<Scalar = T>,
+        run: &Stopped<'_, T>,
         design: impl Backend<Scalar = T>,
         truth: &[T],
         interpolate: bool,
     ) -> Result<Self, earlystop::Error> {
-        let stop = estimator.position();
-        let errors = earlystop::theory::errors(&design, truth, estimator.estimate())?;
+        let stop = run.stop;
+        let errors = earlystop::theory::errors(&design, truth, run.estimate)?;
         let limit = stop.iteration().saturating_mul(20).max(10_000);
-        let paths = ErrorPath::weak_and_strong(estimator, design, truth, stop.iteration() + 1..=limit)?;
+        let paths = (run.error_paths)(stop.iteration() + 1..=limit)?;
         let mut this = Self::default();
         for (((_, name, title), path), error) in NORMS.into_iter().zip(paths).zip(errors) {
             if path.empirical_oracle() == limit {

@@ -31,9 +31,8 @@ pub(crate) fn spread<T: Scalar>(values: &[T]) -> T {
 pub(crate) fn distance<T: Scalar>(a: &[T], b: &[T]) -> T {
     let size = max(max(norm(a), norm(b)), T::MIN_POSITIVE);
     let unit = T::ONE / size;
-    let of_chunk = |(a, b): (&[T], &[T])| {
-        a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + square((a - b) * unit))
-    };
+    let of_chunk =
+        |(a, b): (&[T], &[T])| a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + square((a - b) * unit));
     size * a.chunks(256).zip(b.chunks(256)).map(of_chunk).fold(T::ZERO, |sum, part| sum + part).sqrt()
 }
 

@@ -2,6 +2,8 @@
 
 use super::memory::Minimum;
 use super::{Compose, Rule, Verdict};
+use crate::kernels::dot;
+use crate::noise::statistics::{correlation, is_correlated, kurtosis};
 use crate::{Position, Scalar, Spectral};
 
 /// The least look-ahead, which carries the search over the plateaus of a symmetric signal.
@@ -15,7 +17,8 @@ const PATIENCE: usize = 10;
 /// more evidence it needs.
 ///
 /// The search ends once it has gone as far again as its best iteration, and at least 10 steps. So it
-/// computes no full SVD, and is not drawn to the spurious minima near `m = n`.
+/// computes no full SVD, and is not drawn to the spurious minima near `m = n`. But it goes on while the
+/// residual is far from noise, as under a signal of one high frequency.
 ///
 /// ```
 /// use earlystop::prelude::*;
@@ -40,6 +43,15 @@ impl<T: Scalar> Gcv<T> {
     }
 }
 
+/// Whether a residual is smooth; or, with nothing found yet, whether it alternates or gathers in a few rows.
+fn shows_signal<T: Scalar>(residual: &[T], best: usize) -> bool {
+    let squares = dot(residual, residual);
+    let correlation = correlation(residual, squares);
+    let is_coloured = is_correlated(correlation, residual.len());
+    (is_coloured && correlation > T::ZERO)
+        || (best == 0 && (is_coloured || kurtosis(residual, squares) > T::from_usize(12)))
+}
+
 impl<T: Scalar> Default for Gcv<T> {
     fn default() -> Self {
         Self::new()
@@ -61,7 +73,8 @@ impl<T: Scalar, P: Spectral<Scalar = T> + ?Sized> Rule<P> for Gcv<T> {
         if best == iteration || self.best_value == T::ZERO {
             self.best_value = value;
         }
-        Verdict::stop_if(iteration.saturating_sub(best) >= best.max(PATIENCE), best)
+        let far_enough = iteration.saturating_sub(best) >= best.max(PATIENCE);
+        Verdict::stop_if(far_enough && !shows_signal(progress.residual_vector(), best), best)
     }
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {

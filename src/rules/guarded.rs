@@ -73,7 +73,8 @@ impl<T: Scalar> Guarded<T> {
             return Verdict::stop_if(residual <= self.threshold, iteration);
         }
         let now = Seen { iteration, residual, norm: norm(run.estimate()), spread: spread(run.estimate()) };
-        let steps_ago = |steps| self.recent.into_iter().flatten().find(|seen| seen.iteration + steps == iteration);
+        let steps_ago =
+            |steps| self.recent.into_iter().flatten().find(|seen| seen.iteration + steps == iteration);
         let (last, last_but_one) = (steps_ago(1), steps_ago(2));
         let stalls = |seen: &Seen<T>| seen.residual - residual <= ratio::<T>(8, rows) * seen.residual;
         self.stall = self.stall.or(last_but_one.filter(stalls));
@@ -83,7 +84,8 @@ impl<T: Scalar> Guarded<T> {
         if let Some(stall) = self.stall.filter(|stall| end.outgrows(stall)) {
             return Verdict::Stop(stall.iteration.into());
         }
-        let awaits_test = self.stall.is_none() && last.is_some_and(|last| now.outgrows(&last) && stalls(&last));
+        let awaits_test =
+            self.stall.is_none() && last.is_some_and(|last| now.outgrows(&last) && stalls(&last));
         if residual <= self.threshold && end.iteration == iteration && awaits_test {
             self.met = Some(now);
             return Verdict::Continue;
@@ -98,7 +100,9 @@ impl<T: Scalar> Guarded<T> {
 
 macro_rules! guards {
     ($method:ident) => {
-        impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Rule<$method<B, S>> for Guarded<T> {
+        impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Rule<$method<B, S>>
+            for Guarded<T>
+        {
             fn observe(&mut self, run: &$method<B, S>) -> Verdict<T> {
                 self.judge(run)
             }

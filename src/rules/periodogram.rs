@@ -17,7 +17,7 @@ use crate::{Error, Position, ResidualVector, Scalar};
 /// little too. The search ends a quarter as far again as the best iteration, but not before that one passes
 /// the Kolmogorov–Smirnov test for whiteness at the 5 % level, or the periodogram has crossed to the other
 /// side of the line: until then a plateau only means that signal is left. If neither
-/// happens, the rule is not met.
+/// happens, the rule is not met, unless it may settle [for the best](Self::or_best).
 ///
 /// An observation takes `n²` operations, or `n log n` with the feature `fft`.
 ///
@@ -41,6 +41,9 @@ pub struct Periodogram<T> {
     /// Whether the first periodogram lay above the line, and whether one since has lain on the other side.
     began_above: Option<bool>,
     crossed: bool,
+    /// Whether to settle for the best iteration, and that one's score.
+    settles: bool,
+    best_score: T,
 }
 
 /// How a cumulative periodogram lies beside the straight line.
@@ -64,7 +67,22 @@ impl<T: Scalar> Periodogram<T> {
             first_residual: None,
             began_above: None,
             crossed: false,
+            settles: false,
+            best_score: T::ZERO,
         })
+    }
+
+    /// Settles for the best iteration `b` if the residual never tests white, as that of a scan does not: once
+    /// `b > 0`, `2b + 5` steps are taken and the score has doubled, or when no step is left.
+    #[must_use]
+    pub fn or_best(self) -> Self {
+        Self { settles: true, ..self }
+    }
+
+    /// Whether the best iteration so far fails the rule's own tests.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn gave_up(&self) -> bool {
+        !self.may_end()
     }
 
     /// Whether `values` pass the rule's test for white noise. Ask it of the response: if that is white
@@ -114,15 +132,17 @@ impl<T: Scalar, P: ResidualVector<Scalar = T> + ?Sized> Rule<P> for Periodogram<
         let gaps = self.gaps(progress.residual_vector());
         let best = self.search.advance(iteration, gaps.mean_square, ratio(9, 10));
         if best == iteration {
-            self.best_is_white = gaps.white;
+            (self.best_is_white, self.best_score) = (gaps.white, gaps.mean_square);
         }
         self.crossed |= *self.began_above.get_or_insert(gaps.above) != gaps.above;
         let far_enough = iteration.saturating_sub(best) >= (best / 4).max(1);
-        Verdict::stop_if(self.may_end() && far_enough, best)
+        let is_hopeless =
+            best > 0 && iteration >= 2 * best + 5 && gaps.mean_square >= self.best_score + self.best_score;
+        Verdict::stop_if((self.may_end() && far_enough) || (self.settles && is_hopeless), best)
     }
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {
-        self.search.iteration().filter(|_| self.may_end()).map(Position::from)
+        self.search.iteration().filter(|_| self.may_end() || self.settles).map(Position::from)
     }
 
     fn lacks_history(&self, first: &P) -> bool {

@@ -166,6 +166,12 @@ impl<T: Real> Run<T> {
             (Reason::Diverged, _) => "lower --learning-rate".to_owned(),
             _ => "rescale the data, or use --precision f64".to_owned(),
         };
+        self.miss(place, &advice)
+    }
+
+    /// Says that the rule was not met, and what to do about it.
+    pub fn miss(&self, place: &str, advice: &str) -> Status {
+        let (reason, last) = (self.outcome.reason(), self.outcome.iterations());
         output::diagnostic(
             "warning",
             format_args!("the rule was not met{place}, as {reason} at iteration {last}; {advice}"),

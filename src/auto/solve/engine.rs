@@ -30,9 +30,10 @@ impl<'a, T: Scalar> Stop<'a, T> {
     fn plain<P: crate::ResidualVector<Scalar = T>>(self) -> Box<dyn rules::Rule<P> + 'a> {
         match self {
             Self::Iterations(count) => Box::new(Iterations::new(count)),
-            Self::Discrepancy(rule) | Self::Guarded(rule) | Self::Interpolated(rule) | Self::TwoStep(rule, _) => {
-                Box::new(rule)
-            }
+            Self::Discrepancy(rule)
+            | Self::Guarded(rule)
+            | Self::Interpolated(rule)
+            | Self::TwoStep(rule, _) => Box::new(rule),
             Self::Periodogram(rule) => Box::new(rule),
             Self::Follow(rule) => Box::new(rule),
             Self::Gcv => unreachable!("the settings keep GCV to truncated SVD"),
@@ -49,7 +50,12 @@ pub(crate) enum Engine<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Engine<'a, T> {
     /// Stands at iteration 0, from zero.
-    pub(crate) fn new(method: Method, settings: &Solve<T>, design: Design<'a, T>, response: &[T]) -> Result<Self, Error> {
+    pub(crate) fn new(
+        method: Method,
+        settings: &Solve<T>,
+        design: Design<'a, T>,
+        response: &[T],
+    ) -> Result<Self, Error> {
         Ok(match method {
             Method::TruncatedSvd => Self::Svd(TruncatedSvd::new(design, response)?, Vec::new()),
             Method::ConjugateGradients => Self::Cg(ConjugateGradients::new(design, response)?),
@@ -67,7 +73,12 @@ impl<'a, T: Scalar> Engine<'a, T> {
     }
 
     /// Returns to iteration 0 with a new response, keeping what is known of the design.
-    pub(crate) fn load(&mut self, design: Design<'_, T>, response: &[T], start: Option<&[T]>) -> Result<(), Error> {
+    pub(crate) fn load(
+        &mut self,
+        design: Design<'_, T>,
+        response: &[T],
+        start: Option<&[T]>,
+    ) -> Result<(), Error> {
         match (self, start) {
             (Self::Svd(svd, shift), Some(start)) => {
                 let mut left = vec![T::ZERO; response.len()];
@@ -91,7 +102,12 @@ impl<'a, T: Scalar> Engine<'a, T> {
         if let Self::Landweber(landweber) = self { Some(landweber.learning_rate()) } else { None }
     }
 
-    pub(super) fn run(&mut self, stop: Stop<'_, T>, cap: Option<usize>, observer: Observer<'_, T>) -> Result<Trace<T>, Error> {
+    pub(super) fn run(
+        &mut self,
+        stop: Stop<'_, T>,
+        cap: Option<usize>,
+        observer: Observer<'_, T>,
+    ) -> Result<Trace<T>, Error> {
         Ok(match self {
             Self::Svd(svd, shift) => {
                 let mut rule: Box<dyn rules::Rule<_>> = match stop {
@@ -123,22 +139,37 @@ impl<'a, T: Scalar> Engine<'a, T> {
         })
     }
 
-    /// Shows `observe` the estimates from iteration 0, until it has seen enough within `iterations`.
+    /// The weak and the strong errors from iteration 0, of the estimates as `blur` crops them.
     #[cfg(feature = "theory")]
-    pub(crate) fn walk(
+    pub(crate) fn error_paths(
         &mut self,
+        design: Design<'_, T>,
+        blur: Option<&crate::backends::Convolution<T, &[T]>>,
+        truth: &[T],
         iterations: core::ops::RangeInclusive<usize>,
-        observe: &mut dyn FnMut(&[T]) -> Result<bool, Error>,
-    ) -> Result<(), Error> {
-        use crate::theory::walk;
+    ) -> Result<[crate::theory::ErrorPath; 2], Error> {
+        use crate::theory::{ErrorPath, walk};
+        let (mut image, mut cropped) = (vec![T::ZERO; design.rows()], Vec::new());
+        design.apply(truth, &mut image);
+        let (mut weak, mut strong) = (ErrorPath::new(&image)?, ErrorPath::new(truth)?);
+        let mut push = |unknowns: &[T]| {
+            cropped.clear();
+            cropped.extend(blur.into_iter().flat_map(|blur| blur.crop(unknowns)));
+            let estimate = if blur.is_some() { &cropped } else { unknowns };
+            design.apply(estimate, &mut image);
+            weak.push(&image)?;
+            strong.push(estimate)?;
+            Ok(weak.is_past_oracle() && strong.is_past_oracle())
+        };
         match self {
-            Self::Svd(svd, shift) if !shift.is_empty() => walk(svd, iterations, |svd| {
-                observe(&Vec::from_iter(svd.estimate().iter().zip(&*shift).map(|(&value, &start)| value + start)))
+            Self::Svd(svd, shift) => walk(svd, iterations, |svd| {
+                let shifts = shift.iter().copied().chain(core::iter::repeat(T::ZERO));
+                push(&Vec::from_iter(svd.estimate().iter().zip(shifts).map(|(&value, start)| value + start)))
             }),
-            Self::Svd(svd, _) => walk(svd, iterations, |svd| observe(svd.estimate())),
-            Self::Landweber(landweber) => walk(landweber, iterations, |landweber| observe(landweber.estimate())),
-            Self::Cg(cg) => walk(cg, iterations, |cg| observe(cg.estimate())),
-        }
+            Self::Landweber(landweber) => walk(landweber, iterations, |landweber| push(landweber.estimate())),
+            Self::Cg(cg) => walk(cg, iterations, |cg| push(cg.estimate())),
+        }?;
+        Ok([weak, strong])
     }
 }
 

@@ -19,7 +19,12 @@ pub(super) struct Follow<T> {
 
 impl<T: Scalar> Follow<T> {
     /// `residual` is that of the automatic stop, and `whole` that of no fit at all.
-    pub(super) fn new(finding: &Finding<T>, [residual, whole]: [T; 2], rows: usize, is_bounded: bool) -> Self {
+    pub(super) fn new(
+        finding: &Finding<T>,
+        [residual, whole]: [T; 2],
+        rows: usize,
+        is_bounded: bool,
+    ) -> Self {
         let (variance, count) = (finding.level * finding.level, T::from_usize(rows));
         Self {
             // A gentler method comes near that residual long before it reaches it.
@@ -38,8 +43,11 @@ impl<T: Scalar, P: Progress<Scalar = T>> Rule<P> for Follow<T> {
         let mut stalls = false;
         if iteration.is_power_of_two() {
             let gain = self.mark.replace(residual).map(|before| before - residual).filter(|_| iteration >= 8);
-            let bounds_misfit = |gain| self.is_bounded && iteration >= 256 && gain < residual * ratio(1, 1000);
-            stalls = gain.is_some_and(|gain| (residual <= self.noise && gain < self.least_gain) || bounds_misfit(gain));
+            let bounds_misfit =
+                |gain| self.is_bounded && iteration >= 256 && gain < residual * ratio(1, 1000);
+            stalls = gain.is_some_and(|gain| {
+                (residual <= self.noise && gain < self.least_gain) || bounds_misfit(gain)
+            });
         }
         if stalls || residual <= self.threshold { Verdict::Stop(iteration.into()) } else { Verdict::Continue }
     }

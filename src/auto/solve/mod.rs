@@ -36,11 +36,11 @@ mod trace;
 use alloc::vec::Vec;
 
 pub use choices::{Ends, Method, Rule};
-#[cfg(feature = "studies")]
-pub(crate) use {engine::Engine, policy::Job};
 pub use note::Note;
 pub use plan::Plan;
 pub use solution::Solution;
+#[cfg(feature = "studies")]
+pub(crate) use {engine::Engine, policy::Job};
 
 use crate::backends::Window;
 use crate::support::checks;

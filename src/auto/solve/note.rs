@@ -125,7 +125,10 @@ impl fmt::Display for Note {
         let mut level = |given: f64, estimated: f64, consequence: &str| {
             let side = if given < estimated { "low" } else { "high" };
             let (given, estimated) = (Short(given), Short(estimated));
-            write!(f, "the noise level {given} is too {side}, as the data show about {estimated}, so {consequence}")
+            write!(
+                f,
+                "the noise level {given} is too {side}, as the data show about {estimated}, so {consequence}"
+            )
         };
         match *self {
             Self::NoiseLevelCorrected { given, estimated } => level(given, estimated, "the automatic rule is used"),

@@ -76,13 +76,16 @@ impl<T: Scalar> Solve<T> {
             _ => Some(len),
         };
         let too_long = Error::Parameter { name: "kernel", requirement: "no larger than a full response" };
-        let unknowns = unknowns(shape.0, kernel_shape.0).zip(unknowns(shape.1, kernel_shape.1)).ok_or(too_long)?;
+        let unknowns =
+            unknowns(shape.0, kernel_shape.0).zip(unknowns(shape.1, kernel_shape.1)).ok_or(too_long)?;
         checks::vector(Input::Kernel, kernel, kernel_shape.0.saturating_mul(kernel_shape.1))?;
         if !kernel.is_empty() && kernel.iter().all(|&tap| tap == T::ZERO) {
             return Err(Error::Zero { input: Input::Kernel });
         }
         checks::require(!kernel.is_empty(), "kernel", "at least one value long")?;
-        responses.iter().try_for_each(|response| checks::response(response, shape.0.saturating_mul(shape.1)))?;
+        responses
+            .iter()
+            .try_for_each(|response| checks::response(response, shape.0.saturating_mul(shape.1)))?;
 
         let mut notes = Vec::new();
         notes.extend(kernel::off_centre(kernel, kernel_shape).filter(|_| self.window == Window::Same));
@@ -90,17 +93,29 @@ impl<T: Scalar> Solve<T> {
             let misfit = || ends::of_zero_ends((kernel, kernel_shape), self.window, responses, shape);
             Some(self.choose_ends(misfit, &mut notes)?)
         } else {
-            checks::require(self.ends.is_none_or(|ends| ends == Ends::Auto), "ends", "left out for this window")?;
+            checks::require(
+                self.ends.is_none_or(|ends| ends == Ends::Auto),
+                "ends",
+                "left out for this window",
+            )?;
             None
         };
-        let blur = Convolution::observed(kernel, kernel_shape, unknowns, self.window, ends == Some(Ends::Open))?;
+        let blur =
+            Convolution::observed(kernel, kernel_shape, unknowns, self.window, ends == Some(Ends::Open))?;
         let mut plan = Plan::new(self, Operator::Blur(blur), responses)?;
-        notes.extend((plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD).then_some(Note::SlowMethod));
+        notes.extend(
+            (plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD)
+                .then_some(Note::SlowMethod),
+        );
         (plan.ends, plan.notes) = (ends, notes);
         Ok(plan)
     }
 
-    fn choose_ends(&self, misfit: impl Fn() -> Result<Misfit, Error>, notes: &mut Vec<Note>) -> Result<Ends, Error> {
+    fn choose_ends(
+        &self,
+        misfit: impl Fn() -> Result<Misfit, Error>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Ends, Error> {
         let by_default = match self.named_rule() {
             _ if self.is_automatic() => Some(Ends::Auto),
             Some(_) => Some(Ends::Zero),
@@ -126,7 +141,8 @@ impl<'a, T: Scalar> Plan<'a, T> {
     fn new(settings: &'a Solve<T>, operator: Operator<'a, T>, responses: &[&'a [T]]) -> Result<Self, Error> {
         let method = settings.choose_method()?;
         checks::require(!responses.is_empty(), "number of responses", "at least 1")?;
-        let plan = Self { settings, operator, responses: responses.to_vec(), method, ends: None, notes: Vec::new() };
+        let plan =
+            Self { settings, operator, responses: responses.to_vec(), method, ends: None, notes: Vec::new() };
         responses.iter().try_for_each(|response| checks::shape(&plan.design(), response).map(drop))?;
         if let Some(start) = settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
             checks::length(Input::Start, plan.unknowns().saturating_mul(responses.len()), start.len())?;
@@ -137,6 +153,14 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// What is known before any step is taken. Each solution repeats it.
     pub fn notes(&self) -> &[Note] {
         &self.notes
+    }
+
+    /// Whether the runs begin at a value derived from what was given, such as [`Convolution::start`]. The closed
+    /// forms of a linear method's risk then do not hold.
+    pub fn chooses_start(&self) -> bool {
+        let is_left_to_us = self.settings.is_automatic() && self.settings.start.is_none();
+        self.ends == Some(Ends::Open)
+            || (self.blur().is_some() && is_left_to_us && self.method != Method::TruncatedSvd)
     }
 
     /// A solution for each response. With the feature `parallel` they share the threads.
@@ -173,15 +197,27 @@ impl<'a, T: Scalar> Plan<'a, T> {
         solutions.into_iter().flatten().collect()
     }
 
-    fn solve<'p>(&'p self, engine: &mut Option<Engine<'p, T>>, channel: usize, observer: Observer<'_, T>) -> Result<Solution<T>, Error> {
+    fn solve<'p>(
+        &'p self,
+        engine: &mut Option<Engine<'p, T>>,
+        channel: usize,
+        observer: Observer<'_, T>,
+    ) -> Result<Solution<T>, Error> {
         let (settings, response, start) = (self.settings, self.responses[channel], self.start(channel)?);
         let engine = self.load(engine, channel, start.as_deref())?;
         let learning_rate = engine.learning_rate();
-        let job = Job { settings, design: self.design(), blur: self.blur(), response, start: start.as_deref(), observer };
+        let job = Job {
+            settings,
+            design: self.design(),
+            blur: self.blur(),
+            response,
+            start: start.as_deref(),
+            observer,
+        };
         let decision = job.decide(engine)?;
         let trace = decision.trace;
         Ok(Solution {
-            estimate: self.crop(&trace.estimate).unwrap_or(trace.estimate),
+            estimate: self.crop(trace.estimate),
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
@@ -216,14 +252,17 @@ impl<'a, T: Scalar> Plan<'a, T> {
         let (settings, len) = (self.settings, self.unknowns());
         let given = settings.start.as_deref().map(|all| all.chunks(len).nth(channel).unwrap_or(all));
         let Some(blur) = self.blur() else { return Ok(given.map(<[T]>::to_vec)) };
-        let is_ours = self.ends == Some(Ends::Open) || (settings.is_automatic() && self.method != Method::TruncatedSvd);
-        if given.is_none() && !is_ours {
+        if given.is_none() && !self.chooses_start() {
             return Ok(None);
         }
         let mut start = allocate(T::ZERO, blur.cols())?;
         match given {
             Some(given) => blur.pad(given, &mut start),
-            None => blur.start(self.responses[channel], &mut start, &mut allocate(T::ZERO, blur.rows() + blur.cols())?)?,
+            None => blur.start(
+                self.responses[channel],
+                &mut start,
+                &mut allocate(T::ZERO, blur.rows() + blur.cols())?,
+            )?,
         }
         Ok(Some(start))
     }
@@ -244,9 +283,11 @@ impl<'a, T: Scalar> Plan<'a, T> {
         self.blur().map_or(self.design().cols(), Convolution::cropped_len)
     }
 
-    fn crop(&self, unknowns: &[T]) -> Option<Vec<T>> {
-        let blur = self.blur().filter(|_| self.ends == Some(Ends::Open))?;
-        Some(Vec::from_iter(blur.cropped_rows(unknowns)).concat())
+    fn crop(&self, unknowns: Vec<T>) -> Vec<T> {
+        match self.blur().filter(|_| self.ends == Some(Ends::Open)) {
+            Some(blur) => Vec::from_iter(blur.cropped_rows(&unknowns)).concat(),
+            None => unknowns,
+        }
     }
 
     /// The weak and the strong error of every iterate for response number `channel`, as
@@ -262,24 +303,13 @@ impl<'a, T: Scalar> Plan<'a, T> {
         truth: &[T],
         iterations: core::ops::RangeInclusive<usize>,
     ) -> Result<[crate::theory::ErrorPath; 2], Error> {
-        use crate::theory::ErrorPath;
         checks::require(channel < self.responses.len(), "channel", "one of the responses")?;
         checks::vector(Input::Truth, truth, self.unknowns())?;
         let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
         let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
         let design = closed.as_ref().map_or(self.design(), |closed| closed);
-        let mut image = vec![T::ZERO; design.rows()];
-        design.apply(truth, &mut image);
-        let (mut weak, mut strong) = (ErrorPath::new(&image)?, ErrorPath::new(truth)?);
-        self.load(&mut None, channel, self.start(channel)?.as_deref())?.walk(iterations, &mut |unknowns| {
-            let cropped = self.crop(unknowns);
-            let estimate = cropped.as_deref().unwrap_or(unknowns);
-            design.apply(estimate, &mut image);
-            weak.push(&image)?;
-            strong.push(estimate)?;
-            Ok(weak.is_past_oracle() && strong.is_past_oracle())
-        })?;
-        Ok([weak, strong])
+        let start = self.start(channel)?;
+        self.load(&mut None, channel, start.as_deref())?.error_paths(design, self.blur(), truth, iterations)
     }
 }
 

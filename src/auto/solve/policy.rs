@@ -27,8 +27,8 @@ pub(crate) struct Job<'a, T> {
 }
 
 /// A stop, and how it came about.
-pub(crate) struct Decision<T> {
-    pub(crate) trace: Trace<T>,
+pub(super) struct Decision<T> {
+    pub(super) trace: Trace<T>,
     pub(super) rule: Rule,
     pub(super) noise_level: Option<T>,
     pub(super) threshold: Option<T>,
@@ -45,20 +45,32 @@ impl<T> Decision<T> {
 type Decided<T> = Result<Decision<T>, Error>;
 
 impl<T: Scalar> Job<'_, T> {
-    pub(crate) fn decide(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
+    pub(super) fn decide(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
         let settings = self.settings;
         match (settings.named_rule(), settings.noise_level) {
             (Some(Rule::Auto), _) => self.automatic(engine),
             (Some(rule), _) => self.literal(engine, rule).and_then(|decision| self.warn(engine, decision)),
             (None, None) if settings.method.is_some() => self.by_own_rule(engine),
             // Even the true level stops a photograph too early.
-            (None, Some(level)) if settings.method.is_some() || !self.is_picture() => self.by_level(engine, level, None),
+            (None, Some(level)) if settings.method.is_some() || !self.is_picture() => {
+                self.by_level(engine, level, None)
+            }
             (None, _) => self.automatic(engine),
         }
     }
 
-    /// A named rule to the letter, with no checks.
-    pub(crate) fn literal(&self, engine: &mut Engine<'_, T>, rule: Rule) -> Decided<T> {
+    /// The same stop, without the checks that could only warn of it.
+    #[cfg(feature = "studies")]
+    pub(crate) fn stop(&self, engine: &mut Engine<'_, T>) -> Result<Trace<T>, Error> {
+        let decision = match self.settings.named_rule() {
+            Some(rule) => self.literal(engine, rule),
+            None => self.decide(engine),
+        };
+        Ok(decision?.trace)
+    }
+
+    /// A named rule to the letter.
+    fn literal(&self, engine: &mut Engine<'_, T>, rule: Rule) -> Decided<T> {
         let (settings, rows) = (self.settings, self.response.len());
         let (mut level, mut threshold, mut periodogram) = (settings.noise_level, None, None);
         let stop = match rule {
@@ -95,7 +107,8 @@ impl<T: Scalar> Job<'_, T> {
         let Some(level) = decision.threshold.map(|threshold| (threshold / T::from_usize(rows)).sqrt()) else {
             return Ok(decision);
         };
-        let is_odd = differences.is_some_and(|found| level < found * ratio(3, 4) || level > found * ratio(3, 1));
+        let is_odd =
+            differences.is_some_and(|found| level < found * ratio(3, 4) || level > found * ratio(3, 1));
         if is_odd || !decision.notes.is_empty() {
             let reference = Reference::find(self, engine)?;
             if reference.contradicts(level, differences, rows) {
@@ -110,7 +123,8 @@ impl<T: Scalar> Job<'_, T> {
     /// Adds what a stop's own run shows to be wrong.
     fn inspect(&self, decision: Decision<T>) -> Decision<T> {
         let Trace { correlation, outcome, .. } = decision.trace;
-        let blown_up = decision.trace.blow_up(self.response).map(|growth| Note::BlownUp { growth: growth.to_f64() });
+        let blown_up =
+            decision.trace.blow_up(self.response).map(|growth| Note::BlownUp { growth: growth.to_f64() });
         // A fixed count or a missed rule makes no claim on the residual, and rounding has no colour to speak of.
         let claims_noise = outcome.reached() && !matches!(decision.rule, Rule::Iterations(_));
         let is_rounding = outcome.residual() <= T::EPSILON * square(norm(self.response));
@@ -145,30 +159,53 @@ impl<T: Scalar> Job<'_, T> {
             let follow = Follow::new(&finding, residuals, self.response.len(), self.settings.is_bounded());
             trace = engine.run(Stop::Follow(follow), self.settings.max_iterations, self.observer)?;
         }
-        let (correlation, magnification) = (finding.correlation.map(T::to_f64), finding.magnification.map(T::to_f64));
-        let misses = trace.outcome.residual() > T::from_usize(2 * self.response.len()) * square(finding.level);
-        let decision = Decision { trace, rule: Rule::Auto, noise_level: Some(finding.level), threshold: None, notes: Vec::new() }
-            .noting(correlation.map(|correlation| Note::CorrelatedNoise { correlation }))
-            .noting(magnification.filter(|&factor| factor > 10.0).map(|magnification| Note::ExactFit { magnification }))
-            .noting(says_little.then_some(Note::MostlyNoise));
+        let (correlation, magnification) =
+            (finding.correlation.map(T::to_f64), finding.magnification.map(T::to_f64));
+        let misses =
+            trace.outcome.residual() > T::from_usize(2 * self.response.len()) * square(finding.level);
+        let decision = Decision {
+            trace,
+            rule: Rule::Auto,
+            noise_level: Some(finding.level),
+            threshold: None,
+            notes: Vec::new(),
+        }
+        .noting(correlation.map(|correlation| Note::CorrelatedNoise { correlation }))
+        .noting(
+            magnification
+                .filter(|&factor| factor > 10.0)
+                .map(|magnification| Note::ExactFit { magnification }),
+        )
+        .noting(says_little.then_some(Note::MostlyNoise));
         // The twin has judged the residual's colour, but not that of a run which bounds held back.
         let is_unjudged = magnification.is_some() || (misses && self.settings.is_bounded());
         Ok(if is_unjudged { self.inspect(decision) } else { decision })
     }
 
     /// The guarded discrepancy rule, unless the data contradict its level.
-    fn by_level(&self, engine: &mut Engine<'_, T>, level: T, mut reference: Option<Reference<T>>) -> Decided<T> {
+    fn by_level(
+        &self,
+        engine: &mut Engine<'_, T>,
+        level: T,
+        mut reference: Option<Reference<T>>,
+    ) -> Decided<T> {
         let (rows, differences) = (self.response.len(), self.differences());
         let chance = T::ONE + T::from_usize(3) / T::from_usize(rows).sqrt();
-        let is_borne_out = differences.is_some_and(|found| found <= level * chance && level <= found * ratio(3, 1));
+        let is_borne_out =
+            differences.is_some_and(|found| found <= level * chance && level <= found * ratio(3, 1));
         if reference.is_none() && level > T::ZERO && !is_borne_out && rows >= 16 {
             reference = Some(Reference::find(self, engine)?);
         }
         let correct = |engine: &mut Engine<'_, T>, reference: Reference<T>| {
-            let note = Note::NoiseLevelCorrected { given: level.to_f64(), estimated: reference.finding.level.to_f64() };
+            let note = Note::NoiseLevelCorrected {
+                given: level.to_f64(),
+                estimated: reference.finding.level.to_f64(),
+            };
             Ok(self.adopt(engine, reference)?.noting(note))
         };
-        if let Some(reference) = reference.take_if(|reference| reference.contradicts(level, differences, rows)) {
+        if let Some(reference) =
+            reference.take_if(|reference| reference.contradicts(level, differences, rows))
+        {
             return correct(engine, reference);
         }
 
@@ -191,7 +228,8 @@ impl<T: Scalar> Job<'_, T> {
                 false => Ok(self.adopt(engine, reference)?.noting(Note::StopCorrected { was_early: false })),
             };
         }
-        let was_guarded = level > T::ZERO && trace.outcome.reached() && trace.outcome.residual() > rule.threshold();
+        let was_guarded =
+            level > T::ZERO && trace.outcome.reached() && trace.outcome.residual() > rule.threshold();
         let (noise_level, threshold) = (Some(level), Some(rule.threshold()));
         let decision = Decision { trace, rule: Rule::Discrepancy, noise_level, threshold, notes: Vec::new() };
         Ok(self.inspect(decision.noting(was_guarded.then_some(Note::StopGuarded))))
@@ -200,7 +238,8 @@ impl<T: Scalar> Job<'_, T> {
     /// GCV for truncated SVD and the periodogram for the others, unless the automatic stop shows them wrong.
     fn by_own_rule(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
         let is_svd = matches!(engine, Engine::Svd(..));
-        let mut periodogram = (!is_svd).then(|| Periodogram::new(self.response.len())).transpose()?.map(Periodogram::or_best);
+        let mut periodogram =
+            (!is_svd).then(|| Periodogram::new(self.response.len())).transpose()?.map(Periodogram::or_best);
         let reference = Reference::find(self, engine)?;
         let mut cap = self.settings.max_iterations;
         if matches!(engine, Engine::Cg(_)) && reference.trace.outcome.reached() {
@@ -208,18 +247,31 @@ impl<T: Scalar> Job<'_, T> {
             let far = reference.trace.outcome.iterations().saturating_mul(10).saturating_add(100);
             cap = Some(cap.map_or(far, |cap| cap.min(far)));
         }
-        let (stop, rule) = periodogram.as_mut().map_or((Stop::Gcv, Rule::Gcv), |rule| (Stop::Periodogram(rule), Rule::Periodogram));
+        let (stop, rule) = periodogram
+            .as_mut()
+            .map_or((Stop::Gcv, Rule::Gcv), |rule| (Stop::Periodogram(rule), Rule::Periodogram));
         let trace = engine.run(stop, cap, self.observer)?;
         let never_white = periodogram.as_ref().is_some_and(Periodogram::gave_up);
         let white_response = periodogram.as_mut().and_then(|rule| self.white_response(rule));
 
         let was_early = reference.finds_early(&trace, self.response);
-        let was_cut_short = !trace.outcome.reached() && Some(trace.outcome.iterations()) != self.settings.max_iterations;
-        let was_late = reference.finds_late(&trace) && !(self.settings.is_bounded() && trace.outcome.reached());
+        let was_cut_short =
+            !trace.outcome.reached() && Some(trace.outcome.iterations()) != self.settings.max_iterations;
+        let was_late =
+            reference.finds_late(&trace) && !(self.settings.is_bounded() && trace.outcome.reached());
         if was_early || was_late || (was_cut_short && reference.trace.outcome.reached()) {
-            return Ok(self.adopt(engine, reference)?.noting(white_response).noting(Note::StopCorrected { was_early }));
+            return Ok(self
+                .adopt(engine, reference)?
+                .noting(white_response)
+                .noting(Note::StopCorrected { was_early }));
         }
-        let decision = Decision { trace, rule, noise_level: Some(reference.finding.level), threshold: None, notes: Vec::new() };
+        let decision = Decision {
+            trace,
+            rule,
+            noise_level: Some(reference.finding.level),
+            threshold: None,
+            notes: Vec::new(),
+        };
         Ok(self.inspect(decision.noting(white_response).noting(never_white.then_some(Note::NeverWhite))))
     }
 

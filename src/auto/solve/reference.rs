@@ -3,8 +3,8 @@
 use super::engine::Engine;
 use super::policy::Job;
 use super::trace::{Trace, size};
-use crate::noise::statistics::{distance, square};
 use crate::kernels::norm;
+use crate::noise::statistics::{distance, square};
 use crate::rules::{Finding, PictureTwin, Twin};
 use crate::scalar::{max, min, ratio};
 use crate::{ConjugateGradients, Error, Estimator, Scalar};

@@ -89,5 +89,9 @@ impl<T: Scalar> Trace<T> {
 pub(super) fn size<T: Scalar>(values: &[T]) -> T {
     let whole = max(norm(values), T::MIN_POSITIVE);
     let baseline = square(mean(values) / whole) * T::from_usize(values.len());
-    if whole == T::MIN_POSITIVE { T::ZERO } else { whole * max(T::ZERO, T::ONE - ratio::<T>(99, 100) * baseline).sqrt() }
+    if whole == T::MIN_POSITIVE {
+        T::ZERO
+    } else {
+        whole * max(T::ZERO, T::ONE - ratio::<T>(99, 100) * baseline).sqrt()
+    }
 }

@@ -64,7 +64,7 @@ impl Method {
             Stopping::Interpolated => self == Self::ConjugateGradients || self.is_tree(),
             Stopping::TwoStep => self == Self::TruncatedSvd || greedy,
             Stopping::Growing(_) | Stopping::ResidualRatio | Stopping::TwoStepResidualRatio => greedy,
-            Stopping::Periodogram => self.is_inverse(),
+            Stopping::Periodogram | Stopping::Guarded => self.is_inverse(),
             Stopping::Gcv => self == Self::TruncatedSvd,
         }
     }
@@ -100,6 +100,9 @@ pub enum Stopping {
     Gcv,
     /// The front door's own choice, for every method. It is not told the noise level.
     Auto,
+    /// What the front door does with a named inverse method and the noise level: the discrepancy rule, guarded
+    /// and checked.
+    Guarded,
 }
 
 /// The name on the command line, such as `two-step` or `safe=1.1`.
@@ -116,6 +119,7 @@ impl fmt::Display for Stopping {
             Self::Periodogram => "periodogram",
             Self::Gcv => "gcv",
             Self::Auto => "auto",
+            Self::Guarded => "guarded",
         })
     }
 }

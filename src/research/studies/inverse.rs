@@ -2,12 +2,12 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::stops::Stops;
 use super::{Method, Row, Score, Settings, Stopping, runner};
 use crate::problems::Stream;
+use crate::solve::{self, Engine, Job, Rule, Solve};
 use crate::support::{checks, diagnosis};
-use crate::theory::{ClosedForm, ErrorPath, Norm, Svd, errors};
-use crate::{Backend, ConjugateGradients, Error, Estimator, Input, Landweber, Outcome, TruncatedSvd};
+use crate::theory::{ClosedForm, Norm, Svd, errors};
+use crate::{Backend, Error, Input, Outcome};
 
 type Design<'a> = &'a (dyn Backend<Scalar = f64> + Sync);
 
@@ -26,21 +26,18 @@ pub(super) fn run(
     truth: &[f64],
     job: runner::Job<'_>,
 ) -> Result<Vec<Row>, Error> {
-    let shape @ (rows, cols) = checks::not_empty(design.rows(), design.cols())?;
+    let (rows, cols) = checks::not_empty(design.rows(), design.cols())?;
     checks::vector(Input::Truth, truth, cols)?;
     let mut signal = vec![0.0; rows];
     design.apply(truth, &mut signal);
     if !signal.iter().all(|value| value.is_finite()) {
         return Err(diagnosis::design_fault(&design));
     }
-    let stops = Stops::new(settings, settings.noise_level, rows, shape)?;
     let experiment = Experiment { settings, design, truth, signal, job };
-    let (signal, mut shared) = (&experiment.signal[..], None);
-
-    let mut all = Vec::new();
+    let (mut all, mut shared) = (Vec::new(), None);
     for &method in &settings.methods {
         if method == Method::ConjugateGradients {
-            all.extend(experiment.conjugate_gradients(&stops)?);
+            all.extend(experiment.conjugate_gradients()?);
             continue;
         }
         let svd: &Svd = match &mut shared {
@@ -48,36 +45,74 @@ pub(super) fn run(
             empty => empty.insert(Svd::new(design)?),
         };
         all.extend(if method == Method::TruncatedSvd {
-            let new = || TruncatedSvd::new(design, signal);
-            experiment.linear(method, &ClosedForm::truncated_svd(svd), new, |estimator, rule| {
-                stops.spectral(estimator, rule)
-            })?
+            experiment.linear(method, &ClosedForm::truncated_svd(svd), Solve::new())?
         } else {
             let automatic = svd.singular_values().first().map_or(1.0, |largest| largest.powi(-2));
             let rate = settings.learning_rate.unwrap_or(automatic);
-            let new = || Landweber::new(design, signal)?.with_learning_rate(rate);
-            experiment.linear(method, &ClosedForm::landweber(svd, rate)?, new, |estimator, rule| {
-                stops.inverse(estimator, rule)
-            })?
+            experiment.linear(method, &ClosedForm::landweber(svd, rate)?, Solve::new().learning_rate(rate))?
         });
     }
     Ok(all)
 }
 
+fn named(method: Method) -> solve::Method {
+    match method {
+        Method::TruncatedSvd => solve::Method::TruncatedSvd,
+        Method::Landweber => solve::Method::Landweber,
+        _ => solve::Method::ConjugateGradients,
+    }
+}
+
 impl Experiment<'_> {
-    /// Gives `estimator` the response of a run.
-    fn load(&self, estimator: &mut impl Estimator<Scalar = f64>, run: usize) -> Result<(), Error> {
-        estimator.restart(
-            &Stream::of_run(self.job.seed, run as u64).perturb(&self.signal, self.settings.noise_level),
-        )
+    /// What the front door is told under a rule.
+    fn settings_for(&self, method: Method, rule: Stopping) -> Solve<f64> {
+        let Settings { noise_level, threshold, max_iterations, .. } = *self.settings;
+        let blind = Solve::new().method(named(method)).max_iterations(max_iterations);
+        let told = blind.clone().noise_level(noise_level);
+        let discrepancy = threshold.into_iter().fold(told.clone().rule(Rule::Discrepancy), Solve::threshold);
+        match rule {
+            Stopping::Auto => blind.rule(Rule::Auto),
+            Stopping::Periodogram => blind.rule(Rule::Periodogram),
+            Stopping::Gcv => blind.rule(Rule::Gcv),
+            Stopping::Guarded => told,
+            Stopping::Safe(factor) => discrepancy.safety_factor(factor),
+            Stopping::Interpolated => discrepancy.interpolate(),
+            Stopping::TwoStep => discrepancy.two_step(),
+            _ => discrepancy,
+        }
     }
 
-    fn linear<E: Estimator<Scalar = f64>>(
+    /// Gives `engine` the response of a run, and `visit` its stop and estimate under each rule.
+    fn stop_all<R>(
+        &self,
+        (method, engine): (Method, &mut Engine<'_, f64>),
+        run: usize,
+        visit: impl Fn(Stopping, Outcome<f64>, &[f64]) -> Result<R, Error>,
+    ) -> Result<Vec<R>, Error> {
+        let response =
+            &Stream::of_run(self.job.seed, run as u64).perturb(&self.signal, self.settings.noise_level);
+        engine.load(self.design, response, None)?;
+        let stop = |rule| {
+            let settings = &self.settings_for(method, rule);
+            let job = Job {
+                settings,
+                design: self.design,
+                blur: None,
+                response,
+                start: None,
+                observer: &|_, _| {},
+            };
+            let trace = job.stop(engine)?;
+            visit(rule, trace.outcome, &trace.estimate)
+        };
+        self.settings.rules_of(method).map(stop).collect()
+    }
+
+    fn linear(
         &self,
         method: Method,
         closed_form: &ClosedForm<'_>,
-        new: impl Fn() -> Result<E, Error> + Sync,
-        stop: impl Fn(&mut E, Stopping) -> Result<Outcome<f64>, Error> + Sync,
+        set_up: Solve<f64>,
     ) -> Result<Vec<Row>, Error> {
         let ideal = |norm| {
             let risk = closed_form.risk(norm, self.truth, self.settings.noise_level)?;
@@ -91,45 +126,30 @@ impl Experiment<'_> {
             })
         };
         let (weak, strong) = (ideal(Norm::Weak)?, ideal(Norm::Strong)?);
-        self.job.rows(new, |estimator, run| {
-            self.load(estimator, run)?;
-            let row = |rule| {
-                let outcome = stop(estimator, rule)?;
-                let errors = errors(self.design, self.truth, estimator.estimate())?;
+        let new = || Engine::new(named(method), &set_up, self.design, &self.signal);
+        self.job.rows(new, |engine, run| {
+            self.stop_all((method, engine), run, |rule, outcome, estimate| {
+                let errors = errors(self.design, self.truth, estimate)?;
                 let (weak, strong) =
                     (Score { error: errors[0], ..weak }, Some(Score { error: errors[1], ..strong }));
                 Ok(Row { method, rule, run, outcome, weak, strong })
-            };
-            self.settings.rules_of(method).map(row).collect()
+            })
         })
     }
 
-    fn conjugate_gradients(&self, stops: &Stops) -> Result<Vec<Row>, Error> {
+    fn conjugate_gradients(&self) -> Result<Vec<Row>, Error> {
         let method = Method::ConjugateGradients;
-        self.job.rows(
-            || ConjugateGradients::new(self.design, &self.signal),
-            |estimator, run| {
-                self.load(estimator, run)?;
-                let stop = |rule| match rule {
-                    Stopping::Interpolated => Ok((rule, stops.interpolating(estimator, rule)?)),
-                    _ => Ok((rule, stops.inverse(estimator, rule)?)),
-                };
-                let stopped: Vec<_> =
-                    self.settings.rules_of(method).map(stop).collect::<Result<_, Error>>()?;
-                let paths = ErrorPath::weak_and_strong(
-                    estimator,
-                    self.design,
-                    self.truth,
-                    self.settings.horizon(&stopped),
-                )?;
-                let row = |(rule, outcome): (Stopping, Outcome<f64>)| {
-                    let [weak, strong] = paths
-                        .each_ref()
-                        .map(|path| Score::empirical(path, outcome, rule == Stopping::Interpolated));
-                    Row { method, rule, run, outcome, weak, strong: Some(strong) }
-                };
-                Ok(stopped.into_iter().map(row).collect())
-            },
-        )
+        let new = || Engine::new(named(method), &Solve::new(), self.design, &self.signal);
+        self.job.rows(new, |engine, run| {
+            let stopped = self.stop_all((method, engine), run, |rule, outcome, _| Ok((rule, outcome)))?;
+            let paths = engine.error_paths(self.design, None, self.truth, self.settings.horizon(&stopped))?;
+            let row = |(rule, outcome): (Stopping, Outcome<f64>)| {
+                let [weak, strong] = paths
+                    .each_ref()
+                    .map(|path| Score::empirical(path, outcome, rule == Stopping::Interpolated));
+                Row { method, rule, run, outcome, weak, strong: Some(strong) }
+            };
+            Ok(stopped.into_iter().map(row).collect())
+        })
     }
 }

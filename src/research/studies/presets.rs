@@ -127,6 +127,8 @@ fn unknown_noise(problem: Problem) -> [Study<'static>; 3] {
                 Stopping::TwoStep,
                 Stopping::Periodogram,
                 Stopping::Gcv,
+                Stopping::Guarded,
+                Stopping::Auto,
             ])
             .with_max_iterations(20_000)
     })

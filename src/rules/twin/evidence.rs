@@ -40,11 +40,13 @@ impl<T: Scalar> Windows<T> {
         };
         // Without noise, `Q` drifts up by half as the steps' filters fill in.
         let has_risen = |quietest: Energy<T>| {
-            latest.level - quietest.level > ratio::<T>(1, 2) + (square(latest.doubt) + square(quietest.doubt)).sqrt()
+            latest.level - quietest.level
+                > ratio::<T>(1, 2) + (square(latest.doubt) + square(quietest.doubt)).sqrt()
         };
         let is_evidence = self.quietest.is_some_and(has_risen);
         if count >= max(T::from_usize(5), ratio::<T>(3, 20) * used) {
-            self.quietest = self.quietest.filter(|quietest| quietest.upper() <= latest.upper()).or(Some(latest));
+            self.quietest =
+                self.quietest.filter(|quietest| quietest.upper() <= latest.upper()).or(Some(latest));
             self.opened = point;
         }
         is_evidence

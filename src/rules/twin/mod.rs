@@ -28,7 +28,9 @@ use crate::scalar::{max, min};
 use crate::support::checks;
 use crate::support::slices::{copy, take};
 use crate::support::vectors::vectors;
-use crate::{Backend, ConjugateGradients, Error, Estimator, Pass, Position, Progress, ResidualVector, Scalar};
+use crate::{
+    Backend, ConjugateGradients, Error, Estimator, Pass, Position, Progress, ResidualVector, Scalar,
+};
 
 vectors! {
     struct Vectors(rows, cols) {
@@ -125,11 +127,21 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Twin<B, S> {
         let (rows, cols) = checks::shape(&design, response)?;
         checks::room(twin_len(rows, cols), workspace.as_mut().len())?;
         checks::response(response, rows)?;
-        Ok(Self { design, memory: workspace, start: None, record: Record::of(response), unit: T::ONE, search: None })
+        Ok(Self {
+            design,
+            memory: workspace,
+            start: None,
+            record: Record::of(response),
+            unit: T::ONE,
+            search: None,
+        })
     }
 
     /// Sets the probe up, or takes on it the step that `run` has just taken. Returns the freedom left.
-    fn follow<D: Backend<Scalar = T>, M: AsRef<[T]> + AsMut<[T]>>(&mut self, run: &ConjugateGradients<D, M>) -> T {
+    fn follow<D: Backend<Scalar = T>, M: AsRef<[T]> + AsMut<[T]>>(
+        &mut self,
+        run: &ConjugateGradients<D, M>,
+    ) -> T {
         let shape = (self.design.rows(), self.design.cols());
         let Vectors { w, f, d, f0, mut r_and_g, rest } = Vectors::of(self.memory.as_mut(), shape);
         if run.iteration() == 0 {
@@ -159,7 +171,8 @@ impl<'a, T: Scalar, K: AsRef<[T]>, S> Twin<&'a Convolution<T, K>, S> {
     /// A sensor's lag is well posed, so an exact fit is always in reach, and it would magnify the noise. The rule
     /// then takes an even roughness on a smooth response for noise, without further evidence.
     pub fn for_signal(mut self) -> Self {
-        self.start = Some(|design: &&'a Convolution<T, K>, y, start, scratch| design.start(y, start, scratch));
+        self.start =
+            Some(|design: &&'a Convolution<T, K>, y, start, scratch| design.start(y, start, scratch));
         self.record.is_measured = true;
         self
     }
@@ -201,7 +214,8 @@ where
         }
         let freedom = self.follow(run);
         let reach = distance(run.estimate(), Vectors::of(self.memory.as_mut(), shape).f0);
-        let point = Point::new(iteration, run.residual_vector(), run.residual(), freedom, reach, &self.record);
+        let point =
+            Point::new(iteration, run.residual_vector(), run.residual(), freedom, reach, &self.record);
         match &mut self.search {
             Some(search) => search.advance(point),
             None => self.search.insert(Search::new(point, self.record)).verdict(),

@@ -114,7 +114,11 @@ impl<'a, T: Scalar, K: AsRef<[T]>, S: AsMut<[T]>> PictureTwin<'a, T, K, S> {
     ///
     /// # Errors
     /// As `new`, or if the workspace is too small.
-    pub fn with_workspace(blur: &'a Convolution<T, K>, picture: &[T], mut workspace: S) -> Result<Self, Error> {
+    pub fn with_workspace(
+        blur: &'a Convolution<T, K>,
+        picture: &[T],
+        mut workspace: S,
+    ) -> Result<Self, Error> {
         let (shape, (kernel, kernel_shape)) = (blur.output_shape(), blur.kernel());
         checks::require(is_picture(shape), "picture", "at least 32 pixels a side")?;
         checks::response(picture, blur.rows())?;
@@ -170,11 +174,19 @@ impl<'a, T: Scalar, K: AsRef<[T]>, S: AsMut<[T]>> PictureTwin<'a, T, K, S> {
         let size = step.alpha.abs() * (squares * count / (taken * T::from_usize(self.blur.rows()))).sqrt();
 
         let residual = run.residual();
-        let over_noise = (last.residual - residual) / residual * freedom / max(last.freedom - freedom, T::EPSILON);
+        let over_noise =
+            (last.residual - residual) / residual * freedom / max(last.freedom - freedom, T::EPSILON);
         let blocks = blockiness(run.residual_vector(), self.blur.output_shape().1) - ratio(3, 100);
         let blocks = min(max(blocks, T::ZERO), ratio(1, 5));
         let needed = ratio::<T>(14, 100) + ratio::<T>(87, 100) * freedom + ratio::<T>(9, 4) * blocks;
-        Step { iteration: run.iteration(), residual, freedom, size, sparsity, beats_noise: over_noise.ln() >= needed }
+        Step {
+            iteration: run.iteration(),
+            residual,
+            freedom,
+            size,
+            sparsity,
+            beats_noise: over_noise.ln() >= needed,
+        }
     }
 
     /// The second test, of `step` by the two after it.
@@ -237,7 +249,10 @@ fn transform<T: Scalar>(kernel: &[T], grid: [usize; 2], [re, im]: [&mut [T]; 2],
         }
         for (col, gain) in line.iter_mut().enumerate() {
             let across = root(col, grid[1]);
-            let sum = re.iter().zip(&*im).fold((T::ZERO, T::ZERO), |sum, (&re, &im)| turn((sum.0 + re, sum.1 + im), across));
+            let sum = re
+                .iter()
+                .zip(&*im)
+                .fold((T::ZERO, T::ZERO), |sum, (&re, &im)| turn((sum.0 + re, sum.1 + im), across));
             *gain = crate::kernels::norm(&[sum.0, sum.1]);
         }
     }
@@ -252,9 +267,12 @@ where
     M: AsRef<[T]> + AsMut<[T]>,
 {
     fn observe(&mut self, run: &ConjugateGradients<D, M>) -> Verdict<T> {
-        let fits = (run.residual_vector().len(), run.estimate().len()) == (self.blur.rows(), self.blur.cols());
+        let fits =
+            (run.residual_vector().len(), run.estimate().len()) == (self.blur.rows(), self.blur.cols());
         let latest = match (run.iteration(), self.recent[3]) {
-            (0, _) if fits => Some(self.begin(run.residual(), run.estimate().iter().any(|&value| value != T::ZERO))),
+            (0, _) if fits => {
+                Some(self.begin(run.residual(), run.estimate().iter().any(|&value| value != T::ZERO)))
+            }
             (now, Some(last)) if now == last.iteration || self.stop.is_some() => None,
             (now, Some(last)) if fits && now == last.iteration + 1 => Some(self.follow(run, &last)),
             _ => return Verdict::GiveUp,
@@ -263,7 +281,9 @@ where
             self.recent = [self.recent[1], self.recent[2], self.recent[3], Some(latest)];
             self.stop = match self.recent {
                 _ if latest.residual <= self.exact_fit => Some(latest),
-                [Some(before), Some(step), Some(next), _] if !self.finds_scene([&step, &next, &latest]) => Some(before),
+                [Some(before), Some(step), Some(next), _] if !self.finds_scene([&step, &next, &latest]) => {
+                    Some(before)
+                }
                 [_, step, Some(next), _] if !next.beats_noise => step,
                 _ => None,
             };

@@ -53,9 +53,25 @@ pub(super) struct Point<T> {
 }
 
 impl<T: Scalar> Point<T> {
-    pub(super) fn new(iteration: usize, r: &[T], residual: T, freedom: T, reach: T, record: &Record<T>) -> Self {
+    pub(super) fn new(
+        iteration: usize,
+        r: &[T],
+        residual: T,
+        freedom: T,
+        reach: T,
+        record: &Record<T>,
+    ) -> Self {
         let (zero, noise) = (T::ZERO, residual / max(freedom, T::ONE));
-        let plain = Self { iteration, residual, freedom, reach, noise, correlation: zero, whitened: zero, kurtosis: zero };
+        let plain = Self {
+            iteration,
+            residual,
+            freedom,
+            reach,
+            noise,
+            correlation: zero,
+            whitened: zero,
+            kurtosis: zero,
+        };
         if !record.is_in_order {
             return plain;
         }
@@ -155,8 +171,11 @@ impl<T: Scalar> Search<T> {
         }
         let magnifies = self.windows.advance(point, self.record.rows - point.freedom);
         let best = self.white.point;
-        if best.iteration < point.iteration && best.freedom >= min(T::from_usize(FEW), self.record.rows / T::from_usize(FEW)) {
-            self.noise_is_evident |= magnifies || self.has_blown_up() || self.has_stalled() || self.looks_measured();
+        if best.iteration < point.iteration
+            && best.freedom >= min(T::from_usize(FEW), self.record.rows / T::from_usize(FEW))
+        {
+            self.noise_is_evident |=
+                magnifies || self.has_blown_up() || self.has_stalled() || self.looks_measured();
         }
         if self.record.is_in_order && self.beats_correlated(&point) {
             self.correlated.give_way(point);
@@ -180,7 +199,8 @@ impl<T: Scalar> Search<T> {
         }
         let best = &self.white.point;
         let removed = max(best.residual - point.residual, T::EPSILON * best.residual);
-        self.amplification = max(self.amplification, point.growth_since(best) * (self.first_step[1] / removed));
+        self.amplification =
+            max(self.amplification, point.growth_since(best) * (self.first_step[1] / removed));
         self.latest = point;
         point
     }
@@ -217,9 +237,11 @@ impl<T: Scalar> Search<T> {
 
     /// Whether the best step leaves a small, even roughness on a smooth response, and no later one has beaten it.
     fn looks_measured(&self) -> bool {
-        let (best, Record { rows, variance, is_in_order, is_measured, .. }) = (&self.white.point, self.record);
+        let (best, Record { rows, variance, is_in_order, is_measured, .. }) =
+            (&self.white.point, self.record);
         let is_small = best.noise < ratio::<T>(1, 5) * variance;
-        let is_even = best.kurtosis < min(T::from_usize(12), rows * ratio(1, 10)) && best.freedom >= rows * ratio(1, 14);
+        let is_even = best.kurtosis < min(T::from_usize(12), rows * ratio(1, 10))
+            && best.freedom >= rows * ratio(1, 14);
         let waited = self.latest.iteration - best.iteration >= 9 + best.iteration / 2;
         is_measured && is_in_order && is_small && is_even && waited
     }
@@ -227,13 +249,16 @@ impl<T: Scalar> Search<T> {
     /// With nothing found, an exact solution is the only answer of any use, unless it is wildly magnified.
     fn may_be_well_posed(&self) -> bool {
         let is_hopeless = self.amplification.sqrt() > T::from_usize(10_000) || self.latest.iteration > 2000;
-        self.white.point.iteration == 0 && self.start.freedom >= self.record.rows * ratio(999, 1000) && !is_hopeless
+        self.white.point.iteration == 0
+            && self.start.freedom >= self.record.rows * ratio(999, 1000)
+            && !is_hopeless
     }
 
     pub(super) fn verdict(&self) -> Verdict<T> {
         let (best, latest) = (self.white.point.iteration, &self.latest);
         let waited = latest.iteration - best >= best.div_ceil(2).max(5);
-        let ends = latest.residual <= self.record.exact_fit || (self.noise_is_evident && waited && !self.may_be_well_posed());
+        let ends = latest.residual <= self.record.exact_fit
+            || (self.noise_is_evident && waited && !self.may_be_well_posed());
         Verdict::stop_if(ends, self.finding().iteration)
     }
 

@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
-use earlystop::problems::{Family, Problem};
+use earlystop::{
+    problems::{Family, Problem},
+    solve::{self, Solve},
+};
 use serde::Serialize;
 
 use super::inputs::Arrangement;
@@ -15,6 +18,7 @@ use crate::{
     },
     error::{Error, Result},
     input::ReadOptions,
+    precision::Real,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
@@ -31,6 +35,8 @@ pub enum Method {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum RuleName {
+    /// The best rule known, which needs no noise level
+    Auto,
     /// Stop when the residual falls to the noise
     Discrepancy,
     /// Stop where the residual looks most like white noise; rows must be in order of time or place
@@ -39,6 +45,51 @@ pub enum RuleName {
     Gcv,
     #[value(skip)]
     Iterations,
+}
+
+impl RuleName {
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
+
+impl From<solve::Rule> for RuleName {
+    fn from(rule: solve::Rule) -> Self {
+        match rule {
+            solve::Rule::Discrepancy => Self::Discrepancy,
+            solve::Rule::Periodogram => Self::Periodogram,
+            solve::Rule::Gcv => Self::Gcv,
+            solve::Rule::Iterations(_) => Self::Iterations,
+            _ => Self::Auto,
+        }
+    }
+}
+
+impl From<solve::Method> for Method {
+    fn from(method: solve::Method) -> Self {
+        match method {
+            solve::Method::TruncatedSvd => Self::Tsvd,
+            solve::Method::Landweber => Self::Landweber,
+            _ => Self::Cg,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ends {
+    /// Whichever fits the edges of the response
+    Auto,
+    /// Zeros
+    Zero,
+    /// More signal, as beyond the frame of a photograph
+    Open,
+}
+
+impl From<solve::Ends> for Ends {
+    fn from(ends: solve::Ends) -> Self {
+        if ends == solve::Ends::Open { Self::Open } else { Self::Zero }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -59,11 +110,11 @@ const STOPPING: &str = "Stopping";
 #[derive(Debug, clap::Args)]
 #[command(group(ArgGroup::new("operator").required(true).args(["design", "kernel", "problem"])))]
 pub struct Args {
-    /// The iteration to run
+    /// The iteration to run [default: cg, unless another flag needs another]
     #[arg(long, value_enum)]
-    pub(super) method: Method,
+    pub(super) method: Option<Method>,
 
-    /// The start value of landweber or cg [default: zero]
+    /// The start value of landweber or cg [default: zero, or for a kernel the response's local means]
     #[arg(long, value_name = "FILE")]
     pub(super) initial: Option<PathBuf>,
 
@@ -94,6 +145,11 @@ pub struct Args {
     /// How the kernel lines up with the response [default: same]
     #[arg(long, value_enum, help_heading = INPUT)]
     pub(super) window: Option<Window>,
+
+    /// What lies beyond the record, for the windows same and causal [default: auto; zero if both the method
+    /// and the rule are named]
+    #[arg(long, value_enum, help_heading = INPUT)]
+    pub(super) ends: Option<Ends>,
 
     /// The observations y: a signal, a table of signals, or an image (also PNG, TIFF or JPEG)
     #[arg(long, value_name = "FILE", help_heading = INPUT)]
@@ -134,8 +190,8 @@ pub struct Args {
     #[arg(long, value_name = "M", allow_negative_numbers = true, conflicts_with_all = ["threshold", "rule"], help_heading = STOPPING)]
     pub(super) iterations: Option<usize>,
 
-    /// The stopping rule [default: discrepancy if the noise is known; else gcv for tsvd, periodogram
-    /// for the others]
+    /// The stopping rule [default: discrepancy if the noise is known; else auto, or under --method gcv for
+    /// tsvd and periodogram for the others]
     #[arg(long, value_enum, help_heading = STOPPING)]
     pub(super) rule: Option<RuleName>,
 
@@ -162,14 +218,62 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn rule(&self) -> RuleName {
+    /// The flags as the library's settings. `noise_level` is the one that was given, or the test problem's.
+    pub(super) fn settings<T: Real>(&self, noise_level: Option<f64>) -> Solve<T> {
+        fn set<T, V>(solve: Solve<T>, value: Option<V>, setter: fn(Solve<T>, V) -> Solve<T>) -> Solve<T> {
+            value.into_iter().fold(solve, setter)
+        }
+        let method = self.method.map(|method| match method {
+            Method::Tsvd => solve::Method::TruncatedSvd,
+            Method::Landweber => solve::Method::Landweber,
+            Method::Cg => solve::Method::ConjugateGradients,
+        });
+        let rule = self.iterations.map(solve::Rule::Iterations).or(self.rule.map(|rule| match rule {
+            RuleName::Discrepancy => solve::Rule::Discrepancy,
+            RuleName::Periodogram => solve::Rule::Periodogram,
+            RuleName::Gcv => solve::Rule::Gcv,
+            _ => solve::Rule::Auto,
+        }));
+        let ends = self.ends.map(|ends| match ends {
+            Ends::Auto => solve::Ends::Auto,
+            Ends::Zero => solve::Ends::Zero,
+            Ends::Open => solve::Ends::Open,
+        });
+        // A test problem's level only makes its noise, if the rule is to find that by itself.
+        let noise_level = noise_level.filter(|_| self.problem.is_none() || self.rule != Some(RuleName::Auto));
+        let [lower, upper] = self.bounds().map(|bound| bound.map(T::from_f64));
+        let mut solve = Solve::new().bounds(lower, upper);
+        solve = set(solve, method, Solve::method);
+        solve = set(solve, rule, Solve::rule);
+        solve = set(solve, ends, Solve::ends);
+        solve = set(solve, self.window.map(Into::into), Solve::window);
+        solve = set(solve, noise_level.map(T::from_f64), Solve::noise_level);
+        solve = set(solve, self.threshold.map(T::from_f64), Solve::threshold);
+        solve = set(solve, self.safety_factor.map(T::from_f64), Solve::safety_factor);
+        solve = set(solve, self.learning_rate.map(T::from_f64), Solve::learning_rate);
+        solve = set(solve, self.options.max_iterations, Solve::max_iterations);
+        solve = if self.interpolate { solve.interpolate() } else { solve };
+        if self.two_step { solve.two_step() } else { solve }
+    }
+
+    /// The rule that is named, or else the one that a named method has.
+    pub(super) fn classical_rule(&self) -> RuleName {
         match (self.iterations, self.rule) {
             (Some(_), _) => RuleName::Iterations,
             (_, Some(rule)) => rule,
             _ if self.knows_noise() => RuleName::Discrepancy,
-            _ if self.method == Method::Tsvd => RuleName::Gcv,
+            _ if self.method == Some(Method::Tsvd) => RuleName::Gcv,
             _ => RuleName::Periodogram,
         }
+    }
+
+    /// Whether the flags name a rule, which is then followed to the letter.
+    pub(super) fn is_literal(&self) -> bool {
+        let has_number = self.iterations.is_some() || self.threshold.or(self.safety_factor).is_some();
+        has_number
+            || self.two_step
+            || self.interpolate
+            || self.rule.is_some_and(|rule| rule != RuleName::Auto)
     }
 
     fn knows_noise(&self) -> bool {
@@ -186,6 +290,14 @@ impl Args {
         self.check_rule()?;
         self.arrangement.check(self)?;
         refuse_if(self.window.is_some() && self.kernel.is_none(), "--window is for --kernel")?;
+        refuse_if(self.ends.is_some() && self.kernel.is_none(), "--ends is for --kernel")?;
+        refuse_if(
+            matches!(
+                (self.ends, self.window),
+                (Some(Ends::Zero | Ends::Open), Some(Window::Full | Window::Valid))
+            ),
+            "--ends is for --window same and causal",
+        )?;
         refuse_if(
             self.problem.is_none() && (self.size.is_some() || self.seed.is_some()),
             "--size and --seed are for --problem",
@@ -200,9 +312,12 @@ impl Args {
 
     fn check_method(&self) -> Result<()> {
         let [lower, upper] = self.bounds();
-        let only_for = |method, given: bool, message| refuse_if(given && self.method != method, message);
+        let mut needed = self.method;
+        let mut only_for = |method, given: bool, message| {
+            refuse_if(given && *needed.get_or_insert(method) != method, message)
+        };
         only_for(Method::Tsvd, self.two_step, "--two-step is for --method tsvd")?;
-        only_for(Method::Tsvd, self.rule() == RuleName::Gcv, "--rule gcv is for --method tsvd")?;
+        only_for(Method::Tsvd, self.classical_rule() == RuleName::Gcv, "--rule gcv is for --method tsvd")?;
         only_for(Method::Cg, self.interpolate, "--interpolate is for --method cg")?;
         only_for(
             Method::Landweber,
@@ -215,7 +330,7 @@ impl Args {
             "--nonnegative, --lower and --upper are for --method landweber",
         )?;
         refuse_if(
-            self.method == Method::Tsvd && self.initial.is_some(),
+            needed == Some(Method::Tsvd) && self.initial.is_some(),
             "--initial is for --method landweber and cg",
         )?;
         refuse_if(
@@ -225,7 +340,7 @@ impl Args {
     }
 
     fn check_rule(&self) -> Result<()> {
-        let discrepancy = self.rule() == RuleName::Discrepancy;
+        let discrepancy = self.classical_rule() == RuleName::Discrepancy;
         refuse_if(
             discrepancy && !self.knows_noise(),
             "--rule discrepancy needs --noise-level or --threshold",
@@ -243,10 +358,11 @@ impl Args {
         }
         // The noise level also serves the oracles, a test problem and the second of two steps.
         let has_other_use = self.truth.is_some() || self.problem.is_some() || self.two_step;
-        let rival = match self.rule() {
+        let rival = match self.classical_rule() {
             RuleName::Iterations => Some("--iterations"),
             RuleName::Periodogram => Some("--rule periodogram"),
             RuleName::Gcv => Some("--rule gcv"),
+            RuleName::Auto => None,
             RuleName::Discrepancy => self.threshold.map(|_| "--threshold"),
         };
         match rival.filter(|_| self.noise_level.is_some() && !has_other_use) {

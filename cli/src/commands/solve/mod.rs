@@ -1,5 +1,6 @@
 //! `earlystop solve`: a linear inverse problem.
 
+mod advice;
 mod args;
 mod inputs;
 mod methods;
@@ -60,7 +61,7 @@ impl Args {
         noise_level: Option<f64>,
         remarks: &mut Remarks,
     ) -> Result<Status> {
-        let solutions = methods::solve(self, inputs, noise_level)?;
+        let solutions = methods::solve(self, inputs, noise_level, remarks)?;
         Report { args: self, inputs, solutions: &solutions }.deliver(remarks)
     }
 }

@@ -8,7 +8,7 @@ use super::Report;
 use crate::{
     commands::{
         run::RunKeys,
-        solve::args::{Method, RuleName},
+        solve::args::{Ends, Method, RuleName},
     },
     oracles::Comparison,
     precision::Real,
@@ -21,6 +21,8 @@ pub(super) struct Json<'a, T: Clone> {
     rule: RuleName,
     #[serde(flatten)]
     run: RunKeys<'a, T>,
+    noise_level: Option<f64>,
+    ends: Option<Ends>,
     notes: &'a Remarks,
     #[serde(skip_serializing_if = "Option::is_none")]
     learning_rate: Option<T>,
@@ -38,6 +40,8 @@ pub(super) struct Json<'a, T: Clone> {
 #[derive(Serialize)]
 struct Channel<'a, T> {
     name: &'a str,
+    rule: RuleName,
+    noise_level: Option<T>,
     #[serde(flatten)]
     run: RunKeys<'a, T>,
     #[serde(flatten)]
@@ -49,12 +53,16 @@ impl<T: Real> Report<'_, T> {
         let layout = &self.inputs.layout;
         let channels = self.channels().filter(|_| self.has_channels()).map(|(channel, solution)| Channel {
             name: &channel.name,
+            rule: solution.rule.into(),
+            noise_level: solution.noise_level,
             run: solution.run.keys(),
             comparison: solution.comparison.as_ref(),
         });
         Json {
-            method: self.args.method,
-            rule: self.args.rule(),
+            method: self.solutions[0].method.into(),
+            rule: self.telling().rule.into(),
+            noise_level: self.noise_level(),
+            ends: self.solutions[0].ends.map(Ends::from),
             run: RunKeys::total(&Vec::from_iter(self.solutions.iter().map(|solution| &solution.run))),
             notes,
             learning_rate: self.solutions[0].learning_rate,

@@ -5,6 +5,8 @@ mod json;
 mod pictures;
 mod summary;
 
+use earlystop::{Reason, solve::Rule};
+
 use super::{
     Args,
     inputs::{Channel, Inputs},
@@ -51,6 +53,22 @@ impl<T: Real> Report<'_, T> {
         self.inputs.channels.iter().zip(self.solutions)
     }
 
+    /// The solution whose rule stands for all: one that was corrected, if any was.
+    fn telling(&self) -> &Solution<T> {
+        self.solutions.iter().find(|solution| solution.rule == Rule::Auto).unwrap_or(&self.solutions[0])
+    }
+
+    /// The channels' root mean square.
+    fn noise_level(&self) -> Option<f64> {
+        let mut levels = self.solutions.iter().map(|solution| solution.noise_level.map(T::to_f64));
+        let given = self
+            .args
+            .noise_level
+            .filter(|&given| levels.clone().all(|level| level == Some(T::from_f64(given).to_f64())));
+        let total = levels.try_fold(0.0, |total: f64, level| Some(total.hypot(level?)))?;
+        given.or(Some(total / (self.solutions.len() as f64).sqrt()))
+    }
+
     fn has_channels(&self) -> bool {
         self.solutions.len() > 1
     }
@@ -62,7 +80,20 @@ impl<T: Real> Report<'_, T> {
         } else {
             String::new()
         };
-        solution.run.conclude_in(&place, |residual| {
+        let run = &solution.run;
+        let outcome = run.outcome;
+        // A periodogram that never tested white only gets worse with more steps.
+        let is_stuck = matches!(outcome.reason(), Reason::IterationCap | Reason::Exhausted);
+        if solution.rule == Rule::Periodogram
+            && is_stuck
+            && self.args.options.max_iterations != Some(outcome.iterations())
+        {
+            return run.miss(
+                &place,
+                "the residual never tested white, and the estimate probably fits the noise; pass --rule auto",
+            );
+        }
+        run.conclude_in(&place, |residual| {
             let threshold = residual / safety_factor.powi(2);
             match self.args.threshold {
                 Some(_) => ("--threshold", threshold),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{LISTED, Report};
 use crate::{
     commands::{
-        solve::args::{Method, RuleName},
+        solve::args::{Ends, Method, RuleName},
         summary::{line, short, written},
     },
     oracles::Comparison,
@@ -18,7 +18,23 @@ impl<T: Real> Report<'_, T> {
         let options = &self.args.options;
         line(out, "design", &self.inputs.description)?;
         line(out, "method", self.method())?;
+        if let Some(ends) = self.solutions[0].ends {
+            let ends = match ends.into() {
+                Ends::Open => "open (the signal goes on beyond the record)",
+                _ => "zero (there is nothing beyond the record)",
+            };
+            line(out, "ends", ends)?;
+        }
         line(out, "rule", self.rule())?;
+        if let Some(level) =
+            self.noise_level().filter(|_| self.telling().rule == earlystop::solve::Rule::Auto)
+        {
+            line(
+                out,
+                "noise",
+                if level == 0.0 { "none seen".into() } else { format!("about {}", significant(level, 3)) },
+            )?;
+        }
         for (channel, solution) in self.channels().take(LISTED) {
             if self.has_channels() {
                 line(out, "channel", format!("{}: {}", channel.name, solution.run.in_one_line()))?;
@@ -40,7 +56,7 @@ impl<T: Real> Report<'_, T> {
     }
 
     fn method(&self) -> String {
-        let name = match self.args.method {
+        let name = match self.solutions[0].method.into() {
             Method::Tsvd => "truncated SVD",
             Method::Landweber => "Landweber",
             Method::Cg => "conjugate gradients",
@@ -56,7 +72,10 @@ impl<T: Real> Report<'_, T> {
     }
 
     fn rule(&self) -> String {
-        let name = match (self.args.rule(), self.solutions[0].run.threshold) {
+        let name = match (self.telling().rule.into(), self.telling().run.threshold) {
+            (RuleName::Auto, _) => {
+                return "auto (where a step gains no more than it does on noise)".to_owned();
+            }
             (_, Some(threshold)) => {
                 let second_step = if self.args.two_step { ", then least AIC" } else { "" };
                 return format!("discrepancy, with threshold {}{second_step}", short(threshold));

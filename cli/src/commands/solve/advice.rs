@@ -1,0 +1,78 @@
+//! The library's notes, with the flags that act on them.
+
+use earlystop::solve::Note;
+
+use super::{Args, inputs::Inputs, methods::Solution};
+use crate::{input::quoted, output::counted, precision::Real, remarks::Remarks};
+
+pub struct Advice<'a, T> {
+    pub args: &'a Args,
+    pub inputs: &'a Inputs<'a, T>,
+}
+
+impl<T: Real> Advice<'_, T> {
+    /// Says each kind of note once, however many channels have it.
+    pub fn say_all(&self, solutions: &[Solution<T>], remarks: &mut Remarks) {
+        let mut said = Vec::new();
+        for (solution, channel) in solutions.iter().zip(&self.inputs.channels) {
+            for note in &solution.notes {
+                if said.contains(&note.code()) {
+                    continue;
+                }
+                said.push(note.code());
+                let has_it =
+                    |other: &&Solution<T>| other.notes.iter().any(|other| other.code() == note.code());
+                let place = match solutions.iter().filter(has_it).count() {
+                    _ if solutions.len() == 1 => String::new(),
+                    1 => format!("in channel {}, ", quoted(&channel.name)),
+                    count => {
+                        format!("in channel {} and {}, ", quoted(&channel.name), counted(count - 1, "other"))
+                    }
+                };
+                self.say(note, &place, remarks);
+            }
+        }
+    }
+
+    pub fn say(&self, note: &Note, place: &str, remarks: &mut Remarks) {
+        let remedy = self.remedy(note).map(|remedy| format!("; {remedy}")).unwrap_or_default();
+        remarks.say(note.code(), note.is_warning(), format_args!("{place}{note}{remedy}"));
+    }
+
+    fn remedy(&self, note: &Note) -> Option<String> {
+        let args = self.args;
+        let automatic = match () {
+            () if args.iterations.is_some() => "leave out --iterations and pass --rule auto",
+            () if args.threshold.is_some() => "leave out --threshold and pass --rule auto",
+            () => "try --rule auto",
+        };
+        Some(match note {
+            Note::EndsOpened => "--ends zero keeps the zeros".into(),
+            Note::ZeroEndsMisfit => "pass --ends open".into(),
+            Note::KernelOffCentre { is_wrapped: true, .. } => "centre it, as numpy.fft.fftshift does".into(),
+            Note::KernelOffCentre { .. } => "if it starts at its first value, pass --window causal".into(),
+            Note::SlowMethod => "leave out --method, or pass --method cg".into(),
+            Note::StopGuarded | Note::NoiseLevelCorrected { .. } => {
+                "--rule discrepancy keeps to the level".into()
+            }
+            Note::StopCorrected { .. } => format!("--rule {} keeps to it", args.classical_rule().name()),
+            Note::NeverWhite => "--rule periodogram runs on".into(),
+            Note::NoiseLevelInDoubt { .. } | Note::BlownUp { .. } | Note::CorrelatedResidual { .. }
+                if args.is_literal() =>
+            {
+                automatic.into()
+            }
+            Note::BlownUp { .. } => "pass the true --noise-level, or few --iterations".into(),
+            Note::CorrelatedResidual { .. } if args.bounds().iter().any(Option::is_some) => {
+                "check the bounds".into()
+            }
+            Note::CorrelatedResidual { .. } if args.noise_level.is_some() => {
+                "check --noise-level, or leave it out".into()
+            }
+            Note::ResponseLooksWhite => "pass --rule auto, or --noise-level".into(),
+            Note::ExactFit { .. } => "if there is noise, pass --noise-level".into(),
+            Note::MostlyNoise => "if there is less, pass --noise-level, and 0 for none".into(),
+            _ => return None,
+        })
+    }
+}
