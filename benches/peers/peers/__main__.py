@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import precision, scale, speed, stopping, tables
+from . import photographs, precision, records, scale, speed, stopping, tables
 from .race import DisagreementError
 from .table import Options, Table, line
 
@@ -15,8 +15,10 @@ TABLES = {
     "precision": precision.TABLE,
     "stopping": stopping.TABLE,
     "tables": tables.TABLE,
+    "photographs": photographs.TABLE,
+    "records": records.TABLE,
 }
-PAGE = Path(__file__).parents[3] / "docs" / "performance.md"
+DOCS = Path(__file__).parents[3] / "docs"
 
 
 def measure(table: Table, options: Options) -> tuple[list[str], bool]:
@@ -36,13 +38,14 @@ def measure(table: Table, options: Options) -> tuple[list[str], bool]:
 
 
 def write(name: str, lines: list[str]) -> None:
-    """Replaces the table that follows the page's `<!-- name -->` comment."""
+    """Replaces the table that follows the manual's `<!-- name -->` comment."""
     marker = f"<!-- {name} -->\n\n"
-    before, after = PAGE.read_text(encoding="utf-8").split(marker)
-    draft = PAGE.with_suffix(".draft")
+    (page,) = [page for page in DOCS.glob("*.md") if marker in page.read_text(encoding="utf-8")]
+    before, after = page.read_text(encoding="utf-8").split(marker)
+    draft = page.with_suffix(".draft")
     rest = after.partition("\n\n")[2]
     draft.write_text(before + marker + "\n".join(lines) + "\n\n" + rest, encoding="utf-8")
-    draft.replace(PAGE)
+    draft.replace(page)
 
 
 def main() -> int:
@@ -54,7 +57,7 @@ def main() -> int:
     parser.add_argument("--threads", type=int, choices=[1, 2], help="default: both")
     parser.add_argument("--rounds", type=int, choices=range(1, 10), default=3, metavar="1..9")
     parser.add_argument("--list", action="store_true", help="print the names of the cases")
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument("--write", action="store_true", help="update the table in docs/")
     args = parser.parse_args()
     if args.write and (args.filters or args.threads):
         parser.error("--write needs whole tables: give no filter and no --threads")

@@ -125,12 +125,12 @@ impl<T: Scalar> Job<'_, T> {
         let Trace { correlation, outcome, .. } = decision.trace;
         let blown_up =
             decision.trace.blow_up(self.response).map(|growth| Note::BlownUp { growth: growth.to_f64() });
-        // A fixed count or a missed rule makes no claim on the residual, and rounding has no colour to speak of.
+        // A fixed count or a missed rule makes no claim on the residual.
         let claims_noise = outcome.reached() && !matches!(decision.rule, Rule::Iterations(_));
-        let is_rounding = outcome.residual() <= T::EPSILON * square(norm(self.response));
         let is_coloured = correlation > T::ZERO && is_correlated(correlation, self.response.len());
-        let correlated = (claims_noise && is_coloured && !is_rounding && is_in_order(self.response))
-            .then(|| Note::CorrelatedResidual { correlation: correlation.to_f64() });
+        let correlated =
+            (claims_noise && is_coloured && !self.is_fitted(&decision.trace) && is_in_order(self.response))
+                .then(|| Note::CorrelatedResidual { correlation: correlation.to_f64() });
         decision.noting(blown_up).noting(correlated)
     }
 
@@ -251,7 +251,7 @@ impl<T: Scalar> Job<'_, T> {
             .as_mut()
             .map_or((Stop::Gcv, Rule::Gcv), |rule| (Stop::Periodogram(rule), Rule::Periodogram));
         let trace = engine.run(stop, cap, self.observer)?;
-        let never_white = periodogram.as_ref().is_some_and(Periodogram::gave_up);
+        let never_white = periodogram.as_ref().is_some_and(Periodogram::gave_up) && !self.is_fitted(&trace);
         let white_response = periodogram.as_mut().and_then(|rule| self.white_response(rule));
 
         let was_early = reference.finds_early(&trace, self.response);
@@ -273,6 +273,11 @@ impl<T: Scalar> Job<'_, T> {
             notes: Vec::new(),
         };
         Ok(self.inspect(decision.noting(white_response).noting(never_white.then_some(Note::NeverWhite))))
+    }
+
+    /// Whether the residual is little more than rounding.
+    fn is_fitted(&self, trace: &Trace<T>) -> bool {
+        trace.outcome.residual() <= T::EPSILON * square(norm(self.response))
     }
 
     fn white_response(&self, rule: &mut Periodogram<T>) -> Option<Note> {

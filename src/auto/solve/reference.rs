@@ -57,8 +57,9 @@ impl<T: Scalar> Reference<T> {
         }
         let (whole, rows) = (square(norm(job.response)), T::from_usize(job.response.len()));
         // A picture's many small steps give a sharp measure of its error; a few large ones do not.
-        let doubt = finding.uncertainty * T::from_usize(if job.is_picture() { 1 } else { 2 });
-        let extent = size(&trace.estimate);
+        let (extent, factor) = (size(&trace.estimate), T::from_usize(if job.is_picture() { 1 } else { 2 }));
+        let doubt =
+            if finding.level == T::ZERO { extent * ratio(1, 5) } else { finding.uncertainty * factor };
         Ok(Self {
             says_little: square(finding.level) * rows > whole * ratio(1, 2),
             tolerance: max(min(doubt, ratio::<T>(3, 5) * extent), ratio::<T>(1, 50) * extent),
