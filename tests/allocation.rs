@@ -186,3 +186,27 @@ fn memory_grows_with_the_steps() {
         assert!(estimate.iter().enumerate().map(error).all(|error| error < 1e-4), "{estimate:?}");
     }
 }
+
+#[test]
+fn the_automatic_stops_need_no_heap() {
+    use earlystop::rules::{PictureTwin, Twin};
+    let y: Vec<f32> =
+        numbers(1600).iter().zip(0..).map(|(noise, i)| noise + (i / 200 % 2 * 50) as f32).collect();
+    let (memory, twin) = (&mut vec![0.0; 20_000][..], &mut vec![0.0; 20_000][..]);
+    let start = &mut vec![0.0; 42 * 42][..];
+    alone(|| {
+        let count = allocations(|| {
+            let blur =
+                Convolution::image([1.0 / 9.0; 9], (3, 3), (40, 40)).unwrap().with_open_ends().unwrap();
+            blur.start(&y, start, twin).unwrap();
+            let mut cg = ConjugateGradients::with_workspace(&blur, &y, memory).unwrap();
+            cg.restart_from(&y, start).unwrap();
+            assert!(cg.run(PictureTwin::with_workspace(&blur, &y, &mut *twin).unwrap()).reached());
+            assert!(cg.run(Twin::with_workspace(&blur, &y, twin).unwrap().for_signal()).reached());
+            let level = earlystop::noise::level_from_differences(&y, (40, 40)).unwrap();
+            assert!(cg.run(Discrepancy::from_noise_level(level, 1600).unwrap().guarded()).reached());
+            assert_eq!(blur.crop(cg.estimate()).count(), 1600);
+        });
+        assert_eq!(count, 0);
+    });
+}

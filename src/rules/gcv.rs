@@ -18,7 +18,7 @@ const PATIENCE: usize = 10;
 ///
 /// The search ends once it has gone as far again as its best iteration, and at least 10 steps. So it
 /// computes no full SVD, and is not drawn to the spurious minima near `m = n`. But it goes on while the
-/// residual is far from noise, as under a signal of one high frequency.
+/// residual is large and far from noise, as under a signal of one high frequency.
 ///
 /// ```
 /// use earlystop::prelude::*;
@@ -34,12 +34,13 @@ pub struct Gcv<T> {
     search: Minimum<T>,
     /// The singular value of the best iteration; `λ₁` if that is iteration 0.
     best_value: T,
+    first_residual: T,
 }
 
 impl<T: Scalar> Gcv<T> {
     /// The rule, before its first observation.
     pub const fn new() -> Self {
-        Self { search: Minimum::NONE, best_value: T::ZERO }
+        Self { search: Minimum::NONE, best_value: T::ZERO, first_residual: T::ZERO }
     }
 }
 
@@ -74,7 +75,11 @@ impl<T: Scalar, P: Spectral<Scalar = T> + ?Sized> Rule<P> for Gcv<T> {
             self.best_value = value;
         }
         let far_enough = iteration.saturating_sub(best) >= best.max(PATIENCE);
-        Verdict::stop_if(far_enough && !shows_signal(progress.residual_vector(), best), best)
+        if iteration == 0 {
+            self.first_residual = progress.residual();
+        }
+        let leaves_much = progress.residual() * T::from_usize(10) > self.first_residual;
+        Verdict::stop_if(far_enough && !(leaves_much && shows_signal(progress.residual_vector(), best)), best)
     }
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {

@@ -1,5 +1,6 @@
 //! The command's tests, in one binary.
 
+mod automatic;
 mod binary_formats;
 mod categories;
 mod channels;

@@ -36,7 +36,7 @@ pub enum Note {
         /// The level that the data show.
         estimated: f64,
     },
-    /// They contradict it, but the rule was named and so is followed.
+    /// They contradict it, but it is followed: the rule was named, or a rough signal would look the same.
     #[non_exhaustive]
     NoiseLevelInDoubt {
         /// The level that was given, or that the threshold stands for.
@@ -127,15 +127,15 @@ impl fmt::Display for Note {
             let (given, estimated) = (Short(given), Short(estimated));
             write!(
                 f,
-                "the noise level {given} is too {side}, as the data show about {estimated}, so {consequence}"
+                "the noise level {given} seems too {side}, as the data show about {estimated}, so {consequence}"
             )
         };
         match *self {
             Self::NoiseLevelCorrected { given, estimated } => level(given, estimated, "the automatic rule is used"),
             Self::NoiseLevelInDoubt { given, estimated } if given < estimated => {
-                level(given, estimated, "the estimate fits noise")
+                level(given, estimated, "the estimate may be fitting noise")
             }
-            Self::NoiseLevelInDoubt { given, estimated } => level(given, estimated, "the estimate is too smooth"),
+            Self::NoiseLevelInDoubt { given, estimated } => level(given, estimated, "the estimate may be too smooth"),
             Self::EndsOpened => f.write_str("zeros beyond the record do not fit its edges, so its ends are taken as open"),
             Self::ZeroEndsMisfit => {
                 f.write_str("zeros beyond the record do not fit its edges, so the estimate rings from its ends")

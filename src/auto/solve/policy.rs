@@ -203,9 +203,13 @@ impl<T: Scalar> Job<'_, T> {
             };
             Ok(self.adopt(engine, reference)?.noting(note))
         };
-        if let Some(reference) =
-            reference.take_if(|reference| reference.contradicts(level, differences, rows))
-        {
+        let contradiction =
+            reference.as_ref().filter(|reference| reference.contradicts(level, differences, rows));
+        let estimated = contradiction.map(|reference| reference.finding.level);
+        let is_wrong = |reference: &mut Reference<T>| {
+            estimated.is_some_and(|found| found < level || reference.finding.is_certain)
+        };
+        if let Some(reference) = reference.take_if(is_wrong) {
             return correct(engine, reference);
         }
 
@@ -220,7 +224,11 @@ impl<T: Scalar> Job<'_, T> {
         }
         let may_be_low = |found: T| level < min(found, differences.unwrap_or(found)) * chance;
         let is_late = |reference: &Reference<T>| {
-            reference.knows_noise() && may_be_low(reference.finding.level) && reference.finds_late(&trace)
+            let is_sure = reference.finding.is_certain || !trace.outcome.reached();
+            is_sure
+                && reference.knows_noise()
+                && may_be_low(reference.finding.level)
+                && reference.finds_late(&trace)
         };
         if let Some(reference) = reference.filter(is_late) {
             return match level < reference.finding.level * ratio(19, 20) {
@@ -232,7 +240,9 @@ impl<T: Scalar> Job<'_, T> {
             level > T::ZERO && trace.outcome.reached() && trace.outcome.residual() > rule.threshold();
         let (noise_level, threshold) = (Some(level), Some(rule.threshold()));
         let decision = Decision { trace, rule: Rule::Discrepancy, noise_level, threshold, notes: Vec::new() };
-        Ok(self.inspect(decision.noting(was_guarded.then_some(Note::StopGuarded))))
+        let doubt = estimated
+            .map(|found| Note::NoiseLevelInDoubt { given: level.to_f64(), estimated: found.to_f64() });
+        Ok(self.inspect(decision.noting(doubt).noting(was_guarded.then_some(Note::StopGuarded))))
     }
 
     /// GCV for truncated SVD and the periodogram for the others, unless the automatic stop shows them wrong.

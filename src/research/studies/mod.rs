@@ -27,7 +27,6 @@ mod presets;
 mod regression;
 mod rows;
 mod runner;
-mod stops;
 
 use alloc::{vec, vec::Vec};
 use core::{fmt, ops::RangeInclusive};

@@ -55,6 +55,8 @@ pub(crate) struct Finding<T> {
     pub(crate) iteration: usize,
     /// The noise's standard deviation; zero for an exact fit.
     pub(crate) level: T,
+    /// Whether no signal could pass for that noise, as a rough one behind a well-posed design can.
+    pub(crate) is_certain: bool,
     /// The degrees of freedom that are left.
     pub(crate) freedom: T,
     /// About how far the estimate may be from the truth, in norm.
@@ -81,8 +83,8 @@ type Start<B, T> = fn(&B, &[T], &mut [T], &mut [T]) -> Result<(), Error>;
 /// from row to row. It ends once noise is evident and it has gone half as far again as its best step. If the
 /// fit becomes exact before that, as it does for a well-posed system without noise, that is the stop.
 ///
-/// Each step costs one more pass over the design. The rule must see the run from iteration 0, and gives up
-/// otherwise. For a photograph use [`PictureTwin`].
+/// Each step costs one more pass over the design. The rule gives up on a run of another shape.
+/// For a photograph use [`PictureTwin`].
 ///
 /// ```
 /// use earlystop::{prelude::*, rules::Twin, workspace};
@@ -224,6 +226,10 @@ where
 
     fn conclude(&mut self, _: &ConjugateGradients<D, M>) -> Option<Position<T>> {
         self.search.as_mut().map(|search| search.conclude().into())
+    }
+
+    fn lacks_history(&self, first: &ConjugateGradients<D, M>) -> bool {
+        self.search.is_none_or(|search| first.iteration().wrapping_sub(search.iteration()) > 1)
     }
 }
 

@@ -48,7 +48,7 @@ pub(crate) const fn picture_twin_len(kernel_height: usize, kernel_width: usize) 
 /// degree of freedom adds must not be about to rise; the rule allows more of a rise while the steps add edges
 /// rather than grain, and while the residual is white. It looks three steps past its stop at most.
 ///
-/// Begin the run at [`Convolution::start`]. The rule must see it from iteration 0, and gives up otherwise.
+/// Begin the run at [`Convolution::start`]. The rule gives up on a run of another shape.
 ///
 /// ```
 /// use earlystop::{backends::Convolution, prelude::*, rules::PictureTwin};
@@ -225,6 +225,7 @@ impl<T: Scalar, K: AsRef<[T]>, S> PictureTwin<'_, T, K, S> {
         Some(Finding {
             iteration: best.iteration,
             level: if best.residual <= self.exact_fit { T::ZERO } else { self.level(&best) },
+            is_certain: true,
             freedom: best.freedom * rows,
             uncertainty: size.map_or(T::ZERO, |step| step.size * ((T::ONE - step.freedom) * rows).sqrt()),
             correlation: None,
@@ -293,6 +294,10 @@ where
 
     fn conclude(&mut self, _: &ConjugateGradients<D, M>) -> Option<Position<T>> {
         self.best().map(|best| best.iteration.into())
+    }
+
+    fn lacks_history(&self, first: &ConjugateGradients<D, M>) -> bool {
+        self.recent[3].is_none_or(|last| first.iteration().wrapping_sub(last.iteration) > 1)
     }
 }
 

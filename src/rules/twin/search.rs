@@ -134,6 +134,8 @@ pub(super) struct Search<T> {
     correlated: Best<T>,
     windows: Windows<T>,
     noise_is_evident: bool,
+    /// Whether that rests on the run itself, and not only on the look of a measured signal.
+    noise_is_proven: bool,
     /// Whether the stop is the least-squares solution.
     is_solved: bool,
 }
@@ -151,6 +153,7 @@ impl<T: Scalar> Search<T> {
             correlated: best,
             windows: Windows::new(start),
             noise_is_evident: false,
+            noise_is_proven: false,
             is_solved: start.residual <= record.exact_fit,
         }
     }
@@ -167,15 +170,15 @@ impl<T: Scalar> Search<T> {
         }
         if self.beats_white(&point) {
             self.white.give_way(point);
-            self.noise_is_evident = false;
+            (self.noise_is_evident, self.noise_is_proven) = (false, false);
         }
         let magnifies = self.windows.advance(point, self.record.rows - point.freedom);
         let best = self.white.point;
         if best.iteration < point.iteration
             && best.freedom >= min(T::from_usize(FEW), self.record.rows / T::from_usize(FEW))
         {
-            self.noise_is_evident |=
-                magnifies || self.has_blown_up() || self.has_stalled() || self.looks_measured();
+            self.noise_is_proven |= magnifies || self.has_blown_up() || self.has_stalled();
+            self.noise_is_evident |= self.noise_is_proven || self.looks_measured();
         }
         if self.record.is_in_order && self.beats_correlated(&point) {
             self.correlated.give_way(point);
@@ -290,6 +293,7 @@ impl<T: Scalar> Search<T> {
         Finding {
             iteration: point.iteration,
             level: if is_exact { T::ZERO } else { variance.sqrt() },
+            is_certain: self.noise_is_proven && self.amplification > T::from_usize(100),
             freedom: point.freedom,
             uncertainty: self.first_step[0] * (best.energy * used).sqrt(),
             correlation: correlated.map(|best| best.point.correlation),

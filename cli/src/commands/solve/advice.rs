@@ -62,6 +62,7 @@ impl<T: Real> Advice<'_, T> {
             {
                 automatic.into()
             }
+            Note::NoiseLevelInDoubt { .. } => "check --noise-level, or leave it out".into(),
             Note::BlownUp { .. } => "pass the true --noise-level, or few --iterations".into(),
             Note::CorrelatedResidual { .. } if args.bounds().iter().any(Option::is_some) => {
                 "check the bounds".into()

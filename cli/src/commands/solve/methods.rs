@@ -99,7 +99,7 @@ fn explained(args: &Args, error: earlystop::Error) -> Error {
             Error::from(error).about(format!("--learning-rate {rate}"))
         }
         (Parameter { name: "number of rows", .. }, ..) => {
-            Error::arguments(format!("{error}; pass --rule auto, --noise-level, --threshold or --iterations"))
+            Error::arguments(format!("{error}; pass --noise-level, --threshold, --iterations or --rule auto"))
         }
         (Zero { .. }, _, Some(kernel)) => Error::from(error).about(crate::input::display_name(kernel)),
         _ => error.into(),

@@ -23,7 +23,7 @@ const SETTINGS: [&str; 8] = [
 /// Each run keeps a few hundred bytes until the end.
 const RUNS: RangeInclusive<i64> = 1..=10_000_000;
 const NAMES: &str = "all, tsvd, landweber, cg, boosting, tree, phillips or unknown-noise";
-const RULES: &str = "auto, discrepancy, safe=FACTOR, interpolated, growing=C, two-step, residual-ratio, two-step-residual-ratio, periodogram or gcv";
+const RULES: &str = "auto, discrepancy, guarded, safe=FACTOR, interpolated, growing=C, two-step, residual-ratio, two-step-residual-ratio, periodogram or gcv";
 
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("subject").required(true).args(["name", "problem", "design"]))]
@@ -56,7 +56,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = problem::parser(), help_heading = OWN)]
     pub problem: Vec<Problem>,
 
-    /// Their rows; for blur, the side of the image [default: the problem's own]
+    /// Their rows; for blur and tomography, the side of the image [default: the problem's own]
     #[arg(long, value_name = "N", conflicts_with = "design", help_heading = OWN)]
     pub size: Option<usize>,
 
@@ -76,7 +76,7 @@ pub struct Args {
     #[arg(long, value_delimiter = ',', value_parser = method(), help_heading = OWN)]
     pub method: Vec<Method>,
 
-    /// Rules, with commas between them: discrepancy, safe=FACTOR, interpolated, growing=C, two-step,
+    /// Rules, with commas between them: auto, discrepancy, guarded, safe=FACTOR, interpolated, growing=C, two-step,
     /// residual-ratio, two-step-residual-ratio, periodogram, gcv. Each method runs under those it has
     /// [default: discrepancy]
     #[arg(long, value_delimiter = ',', value_parser = rule, help_heading = OWN)]
@@ -142,11 +142,19 @@ fn rule(text: &str) -> Result<Stopping, String> {
     match text.split_once('=') {
         Some(("safe", factor)) => Ok(Safe(numbers::positive(factor)?)),
         Some(("growing", constant)) => Ok(Growing(numbers::non_negative(constant)?)),
-        _ => {
-            [Auto, Discrepancy, Interpolated, TwoStep, ResidualRatio, TwoStepResidualRatio, Periodogram, Gcv]
-                .into_iter()
-                .find(|rule| rule.to_string() == text)
-                .ok_or(format!("expected {RULES}"))
-        }
+        _ => [
+            Auto,
+            Discrepancy,
+            Guarded,
+            Interpolated,
+            TwoStep,
+            ResidualRatio,
+            TwoStepResidualRatio,
+            Periodogram,
+            Gcv,
+        ]
+        .into_iter()
+        .find(|rule| rule.to_string() == text)
+        .ok_or(format!("expected {RULES}")),
     }
 }
