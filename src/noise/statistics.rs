@@ -38,13 +38,13 @@ pub(crate) fn distance<T: Scalar>(a: &[T], b: &[T]) -> T {
 
 /// Whether neighbours are more alike than any two values are, as in a record of time or place.
 pub(crate) fn is_in_order<T: Scalar>(values: &[T]) -> bool {
-    let (earlier, later) = neighbours(values);
+    let (earlier, later) = pairs(values, 1);
     distance(earlier, later) < spread(values)
 }
 
-/// `Σ vᵢ vᵢ₋₁ / Σ vᵢ²`, given the latter sum.
-pub(crate) fn correlation<T: Scalar>(values: &[T], squares: T) -> T {
-    let (earlier, later) = neighbours(values);
+/// The sum of the products of values `lag` apart, over their sum of `squares`.
+pub(crate) fn correlation<T: Scalar>(values: &[T], squares: T, lag: usize) -> T {
+    let (earlier, later) = pairs(values, lag);
     dot(earlier, later) / max(squares, T::MIN_POSITIVE)
 }
 
@@ -63,6 +63,7 @@ pub(crate) fn square<T: Scalar>(value: T) -> T {
     value * value
 }
 
-fn neighbours<T>(values: &[T]) -> (&[T], &[T]) {
-    (values.split_last().map_or(&[], |split| split.1), values.split_first().map_or(&[], |split| split.1))
+fn pairs<T>(values: &[T], lag: usize) -> (&[T], &[T]) {
+    let later = values.get(lag..).unwrap_or_default();
+    (values.get(..later.len()).unwrap_or_default(), later)
 }

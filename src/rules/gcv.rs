@@ -44,13 +44,17 @@ impl<T: Scalar> Gcv<T> {
     }
 }
 
-/// Whether a residual is smooth; or, with nothing found yet, whether it alternates or gathers in a few rows.
+/// Whether a residual is smooth; or, with nothing found yet, whether it oscillates or gathers in a few rows.
 fn shows_signal<T: Scalar>(residual: &[T], best: usize) -> bool {
-    let squares = dot(residual, residual);
-    let correlation = correlation(residual, squares);
-    let is_coloured = is_correlated(correlation, residual.len());
-    (is_coloured && correlation > T::ZERO)
-        || (best == 0 && (is_coloured || kurtosis(residual, squares) > T::from_usize(12)))
+    let (squares, len) = (dot(residual, residual), residual.len());
+    // A wave of any frequency is correlated by a half or more at one of the first two lags.
+    let [near, next] = [1, 2].map(|lag| correlation(residual, squares, lag));
+    let has_pattern = || {
+        is_correlated(near, len)
+            || is_correlated(next, len)
+            || kurtosis(residual, squares) > T::from_usize(12)
+    };
+    (near > T::ZERO && is_correlated(near, len)) || (best == 0 && has_pattern())
 }
 
 impl<T: Scalar> Default for Gcv<T> {

@@ -1,6 +1,5 @@
 //! No estimate is ruined without a word.
 
-use earlystop::prelude::*;
 use earlystop::problems::{Instance, Problem};
 use earlystop::solve::{Method, Note, Rule, Solution, Solve};
 use earlystop::{Error, Input};

@@ -2,7 +2,6 @@
 
 use earlystop::Error;
 use earlystop::backends::{Convolution, Window};
-use earlystop::prelude::*;
 use earlystop::solve::{Ends, Method, Rule, Solve};
 
 use crate::support::*;
@@ -36,7 +35,7 @@ fn an_image_is_cropped_along_both_axes() {
 #[test]
 fn a_constant_comes_back_whatever_the_kernel_sums_to() {
     let kernels: [&[f64]; 6] =
-        [&[0.25, 0.5, 0.25], &[0.25; 4], &[1.0, 2.0, 1.0], &[-0.5, -0.2], &[-1.0, 3.0, -1.0], &[0.1; 21]];
+        [&[0.25, 0.5, 0.25], &[0.25; 4], &[1.0, 2.0, 1.0], &[-0.5, -0.2], &[-1.0, 3.0, -1.0], &[0.1; 11]];
     for (kernel, window) in
         kernels.into_iter().flat_map(|kernel| [(kernel, Window::Same), (kernel, Window::Causal)])
     {

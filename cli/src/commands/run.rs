@@ -2,26 +2,16 @@
 
 use std::io::{self, Write};
 
-use earlystop::{
-    Estimator, Outcome, Reason,
-    rules::{Compose, Rule},
-};
+use earlystop::{Outcome, Reason};
 use serde::Serialize;
 
-use super::{
-    options::RunOptions,
-    progress::ProgressLine,
-    summary::{line, short},
-};
+use super::summary::{line, short};
 use crate::{
     error::Status,
     output,
     plot::Panel,
     precision::{Real, widen},
 };
-
-/// A rule chosen at run time.
-pub type AnyRule<'a, E> = Box<dyn Rule<E> + 'a>;
 
 /// A finished run.
 #[derive(Debug)]
@@ -80,25 +70,6 @@ impl<'a, T: Real> RunKeys<'a, T> {
 }
 
 impl<T: Real> Run<T> {
-    pub fn of<E: Estimator<Scalar = T>>(
-        estimator: &mut E,
-        rule: AnyRule<'_, E>,
-        threshold: Option<T>,
-        options: &RunOptions,
-    ) -> Self {
-        let mut residuals = Vec::new();
-        let progress = ProgressLine::new();
-        let observe = |estimator: &E| {
-            residuals.push(estimator.residual());
-            progress.show(estimator.iteration(), estimator.residual().to_f64());
-        };
-        let outcome = match options.max_iterations {
-            Some(cap) => estimator.run_with(rule.capped(cap), observe),
-            None => estimator.run_with(rule, observe),
-        };
-        Self { outcome, residuals, threshold }
-    }
-
     pub fn keys(&self) -> RunKeys<'_, T> {
         let stop = self.outcome.stop();
         RunKeys {

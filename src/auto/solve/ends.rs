@@ -40,20 +40,20 @@ pub(super) fn of_zero_ends<T: Scalar>(
             continue;
         }
         divide(&mut taps, taps_weight);
-        let (mut zero, mut open, mut len) = (T::ZERO, T::ZERO, 0);
+        let (mut zero, mut open, mut len) = ([T::ZERO; 2], [T::ZERO; 2], 0);
         for response in responses {
             let mut record = head_and_tail(sums(response, shape.1, axis), (4 * taps.len()).max(32));
             divide(&mut record, size);
             len = record.len();
             let closed = || Convolution::new(&taps[..], len)?.with_window(window);
-            zero = zero + edge_residual(&closed()?, &record)?;
-            open = open + edge_residual(&closed()?.with_open_ends()?, &record)?;
+            add_edge_residuals(&closed()?, &record, &mut zero)?;
+            add_edge_residuals(&closed()?.with_open_ends()?, &record, &mut open)?;
         }
         // On a short record the spare unknowns of open ends fit anything a little better.
-        let slight = if len < 32 { ratio::<T>(3, 2) } else { ratio(11, 10) };
+        let [slight, clear] = if len < 32 { [15, 25] } else { [11, 20] }.map(|tenths| ratio::<T>(tenths, 10));
         worst = worst.max(match () {
-            () if zero > ratio::<T>(5, 2) * open => Misfit::Clear,
-            () if zero > slight * open => Misfit::Slight,
+            () if zero[0] > clear * open[0] || zero[1] > clear * open[1] => Misfit::Clear,
+            () if zero[1] > slight * open[1] => Misfit::Slight,
             () => Misfit::None,
         });
     }
@@ -77,19 +77,26 @@ fn head_and_tail<T>(mut record: Vec<T>, len: usize) -> Vec<T> {
     record
 }
 
-/// The residual within the kernel's reach of the edges, and no less than rounding. The gain is at most 1.
-fn edge_residual<T: Scalar>(blur: &Convolution<T, &[T]>, record: &[T]) -> Result<T, Error> {
+/// Adds the residual within the kernel's reach of the edges, and no less than rounding, at the start and after
+/// the steps. The gain is at most 1.
+fn add_edge_residuals<T: Scalar>(
+    blur: &Convolution<T, &[T]>,
+    record: &[T],
+    sums: &mut [T; 2],
+) -> Result<(), Error> {
     let (rows, cols) = (blur.rows(), blur.cols());
     let (mut f, mut scratch) = (vec![T::ZERO; cols], vec![T::ZERO; rows + cols]);
     blur.start(record, &mut f, &mut scratch)?;
     let (r, g) = scratch.split_at_mut(rows);
-    for step in 0..=STEPS {
-        blur.residual_and_gradient(&f, record, r, g, Pass::new(step, &mut []));
-        add_scaled(T::ONE, g, &mut f);
+    let (reach, rounding) = (blur.kernel().0.len().max(8), T::from_usize(64) * T::EPSILON * norm(record));
+    for (sum, steps) in sums.iter_mut().zip([1, STEPS]) {
+        for step in 0..steps {
+            blur.residual_and_gradient(&f, record, r, g, Pass::new(step, &mut []));
+            add_scaled(T::ONE, g, &mut f);
+        }
+        let (head, rest) = r.split_at(reach.min(rows));
+        let tail = &rest[rest.len().saturating_sub(reach)..];
+        *sum = *sum + dot(head, head) + dot(tail, tail) + rounding * rounding;
     }
-    let reach = blur.kernel().0.len().max(8);
-    let (head, rest) = r.split_at(reach.min(rows));
-    let tail = &rest[rest.len().saturating_sub(reach)..];
-    let rounding = T::from_usize(64) * T::EPSILON * norm(record);
-    Ok(dot(head, head) + dot(tail, tail) + rounding * rounding)
+    Ok(())
 }

@@ -56,8 +56,11 @@ impl<T: Scalar> Reference<T> {
             trace.stand_with(cg);
         }
         let (whole, rows) = (square(norm(job.response)), T::from_usize(job.response.len()));
-        // A picture's many small steps give a sharp measure of its error; a few large ones do not.
-        let (extent, factor) = (size(&trace.estimate), T::from_usize(if job.is_picture() { 1 } else { 2 }));
+        // Many small steps give a sharp measure of the error; a few large ones do not.
+        let (extent, factor) = (
+            size(&trace.estimate),
+            T::from_usize(if rows - finding.freedom > T::from_usize(40) { 1 } else { 2 }),
+        );
         let doubt =
             if finding.level == T::ZERO { extent * ratio(1, 5) } else { finding.uncertainty * factor };
         Ok(Self {

@@ -58,7 +58,7 @@ impl<T: Scalar> Trace<T> {
     /// Takes the stop from where `estimator` stands.
     pub(super) fn stand_with<E: Estimator<Scalar = T> + ResidualVector>(&mut self, estimator: &E) {
         self.estimate = estimator.estimate().to_vec();
-        self.correlation = correlation(estimator.residual_vector(), estimator.residual());
+        self.correlation = correlation(estimator.residual_vector(), estimator.residual(), 1);
         (self.outcome.stop, self.outcome.residual) = (estimator.position(), estimator.residual());
     }
 

@@ -75,7 +75,7 @@ impl<T: Scalar> Point<T> {
         if !record.is_in_order {
             return plain;
         }
-        let found = correlation(r, residual);
+        let found = correlation(r, residual, 1);
         let rho = min(max(found, zero), ratio(99, 100));
         let ends = [r.first(), r.last()].into_iter().flatten().fold(zero, |sum, &end| sum + end * end);
         let whitened = residual * (T::ONE - (rho + rho) * found) + rho * rho * (residual - ends);
