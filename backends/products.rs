@@ -219,7 +219,7 @@ macro_rules! stored_backend {
                     x: &[T],
                     y: &[T],
                     image: &mut [T],
-                    normal: &mut [T],
+                    image_back: &mut [T],
                     gradient: &mut [T],
                     pass: Pass<'_, T>,
                 ) -> bool {
@@ -228,7 +228,7 @@ macro_rules! stored_backend {
                     // A third product pays only where a cache and vectors make it nearly free.
                     let pays = view.layout() == products::Layout::Rows && !cfg!(target_os = "none");
                     if pays {
-                        $fused(&view, (x, y), image, [normal, gradient], pass);
+                        $fused(&view, (x, y), image, [image_back, gradient], pass);
                     }
                     pays
                 }

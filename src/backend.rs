@@ -68,7 +68,7 @@ pub trait Backend {
         self.apply_transpose(residual, gradient);
     }
 
-    /// Overwrites `image` with `A x`, `normal` with `Aᵀ A x` and `gradient` with `Aᵀ y`, and returns
+    /// Overwrites `image` with `A x`, `image_back` with `Aᵀ A x` and `gradient` with `Aᵀ y`, and returns
     /// `true`, if all that takes one read of `A`.
     ///
     /// This is a step of conjugate gradients. The default does nothing and returns `false`, and the step
@@ -78,11 +78,11 @@ pub trait Backend {
         x: &[Self::Scalar],
         y: &[Self::Scalar],
         image: &mut [Self::Scalar],
-        normal: &mut [Self::Scalar],
+        image_back: &mut [Self::Scalar],
         gradient: &mut [Self::Scalar],
         pass: Pass<'_, Self::Scalar>,
     ) -> bool {
-        let _ = (x, y, image, normal, gradient, pass);
+        let _ = (x, y, image, image_back, gradient, pass);
         false
     }
 
@@ -196,11 +196,11 @@ macro_rules! forward {
                 x: &[B::Scalar],
                 y: &[B::Scalar],
                 image: &mut [B::Scalar],
-                normal: &mut [B::Scalar],
+                image_back: &mut [B::Scalar],
                 gradient: &mut [B::Scalar],
                 pass: Pass<'_, B::Scalar>,
             ) -> bool {
-                B::image_and_gradients(self, x, y, image, normal, gradient, pass)
+                B::image_and_gradients(self, x, y, image, image_back, gradient, pass)
             }
             fn scratch_len(&self) -> usize {
                 B::scratch_len(self)

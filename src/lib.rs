@@ -83,7 +83,7 @@ pub use iteration::outcome::{Outcome, Reason};
 pub use iteration::path::{Path, Recorded};
 pub use iteration::position::Position;
 pub use iteration::progress::{Greedy, Interpolates, Progress, ResidualVector, Spectral};
-pub use regression::*;
+pub use regression::{Boosting, Growth, LinearModel, Node, Omp, Pruned, Split, Tree, TreeModel};
 #[cfg(feature = "problems")]
 pub use research::problems;
 #[cfg(feature = "studies")]

@@ -8,3 +8,15 @@ pub(crate) fn allocate<T: Clone>(fill: T, len: usize) -> Result<alloc::vec::Vec<
     }
     Ok(alloc::vec![fill; len])
 }
+
+/// The vector of `element(0)`, …, `element(len − 1)`.
+#[cfg(feature = "problems")]
+pub(crate) fn tabulate<T>(
+    len: usize,
+    element: impl FnMut(usize) -> T,
+) -> Result<alloc::vec::Vec<T>, crate::Error> {
+    let mut elements = alloc::vec::Vec::new();
+    elements.try_reserve_exact(len).map_err(|_| crate::Error::TooLarge { size: len })?;
+    elements.extend((0..len).map(element));
+    Ok(elements)
+}

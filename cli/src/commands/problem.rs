@@ -53,7 +53,11 @@ pub fn generate(
 ) -> Result<(Instance, f64)> {
     let noise_level = noise_level.unwrap_or(problem.default_noise_level());
     let instance = problem.generate(size.unwrap_or(problem.default_size()), noise_level, seed);
-    Ok((instance.map_err(|cause| Error::arguments(cause).about(problem))?, noise_level))
+    let instance = instance.map_err(|cause| match cause {
+        earlystop::Error::TooLarge { .. } => Error::data(cause),
+        _ => Error::arguments(cause),
+    });
+    Ok((instance.map_err(|error| error.about(problem))?, noise_level))
 }
 
 /// The height and width of the response and of the truth, if they are images.

@@ -3,15 +3,20 @@
 use alloc::vec::Vec;
 
 use super::{Design, random::Stream};
+use crate::{Error, support::allocation::tabulate};
 
 const FEATURES: usize = 30;
 const HALF_WIDTH: f64 = 2.5;
 
 /// Draws `n` rows, and gives them with the values of `function` there.
-pub(super) fn build(n: usize, function: fn([f64; 4]) -> f64, stream: &mut Stream) -> (Design, Vec<f64>) {
-    let entries: Vec<f64> = (0..n * FEATURES).map(|_| HALF_WIDTH * (2.0 * stream.uniform() - 1.0)).collect();
+pub(super) fn build(
+    n: usize,
+    function: fn([f64; 4]) -> f64,
+    stream: &mut Stream,
+) -> Result<(Design, Vec<f64>), Error> {
+    let entries = tabulate(n * FEATURES, |_| HALF_WIDTH * (2.0 * stream.uniform() - 1.0))?;
     let values = (0..n).map(|row| function(core::array::from_fn(|col| entries[col * n + row]))).collect();
-    (Design::from_columns(n, entries), values)
+    Ok((Design::from_columns(n, entries), values))
 }
 
 pub(super) fn smooth([a, b, c, d]: [f64; 4]) -> f64 {

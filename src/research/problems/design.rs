@@ -4,7 +4,8 @@ use alloc::{boxed::Box, vec::Vec};
 
 use super::{blur::neighbours, tomography};
 use crate::backends::{Convolution, Dense, Diagonal};
-use crate::{Backend, Columns, Pass};
+use crate::support::allocation::tabulate;
+use crate::{Backend, Columns, Error, Pass};
 
 /// The design of a test problem, stored as its structure allows.
 #[derive(Clone)]
@@ -26,10 +27,9 @@ impl Design {
     }
 
     /// Stored by rows, which suits the inverse methods.
-    pub(super) fn square(n: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let mut entries = Vec::with_capacity(n * n);
-        (0..n).for_each(|row| entries.extend((0..n).map(|col| entry(row, col))));
-        Self(Storage::Dense(Dense::from_rows(entries, n, n).expect(SHAPED)))
+    pub(super) fn square(n: usize, entry: impl Fn(usize, usize) -> f64) -> Result<Self, Error> {
+        let entries = tabulate(n * n, |index| entry(index / n, index % n))?;
+        Ok(Self(Storage::Dense(Dense::from_rows(entries, n, n)?)))
     }
 
     /// Stored by columns, which suits regression.
@@ -107,11 +107,11 @@ impl Backend for Design {
         x: &[f64],
         y: &[f64],
         image: &mut [f64],
-        normal: &mut [f64],
+        image_back: &mut [f64],
         gradient: &mut [f64],
         pass: Pass<'_, f64>,
     ) -> bool {
-        self.inner().image_and_gradients(x, y, image, normal, gradient, pass)
+        self.inner().image_and_gradients(x, y, image, image_back, gradient, pass)
     }
 
     fn scratch_len(&self) -> usize {

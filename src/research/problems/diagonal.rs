@@ -20,6 +20,6 @@ pub(super) fn build(n: usize, signal: fn(f64) -> f64) -> (Design, Vec<f64>) {
     let indices = || (1..=n).map(|j| j as f64);
     let design = Design::from_diagonal(indices().map(|j| j.sqrt().recip()).collect());
     // The far tail of `supersmooth` would be subnormal, which slows every pass over it.
-    let normal = |value: f64| if value < 1e-100 { 0.0 } else { value };
-    (design, indices().map(signal).map(normal).collect())
+    let flush = |value: f64| if value < 1e-100 { 0.0 } else { value };
+    (design, indices().map(signal).map(flush).collect())
 }

@@ -73,7 +73,8 @@ impl Problem {
     /// of a study with that seed.
     ///
     /// # Errors
-    /// If the noise level is negative or not finite, or the problem does not exist at this size. Dense
+    /// If the noise level is negative or not finite, the problem does not exist at this size, or memory
+    /// cannot hold its design. Dense
     /// designs go up to 20 000 rows, `blur` to a side of 4096, `tomography` to one of 256, the others to
     /// 10⁷ rows.
     pub fn generate(self, size: usize, noise_level: f64, seed: u64) -> Result<Instance, Error> {
@@ -95,24 +96,24 @@ impl Problem {
             Self::Supersmooth => diagonal::build(n, diagonal::supersmooth),
             Self::Smooth => diagonal::build(n, diagonal::smooth),
             Self::Rough => diagonal::build(n, diagonal::rough),
-            Self::Gravity => integral::gravity(n),
-            Self::Phillips => integral::phillips(n),
-            Self::Heat => integral::heat(n),
-            Self::Deriv2 => integral::deriv2(n),
-            Self::Shaw => integral::shaw(n),
-            Self::Baart => integral::baart(n),
-            Self::Foxgood => integral::foxgood(n),
+            Self::Gravity => integral::gravity(n)?,
+            Self::Phillips => integral::phillips(n)?,
+            Self::Heat => integral::heat(n)?,
+            Self::Deriv2 => integral::deriv2(n)?,
+            Self::Shaw => integral::shaw(n)?,
+            Self::Baart => integral::baart(n)?,
+            Self::Foxgood => integral::foxgood(n)?,
             Self::Blur => blur::build(n)?,
-            Self::Decay3 => sparse::decaying(n, 3, shared),
-            Self::Decay2 => sparse::decaying(n, 2, shared),
-            Self::Decay1 => sparse::decaying(n, 1, shared),
-            Self::Sparse15 => sparse::blocks(n, 1, 15, shared),
-            Self::Sparse60 => sparse::blocks(n, 3, 20, shared),
-            Self::Sparse90 => sparse::blocks(n, 3, 30, shared),
-            Self::AdditiveSmooth => additive::build(n, additive::smooth, run),
-            Self::AdditiveStep => additive::build(n, additive::step, run),
-            Self::AdditiveLinear => additive::build(n, additive::linear, run),
-            Self::AdditiveHills => additive::build(n, additive::hills, run),
+            Self::Decay3 => sparse::decaying(n, 3, shared)?,
+            Self::Decay2 => sparse::decaying(n, 2, shared)?,
+            Self::Decay1 => sparse::decaying(n, 1, shared)?,
+            Self::Sparse15 => sparse::blocks(n, 1, 15, shared)?,
+            Self::Sparse60 => sparse::blocks(n, 3, 20, shared)?,
+            Self::Sparse90 => sparse::blocks(n, 3, 30, shared)?,
+            Self::AdditiveSmooth => additive::build(n, additive::smooth, run)?,
+            Self::AdditiveStep => additive::build(n, additive::step, run)?,
+            Self::AdditiveLinear => additive::build(n, additive::linear, run)?,
+            Self::AdditiveHills => additive::build(n, additive::hills, run)?,
             Self::Tomography => tomography::build(n)?,
         };
         let mut signal = vec![0.0; design.rows()];
