@@ -67,6 +67,12 @@ impl Axis {
         self.margin.map_or(0..self.input, |margin| margin..margin + self.output)
     }
 
+    /// Whether there is one input and one output, as along the depth of an image.
+    #[cfg(feature = "fft")]
+    pub(super) fn is_flat(&self) -> bool {
+        self.input == 1 && self.output == 1
+    }
+
     /// A bound on every position that a product touches.
     pub(super) fn extent(&self) -> usize {
         self.input.saturating_add(self.kernel_len - 1)

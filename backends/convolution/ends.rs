@@ -1,7 +1,7 @@
 //! A record whose signal goes on beyond its ends, and a start value that fits its baseline.
 
-use super::Convolution;
 use super::axis::Axis;
+use super::{Convolution, position};
 use crate::noise::statistics::{mean, sum_of};
 use crate::scalar::{max, ratio};
 use crate::support::checks;
@@ -34,10 +34,11 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         let is_closed = |axis: &Axis| axis.input == axis.output && axis.origin() < axis.kernel_len;
         let suits = self.axes.iter().all(is_closed);
         checks::require(suits, "window", "`Same` or `Causal` for open ends")?;
-        Self::from_axes(self.kernel, [self.axes[0].opened()?, self.axes[1].opened()?])
+        let [deep, down, across] = self.axes.map(Axis::opened);
+        Self::from_axes(self.kernel, [deep?, down?, across?])
     }
 
-    /// An image of `shape` seen through `window`, set up in one go, as each set-up plans its transforms.
+    /// [`observed_volume`](Self::observed_volume) for an image.
     #[cfg(feature = "alloc")]
     pub(crate) fn observed(
         kernel: S,
@@ -46,15 +47,36 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         window: super::Window,
         is_open: bool,
     ) -> Result<Self, Error> {
+        Self::observed_volume(
+            kernel,
+            (1, kernel_shape.0, kernel_shape.1),
+            (1, shape.0, shape.1),
+            window,
+            is_open,
+        )
+    }
+
+    /// A volume of `shape` seen through `window`, set up in one go, as each set-up plans its transforms.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn observed_volume(
+        kernel: S,
+        kernel_shape: (usize, usize, usize),
+        shape: (usize, usize, usize),
+        window: super::Window,
+        is_open: bool,
+    ) -> Result<Self, Error> {
         let axis = |taps, len| {
             Axis::new(taps, len, window).and_then(|axis| if is_open { axis.opened() } else { Ok(axis) })
         };
-        Self::from_axes(kernel, [axis(kernel_shape.0, shape.0)?, axis(kernel_shape.1, shape.1)?])
+        Self::from_axes(
+            kernel,
+            [axis(kernel_shape.0, shape.0)?, axis(kernel_shape.1, shape.1)?, axis(kernel_shape.2, shape.2)?],
+        )
     }
 
     #[cfg(feature = "alloc")]
     pub(crate) fn cropped_len(&self) -> usize {
-        self.axes[0].kept().len() * self.axes[1].kept().len()
+        self.axes.iter().map(|axis| axis.kept().len()).product()
     }
 
     /// The unknowns that lie within the record: all of them, unless the ends are
@@ -67,20 +89,25 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         &self,
         unknowns: &'a [T],
     ) -> impl Iterator<Item = &'a [T]> + use<'a, T, S> {
-        let [rows, cols] = self.axes.map(|axis| axis.kept());
-        let lines = unknowns.chunks(self.axes[1].input.max(1)).skip(rows.start).take(rows.len());
+        let [slices, rows, cols] = self.axes.map(|axis| axis.kept());
+        let (height, width) = (self.axes[1].input, self.axes[2].input);
+        let slices = unknowns.chunks((height * width).max(1)).skip(slices.start).take(slices.len());
+        let lines =
+            slices.flat_map(move |slice| slice.chunks(width.max(1)).skip(rows.start).take(rows.len()));
         lines.map(move |line| line.get(cols.clone()).unwrap_or_default())
     }
 
     /// The opposite of [`crop`](Self::crop): it repeats the values at the edges.
     #[cfg(feature = "alloc")]
     pub(crate) fn pad(&self, kept: &[T], unknowns: &mut [T]) {
-        let [rows, cols] = self.axes.map(|axis| axis.kept());
+        let [slices, rows, cols] = self.axes.map(|axis| axis.kept());
         let nearest =
             |index, kept: &core::ops::Range<usize>| clamped(index, -(kept.start as isize), kept.len());
-        for (row, line) in unknowns.chunks_mut(self.axes[1].input).enumerate() {
+        for (index, line) in unknowns.chunks_mut(self.axes[2].input).enumerate() {
+            let [slice, row, _] = position(index, self.axes[1].input, 1);
+            let first = (nearest(slice, &slices) * rows.len() + nearest(row, &rows)) * cols.len();
             for (col, value) in line.iter_mut().enumerate() {
-                *value = at(kept, nearest(row, &rows) * cols.len() + nearest(col, &cols));
+                *value = at(kept, first + nearest(col, &cols));
             }
         }
     }
@@ -117,21 +144,30 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         self.apply_transpose(image, cover);
         self.apply_transpose(response, start);
         let (shifts, least) = (self.peak_lags(), ratio::<T>(1, 50));
-        let [down, across] = self.axes;
-        for (row, (line, cover)) in start.chunks_mut(across.input).zip(cover.chunks(across.input)).enumerate()
-        {
-            let nearest = response.span(clamped(row, shifts[0], down.output) * across.output, across.output);
+        let [deep, down, across] = self.axes;
+        let lines = start.chunks_mut(across.input).zip(cover.chunks(across.input));
+        for (index, (line, cover)) in lines.enumerate() {
+            let [slice, row, _] = position(index, down.input, 1);
+            let row =
+                clamped(slice, shifts[0], deep.output) * down.output + clamped(row, shifts[1], down.output);
+            let nearest = response.span(row * across.output, across.output);
             for (col, (value, &cover)) in line.iter_mut().zip(cover).enumerate() {
-                let near = at(nearest, clamped(col, shifts[1], across.output));
+                let near = at(nearest, clamped(col, shifts[2], across.output));
                 *value = (near + (*value * unit - near * cover) / max(cover, least)) * unit;
             }
         }
         Ok(())
     }
 
-    /// The kernel, and its height and width.
+    /// The kernel, and its height and width. Its slices count as one above the other.
     pub(crate) fn kernel(&self) -> (&[T], (usize, usize)) {
-        (self.kernel.as_ref(), (self.axes[0].kernel_len, self.axes[1].kernel_len))
+        let (kernel, (depth, height, width)) = self.volume_kernel();
+        (kernel, (depth * height, width))
+    }
+
+    /// The kernel, and its depth, height and width.
+    pub(crate) fn volume_kernel(&self) -> (&[T], (usize, usize, usize)) {
+        (self.kernel.as_ref(), self.axes.map(|axis| axis.kernel_len).into())
     }
 
     /// The kernel's sum, if it takes a mean: all but a little of it has one sign.
@@ -146,13 +182,11 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     }
 
     /// How far along each axis the response that an unknown weighs most in lies from it.
-    fn peak_lags(&self) -> [isize; 2] {
+    fn peak_lags(&self) -> [isize; 3] {
         let taps = self.kernel.as_ref().iter().map(|tap| tap.abs()).enumerate();
         let peak = taps.fold((0, T::ZERO), |best, tap| if tap.1 > best.1 { tap } else { best }).0;
-        let [down, across] = self.axes;
-        let width = across.kernel_len.max(1);
-        [(peak / width, down), (peak % width, across)]
-            .map(|(tap, axis)| tap as isize - axis.origin() as isize)
+        let taps = position(peak, self.axes[1].kernel_len, self.axes[2].kernel_len);
+        core::array::from_fn(|axis| taps[axis] as isize - self.axes[axis].origin() as isize)
     }
 }
 

@@ -1,5 +1,5 @@
 //! Convolution by FFT. The Toeplitz matrix is a corner of a circulant one, which the transform makes
-//! diagonal; its transpose has the conjugate spectrum.
+//! diagonal; its transpose has the conjugate spectrum. A volume is transformed slice by slice.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -15,14 +15,14 @@ use rustfft::{Fft, FftPlanner};
 use super::Taps;
 use super::axis::{Axis, read_padded};
 use super::circulant::Circulant;
+use super::depth::{self, TILE, Tile};
+use super::grid::{Block, Grid, Layout, STRIP};
 use crate::kernels::threads;
 use crate::kernels::vectorised;
 use crate::support::allocation::allocate;
-use crate::support::slices::Access;
+use crate::support::slices::{Access, at};
 use crate::{Error, Scalar};
 
-/// Lines transposed together, so that whole cache lines are used.
-const STRIP: usize = 8;
 /// The most threads that share a product.
 const MOST_THREADS: usize = 16;
 
@@ -113,30 +113,30 @@ impl<F: FftNum> Transforms<F> {
 }
 
 pub(super) struct Plan<F> {
-    axes: [Axis; 2],
+    axes: [Axis; 3],
     height: usize,
     width: usize,
     segment: Option<usize>,
-    /// The frequencies of a real row.
-    bins: usize,
+    layout: Layout,
     transforms: Transforms<F>,
-    /// The kernel's transform over `height · width`, column after column.
+    /// The transform of a signal's or an image's kernel over `height · width`, column after column.
     spectrum: Vec<Complex<F>>,
+    /// In its place for a volume, those of the kernel's slices: by column, then by tile, then by slice.
+    tiles: Vec<Tile<F>>,
     /// A product takes a set out and holds no lock meanwhile, so threads neither wait nor deadlock.
     idle: Mutex<Vec<Buffers<F>>>,
 }
 
-#[derive(Clone)]
 struct Buffers<F> {
-    by_rows: Vec<Complex<F>>,
-    by_columns: Vec<Complex<F>>,
+    grid: Grid<Complex<F>>,
     workers: Vec<Worker<F>>,
 }
 
-#[derive(Clone)]
 struct Worker<F> {
     line: Vec<F>,
+    /// A strip of rows, or the columns of a group of frequencies in all slices.
     strip: Vec<Complex<F>>,
+    tiles: Vec<Tile<F>>,
     scratch: Vec<Complex<F>>,
 }
 
@@ -148,69 +148,94 @@ impl<F: FftNum + Scalar> Plan<F> {
         circulant: Circulant,
         transforms: fn(usize, usize) -> Transforms<F>,
     ) -> Result<Self, Error> {
-        let [down, across] = taps.axes;
+        let [deep, down, _] = taps.axes;
         let Circulant { height, width, segment } = circulant;
-        let bins = width / 2 + 1;
         // The FFT library aborts if memory runs out, so ask for all that is needed first.
-        let size = (height * width).saturating_mul(8);
-        if Vec::<F>::new().try_reserve_exact(size).is_err() {
-            return Err(Error::TooLarge { size: height * width });
+        let slices = deep.input.max(deep.output);
+        let size = (height * width).saturating_mul(slices);
+        let needed = (height * width).saturating_mul(2 * (slices + deep.taps) + 4);
+        if Vec::<F>::new().try_reserve_exact(needed).is_err() {
+            return Err(Error::TooLarge { size });
         }
+        let rows = (deep.input * down.input).max(deep.output * down.output);
         let mut plan = Self {
             axes: taps.axes,
             height,
             width,
             segment,
-            bins,
+            layout: Layout::new(rows, width / 2 + 1, if deep.is_flat() { STRIP } else { 1 }),
             transforms: transforms(height, width),
             spectrum: Vec::new(),
+            tiles: Vec::new(),
             idle: Mutex::default(),
         };
+        plan.transform_kernel(&|slice, row, col| convert(at(taps.row(slice, row), col)))?;
+        Ok(plan)
+    }
 
-        let mut buffers = plan.buffers();
-        let mut spectrum = allocate(Self::ZERO, height * bins)?;
+    fn transform_kernel(&mut self, tap: &dyn Fn(usize, usize, usize) -> F) -> Result<(), Error> {
+        let ([deep, down, across], height, width) = (self.axes, self.height, self.width);
+        let (bins, tiles_of_a_column) = (self.layout.bins, height.div_ceil(TILE));
+        let mut buffers = self.buffers();
+        let Worker { line, strip, scratch, .. } = &mut buffers.workers[0];
+        let (mut spectrum, row) = (allocate(Self::ZERO, height * bins)?, strip.span_mut(0, bins));
+        if !deep.is_flat() {
+            self.tiles = allocate(Tile::ZERO, bins * tiles_of_a_column * deep.taps)?;
+        }
         let scale = F::ONE / <F as Scalar>::from_usize(height * width);
         let wrapped = |axis: Axis, tap: usize, period: usize| {
-            let least_lag = if segment.is_some() { 0 } else { axis.least_lag };
+            let least_lag = if self.segment.is_some() { 0 } else { axis.least_lag };
             (least_lag + tap as isize).rem_euclid(period as isize) as usize
         };
-        if let Some(worker) = buffers.workers.first_mut() {
-            let row = &mut alloc::vec![Self::ZERO; bins][..];
+        for slice in 0..deep.taps {
+            spectrum.fill(Self::ZERO);
             for i in 0..down.taps {
-                worker.line.fill(F::ZERO);
-                for (j, &tap) in taps.row(i).iter().enumerate() {
-                    worker.line.put(wrapped(across, j, width), convert(tap));
+                line.fill(F::ZERO);
+                for j in 0..across.taps {
+                    line.put(wrapped(across, j, width), tap(slice, i, j));
                 }
-                plan.transform_row(&mut worker.line, row, &mut worker.scratch);
+                self.transform_row(line, row, scratch);
                 for (bin, &value) in row.iter().enumerate() {
                     spectrum.put(bin * height + wrapped(down, i, height), value * scale);
                 }
             }
-            let columns = &plan.transforms.column;
-            columns.process_with_scratch(&mut spectrum, &mut worker.scratch);
+            self.transforms.column.process_with_scratch(&mut spectrum, scratch);
+            let parts = spectrum.chunks(height).flat_map(|column| column.chunks(TILE));
+            for (taps, part) in self.tiles.chunks_mut(deep.taps).zip(parts) {
+                taps[slice].read(part);
+            }
         }
-        plan.spectrum = spectrum;
-        plan.idle().push(buffers);
-        Ok(plan)
+        if deep.is_flat() {
+            self.spectrum = spectrum;
+        }
+        self.idle().push(buffers);
+        Ok(())
+    }
+
+    fn is_signal(&self) -> bool {
+        self.height == 1 && self.axes[0].is_flat()
     }
 
     fn buffers(&self) -> Buffers<F> {
+        let ([deep, _, across], layout) = (self.axes, self.layout);
         let zeros = |len| alloc::vec![Self::ZERO; len];
-        let (strip, image, workers) = match (self.height, self.segment) {
-            (1, None) => (1, 0, 1),
-            (1, Some(segment)) => (1, 0, self.axes[1].output / segment / 4),
-            (height, _) => (STRIP.min(height), height * self.bins, height / STRIP / 4),
+        let slices = deep.input.max(deep.output);
+        let (strip, workers) = if self.is_signal() {
+            (layout.bins, self.segment.map_or(1, |segment| across.output / segment / 4))
+        } else {
+            let rows = slices * self.height;
+            ((STRIP.min(rows) * layout.bins).max(layout.group_len.min(layout.bins) * rows), rows / STRIP / 4)
         };
         let most = if cfg!(feature = "parallel") { MOST_THREADS } else { 1 };
-        let worker = Worker {
+        let worker = |_| Worker {
             line: alloc::vec![F::ZERO; self.width],
-            strip: zeros(strip * self.bins),
+            strip: zeros(strip),
+            tiles: alloc::vec![Tile::ZERO; if deep.is_flat() { 0 } else { depth::scratch_len(deep) }],
             scratch: zeros(self.transforms.scratch_len()),
         };
         Buffers {
-            by_rows: zeros(image),
-            by_columns: zeros(image),
-            workers: alloc::vec![worker; workers.clamp(1, most)],
+            grid: if self.is_signal() { Layout { bands: 0, ..layout } } else { layout }.grid(Self::ZERO),
+            workers: (0..workers.clamp(1, most)).map(worker).collect(),
         }
     }
 
@@ -221,68 +246,97 @@ impl<F: FftNum + Scalar> Plan<F> {
     fn product<T: Scalar>(&self, transposed: bool, x: &[T], out: &mut [T]) {
         let idle = self.idle().pop();
         let mut buffers = idle.unwrap_or_else(|| self.buffers());
-        if self.height > 1 {
-            self.filter_image(&mut buffers, transposed, x, out);
-        } else {
+        if self.is_signal() {
             self.filter_signal(&mut buffers.workers, transposed, x, out);
+        } else {
+            self.filter_slices(&mut buffers, transposed, x, out);
         }
         self.idle().push(buffers);
     }
 
     /// Whole, or by overlapping segments of which the part free of wrapped taps is kept.
     fn filter_signal<T: Scalar>(&self, workers: &mut [Worker<F>], transposed: bool, x: &[T], out: &mut [T]) {
-        let (axis, len) = (self.axes[1], self.segment.unwrap_or(out.len()).max(1));
-        share(workers, out, len, |worker, first, strip| {
-            for (i, out) in strip.chunks_mut(len).enumerate() {
-                let (start, wrapped) = match self.segment {
-                    Some(_) => (
-                        axis.first_read(transposed, (first + i) * len),
-                        if transposed { 0 } else { axis.taps - 1 },
-                    ),
-                    None => (0, 0),
-                };
-                let Worker { line, strip, scratch } = worker;
-                read_padded(x, start, line, convert);
-                self.transform_row(line, strip, scratch);
-                multiply(strip, &self.spectrum, transposed);
-                self.restore_row(strip, line, scratch);
-                read_padded(line, wrapped as isize, out, convert);
-            }
+        let (axis, len) = (self.axes[2], self.segment.unwrap_or(out.len()).max(1));
+        share(workers, out.len(), (out, len), |worker, index, out| {
+            let (start, wrapped) = match self.segment {
+                Some(_) => {
+                    (axis.first_read(transposed, index * len), if transposed { 0 } else { axis.taps - 1 })
+                }
+                None => (0, 0),
+            };
+            let Worker { line, strip, scratch, .. } = worker;
+            read_padded(x, start, line, convert);
+            self.transform_row(line, strip, scratch);
+            multiply(strip, &self.spectrum, transposed);
+            self.restore_row(strip, line, scratch);
+            read_padded(line, wrapped as isize, out, convert);
         });
     }
 
-    /// Three sweeps, in each of which every line is on its own, so threads do not change the result.
-    fn filter_image<T: Scalar>(&self, buffers: &mut Buffers<F>, transposed: bool, x: &[T], out: &mut [T]) {
-        let Buffers { by_rows, by_columns, workers } = buffers;
-        let (height, bins) = (self.height, self.bins);
-        let [(rows, _), (in_width, out_width)] = self.axes.map(|axis| axis.lengths(transposed));
+    /// Three sweeps, in each of which every line is on its own, so threads do not change the result. Rows and
+    /// slices of padding are never transformed.
+    fn filter_slices<T: Scalar>(&self, buffers: &mut Buffers<F>, transposed: bool, x: &[T], out: &mut [T]) {
+        let (Buffers { grid, workers }, layout) = (buffers, &self.layout);
+        let Layout { bins, band_len, groups, .. } = *layout;
+        let ((in_width, out_width), size) =
+            (self.axes[2].lengths(transposed), layout.bands * band_len * bins);
 
-        let by_rows = by_rows.span_mut(0, rows * bins);
-        share(workers, by_rows, bins, |worker, first, strip| {
-            for (i, row) in strip.chunks_exact_mut(bins).enumerate() {
-                read_padded(x.span((first + i) * in_width, in_width), 0, &mut worker.line, convert);
-                self.transform_row(&mut worker.line, row, &mut worker.scratch);
+        share(workers, size, (&mut grid.by_bands, groups), |worker, index, band| {
+            let rows = x.chunks(band_len * in_width).nth(index).unwrap_or_default();
+            for (i, rows) in rows.chunks(STRIP * in_width).enumerate() {
+                let strip = worker.strip.span_mut(0, rows.len() / in_width * bins);
+                for (row, transformed) in rows.chunks(in_width).zip(strip.chunks_mut(bins)) {
+                    read_padded(row, 0, &mut worker.line, convert);
+                    self.transform_row(&mut worker.line, transformed, &mut worker.scratch);
+                }
+                layout.put_rows(band, i * STRIP, strip);
             }
         });
-        share(workers, by_columns, height, |worker, first, strip| {
-            transpose((by_rows, bins), first, (strip, height));
-            for column in strip.chunks_exact_mut(height) {
-                column.span_mut(rows, height - rows).fill(Self::ZERO);
-            }
-            let transforms = &self.transforms;
-            (transforms.column).process_with_scratch(strip, &mut worker.scratch);
-            let spectrum = self.spectrum.span(first * height, strip.len());
-            multiply(strip, spectrum, transposed);
-            (transforms.column_inverse).process_with_scratch(strip, &mut worker.scratch);
+        layout.hand_over(grid);
+        share(workers, size, (&mut grid.by_groups, layout.bands), |worker, index, group| {
+            self.filter_columns(worker, index, group, transposed);
         });
-        share(workers, out, out_width, |worker, first, out| {
-            let strip = worker.strip.span_mut(0, out.len() / out_width * bins);
-            transpose((by_columns, height), first, (strip, bins));
+        layout.hand_over(grid);
+        share(workers, size, (out, STRIP * out_width), |worker, index, out| {
+            let (first, strip) = (index * STRIP, worker.strip.span_mut(0, out.len() / out_width * bins));
+            layout.get_rows(grid.by_bands.span(first / band_len * groups, groups), first % band_len, strip);
             for (row, out) in strip.chunks_exact_mut(bins).zip(out.chunks_mut(out_width)) {
                 self.restore_row(row, &mut worker.line, &mut worker.scratch);
                 read_padded(&worker.line, 0, out, convert);
             }
         });
+    }
+
+    /// All that happens to the group of frequencies number `index`, while it is in cache.
+    fn filter_columns(
+        &self,
+        worker: &mut Worker<F>,
+        index: usize,
+        group: &mut [Block<Complex<F>>],
+        transposed: bool,
+    ) {
+        let ([deep, down, _], layout, height) = (self.axes, &self.layout, self.height);
+        let ((slices, out_slices), (rows, out_rows)) = (deep.lengths(transposed), down.lengths(transposed));
+        let (Worker { strip, tiles, scratch, .. }, bins) = (worker, layout.bins_of(index));
+
+        let columns = strip.span_mut(0, bins.len() * slices * height);
+        for (i, column) in columns.chunks_mut(height).enumerate() {
+            let (values, padding) = column.split_at_mut(rows);
+            layout.get_column(group, i / slices, i % slices * rows, values);
+            padding.fill(Self::ZERO);
+            self.transforms.column.process_with_scratch(column, scratch);
+        }
+        if deep.is_flat() {
+            multiply(columns, self.spectrum.span(bins.start * height, columns.len()), transposed);
+        } else {
+            let len = height.div_ceil(TILE) * deep.taps;
+            let spectrum = self.tiles.span(index * len, len);
+            F::dispatch(depth::Filter { deep, transposed, sheet: strip, height, spectrum, scratch: tiles });
+        }
+        for (i, column) in strip.chunks_mut(height).take(bins.len() * out_slices).enumerate() {
+            self.transforms.column_inverse.process_with_scratch(column, scratch);
+            layout.put_column(group, i / out_slices, i % out_slices * out_rows, column.span(0, out_rows));
+        }
     }
 
     fn transform_row(&self, line: &mut [F], row: &mut [Complex<F>], scratch: &mut [Complex<F>]) {
@@ -296,38 +350,28 @@ impl<F: FftNum + Scalar> Plan<F> {
     }
 }
 
-/// Calls `job(worker, first line, strip)` on all strips of `lines`, with a worker for each thread.
+/// Calls `job(worker, number, piece)` on all pieces of a sweep over `size` values, with a worker for each thread.
 fn share<W: Send, E: Send>(
     workers: &mut [W],
-    lines: &mut [E],
-    line_len: usize,
+    size: usize,
+    (all, len): threads::Pieces<'_, E>,
     job: impl Fn(&mut W, usize, &mut [E]) + Sync,
 ) {
-    let count = threads::count(lines.len().saturating_mul(16)).min(workers.len());
-    let each = lines.len().div_ceil(line_len).div_ceil(count);
+    let count = threads::count(size.saturating_mul(16)).min(workers.len());
+    let each = all.len().div_ceil(len).div_ceil(count);
     threads::zip(
         true,
         count,
         (workers, 1),
-        (lines, each * line_len),
+        (all, each * len),
         threads::unused(),
-        |piece, worker, lines, _| {
+        |thread, worker, own, _| {
             let [worker] = worker else { return };
-            for (i, strip) in lines.chunks_mut(STRIP * line_len).enumerate() {
-                job(worker, piece * each + i * STRIP, strip);
+            for (i, piece) in own.chunks_mut(len).enumerate() {
+                job(worker, thread * each + i, piece);
             }
         },
     );
-}
-
-/// Fills the lines of `to` with the entries number `first`, `first + 1`, … of each line of `from`.
-fn transpose<E: Copy>((from, from_len): (&[E], usize), first: usize, (to, to_len): (&mut [E], usize)) {
-    let count = to.len() / to_len;
-    for (position, line) in from.chunks_exact(from_len).enumerate() {
-        for (i, &value) in line.span(first, count).iter().enumerate() {
-            to.put(i * to_len + position, value);
-        }
-    }
 }
 
 /// `values *= spectrum`, or its conjugate.

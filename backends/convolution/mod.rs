@@ -1,12 +1,16 @@
-//! Convolution of a signal or an image with a kernel.
+//! Convolution of a signal, an image or a volume with a kernel.
 
 mod axis;
 #[cfg(feature = "fft")]
 mod circulant;
+#[cfg(feature = "fft")]
+mod depth;
 mod direct;
 mod ends;
 #[cfg(feature = "fft")]
 mod fourier;
+#[cfg(feature = "fft")]
+mod grid;
 
 use core::marker::PhantomData;
 
@@ -31,8 +35,8 @@ pub enum Window {
     Valid,
 }
 
-/// The convolution `(A x)ᵢ = Σⱼ kernel[i + origin − j] · xⱼ` of a signal or an image, with zeros outside
-/// unless its ends are [open](Self::with_open_ends).
+/// The convolution `(A x)ᵢ = Σⱼ kernel[i + origin − j] · xⱼ` of a signal, an image or a volume, with zeros
+/// outside unless its ends are [open](Self::with_open_ends).
 ///
 /// The [`Window`] sets the origin and the number of values; by default the result is centred and as large
 /// as `x`. Only the kernel is stored, borrowed or owned.
@@ -54,8 +58,8 @@ pub enum Window {
 #[derive(Debug, Clone)]
 pub struct Convolution<T, S> {
     kernel: S,
-    /// Down and across. A signal is an image of one row.
-    axes: [Axis; 2],
+    /// Deep, down and across. An image is a volume of one slice, and a signal an image of one row.
+    axes: [Axis; 3],
     #[cfg(feature = "fft")]
     fourier: Option<fourier::Fourier>,
     scalar: PhantomData<T>,
@@ -77,10 +81,34 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     /// # Errors
     /// If the image or the kernel is empty, or the kernel does not fill its shape or is not finite.
     pub fn image(kernel: S, kernel_shape: (usize, usize), shape: (usize, usize)) -> Result<Self, Error> {
-        checks::not_empty(shape.0, shape.1)?;
-        let down = Axis::new(kernel_shape.0, shape.0, Window::Same)?;
-        let across = Axis::new(kernel_shape.1, shape.1, Window::Same)?;
-        Self::from_axes(kernel, [down, across])
+        Self::volume(kernel, (1, kernel_shape.0, kernel_shape.1), (1, shape.0, shape.1))
+    }
+
+    /// The convolution of a stack of slices. Shapes are `(depth, height, width)`; the kernel, the volume and
+    /// the result are stored slice after slice, and each slice row after row.
+    ///
+    /// ```
+    /// use earlystop::{backends::Convolution, prelude::*};
+    ///
+    /// let across_slices = Convolution::volume([0.25, 0.5, 0.25], (3, 1, 1), (3, 1, 2))?;
+    /// let mut blurred = [0.0; 6];
+    /// across_slices.apply(&[0.0, 0.0, 4.0, 8.0, 0.0, 0.0], &mut blurred);
+    /// assert_eq!(blurred, [1.0, 2.0, 2.0, 4.0, 1.0, 2.0]);
+    /// # Ok::<(), earlystop::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the volume or the kernel is empty, or the kernel does not fill its shape or is not finite.
+    pub fn volume(
+        kernel: S,
+        kernel_shape: (usize, usize, usize),
+        shape: (usize, usize, usize),
+    ) -> Result<Self, Error> {
+        checks::not_empty(shape.0.saturating_mul(shape.1), shape.2)?;
+        let deep = Axis::new(kernel_shape.0, shape.0, Window::Same)?;
+        let down = Axis::new(kernel_shape.1, shape.1, Window::Same)?;
+        let across = Axis::new(kernel_shape.2, shape.2, Window::Same)?;
+        Self::from_axes(kernel, [deep, down, across])
     }
 
     /// The Toeplitz matrix whose entry `(i, j)` is `diagonals[i − j + cols − 1]`: they run from the top
@@ -90,7 +118,7 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     /// If the shape is empty, or `diagonals` are not `rows + cols − 1` finite numbers.
     pub fn toeplitz(diagonals: S, rows: usize, cols: usize) -> Result<Self, Error> {
         checks::not_empty(rows, cols)?;
-        let axes = [Axis::toeplitz(1, 1), Axis::toeplitz(rows, cols)];
+        let axes = [Axis::toeplitz(1, 1), Axis::toeplitz(1, 1), Axis::toeplitz(rows, cols)];
         Self::from_axes(diagonals, axes)
     }
 
@@ -99,28 +127,37 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     /// # Errors
     /// If the window is [`Valid`](Window::Valid) and the kernel is longer than the signal.
     pub fn with_window(self, window: Window) -> Result<Self, Error> {
-        let [down, across] = self.axes.map(|axis| Axis::new(axis.kernel_len, axis.kept().len(), window));
-        Self::from_axes(self.kernel, [down?, across?])
+        let [deep, down, across] =
+            self.axes.map(|axis| Axis::new(axis.kernel_len, axis.kept().len(), window));
+        Self::from_axes(self.kernel, [deep?, down?, across?])
     }
 
-    /// The height and width of `A x`. A signal has the height 1.
+    /// The height and width of `A x`. A signal has the height 1, and a volume that of all its slices together.
     pub fn output_shape(&self) -> (usize, usize) {
-        (self.axes[0].output, self.axes[1].output)
+        let (depth, height, width) = self.output_volume();
+        (depth * height, width)
     }
 
-    fn from_axes(kernel: S, [down, across]: [Axis; 2]) -> Result<Self, Error> {
-        let (values, width) = (kernel.as_ref(), across.kernel_len);
-        checks::vector(Input::Kernel, values, down.kernel_len.saturating_mul(width))?;
-        let size = down.extent().saturating_mul(across.extent());
+    /// The depth, height and width of `A x`. A signal or an image has the depth 1.
+    pub fn output_volume(&self) -> (usize, usize, usize) {
+        self.axes.map(|axis| axis.output).into()
+    }
+
+    fn from_axes(kernel: S, [deep, down, across]: [Axis; 3]) -> Result<Self, Error> {
+        let (values, height, width) = (kernel.as_ref(), down.kernel_len, across.kernel_len);
+        checks::vector(Input::Kernel, values, deep.kernel_len.saturating_mul(height).saturating_mul(width))?;
+        let size = deep.extent().saturating_mul(down.extent()).saturating_mul(across.extent());
         // Positions are signed, and padding may double each side.
         if size > isize::MAX as usize / 4 {
             return Err(Error::TooLarge { size });
         }
-        let counts = |row: usize, col: usize| at(values, row * width + col) != T::ZERO;
-        let axes = [
-            down.trimmed(|row| (0..width).any(|col| counts(row, col))),
-            across.trimmed(|col| (0..down.kernel_len).any(|row| counts(row, col))),
-        ];
+        // Whether a tap is not zero among those at `index` along an axis whose steps are `stride` apart.
+        let counts = |index: usize, len: usize, stride: usize| {
+            let mut runs = values.chunks(stride.max(1)).skip(index).step_by(len.max(1));
+            runs.any(|run| run.iter().any(|&tap| tap != T::ZERO))
+        };
+        let axes = [(deep, height * width), (down, width), (across, 1)]
+            .map(|(axis, stride)| axis.trimmed(|index| counts(index, axis.kernel_len, stride)));
         Ok(Self {
             #[cfg(feature = "fft")]
             fourier: fourier::Fourier::if_faster(Taps { values, axes })?,
@@ -147,14 +184,15 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
 #[derive(Clone, Copy)]
 struct Taps<'a, T> {
     values: &'a [T],
-    axes: [Axis; 2],
+    axes: [Axis; 3],
 }
 
 impl<'a, T> Taps<'a, T> {
     #[inline(always)]
-    fn row(&self, index: usize) -> &'a [T] {
-        let [down, across] = &self.axes;
-        let start = (down.first_tap + index) * across.kernel_len + across.first_tap;
+    fn row(&self, slice: usize, row: usize) -> &'a [T] {
+        let [deep, down, across] = &self.axes;
+        let row = (deep.first_tap + slice) * down.kernel_len + down.first_tap + row;
+        let start = row * across.kernel_len + across.first_tap;
         self.values.span(start, across.taps)
     }
 }
@@ -163,11 +201,11 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
     type Scalar = T;
 
     fn rows(&self) -> usize {
-        self.axes[0].output * self.axes[1].output
+        self.axes.iter().map(|axis| axis.output).product()
     }
 
     fn cols(&self) -> usize {
-        self.axes[0].input * self.axes[1].input
+        self.axes.iter().map(|axis| axis.input).product()
     }
 
     fn apply(&self, x: &[T], out: &mut [T]) {
@@ -181,10 +219,19 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
 
 impl<T: Scalar, S: AsRef<[T]> + Sync> Columns for Convolution<T, S> {
     fn entry(&self, row: usize, col: usize) -> T {
-        let [down, across] = &self.axes;
-        let (out_width, in_width) = (across.output.max(1), across.input.max(1));
-        down.tap(row / out_width, col / in_width)
-            .zip(across.tap(row % out_width, col % in_width))
-            .map_or(T::ZERO, |(i, j)| at(self.taps().row(i), j))
+        let [deep, down, across] = &self.axes;
+        let (i, j) = (position(row, down.output, across.output), position(col, down.input, across.input));
+        match (deep.tap(i[0], j[0]), down.tap(i[1], j[1]), across.tap(i[2], j[2])) {
+            (Some(slice), Some(row), Some(col)) => at(self.taps().row(slice, row), col),
+            _ => T::ZERO,
+        }
     }
+}
+
+/// The slice, row and column of the value number `index`.
+#[inline(always)]
+fn position(index: usize, height: usize, width: usize) -> [usize; 3] {
+    let (height, width) = (height.max(1), width.max(1));
+    let (row, col) = if index < width { (0, index) } else { (index / width, index % width) };
+    if row < height { [0, row, col] } else { [row / height, row % height, col] }
 }

@@ -5,10 +5,10 @@ use earlystop::{Error, Input, Scalar};
 
 use crate::support::{assert_is_matrix, digits, image, transposed_image};
 
-const WINDOWS: [Window; 4] = [Window::Same, Window::Causal, Window::Full, Window::Valid];
+pub const WINDOWS: [Window; 4] = [Window::Same, Window::Causal, Window::Full, Window::Valid];
 
 /// The documented origin and number of results, if there are any.
-fn geometry(window: Window, taps: usize, len: usize) -> Option<(usize, usize)> {
+pub fn geometry(window: Window, taps: usize, len: usize) -> Option<(usize, usize)> {
     match window {
         Window::Same => Some(((taps - 1) / 2, len)),
         Window::Causal => Some((0, len)),
@@ -46,7 +46,7 @@ fn check<T: Scalar>(taps: (usize, usize), shape: (usize, usize), kept: impl Fn(u
     }
 }
 
-fn uses_fft<T: Scalar>(design: &Convolution<T, impl std::fmt::Debug>) -> bool {
+pub fn uses_fft<T: Scalar>(design: &Convolution<T, impl std::fmt::Debug>) -> bool {
     format!("{design:?}").contains("Fourier")
 }
 

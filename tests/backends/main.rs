@@ -4,3 +4,4 @@ mod convolution;
 mod scipy;
 mod sparse;
 mod support;
+mod volumes;

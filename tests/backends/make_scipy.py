@@ -24,6 +24,12 @@ def main() -> None:
             records[f"{matrix.format} {part}"] = getattr(matrix, part)
     records["sparse"] = sparse.csr_array(entries) @ x
 
+    psf, stack = random.integers(1, 10, (3, 2, 4)), random.integers(-9, 10, (4, 3, 5))
+    records |= {"psf": psf, "stack": stack}
+    for mode in ("same", "full", "valid"):
+        records[f"volume {mode}"] = np.rint(signal.fftconvolve(stack, psf, mode))
+    records["volume causal"] = records["volume full"][:4, :3, :5]
+
     lines = (f"{name}: {' '.join(f'{v:g}' for v in np.ravel(a))}\n" for name, a in records.items())
     Path(__file__).with_name("scipy.txt").write_text("".join(lines))
 

@@ -44,6 +44,16 @@ fn windows_of_images() {
 }
 
 #[test]
+fn windows_of_volumes() {
+    for (name, window) in WINDOWS {
+        let case = format!("volume {name}");
+        let design = Convolution::volume(recorded("psf"), (3, 2, 4), (4, 3, 5)).unwrap();
+        let design = design.with_window(window).unwrap();
+        assert_close(&image(&design, &recorded("stack")), &recorded(&case), &case);
+    }
+}
+
+#[test]
 fn toeplitz() {
     let design = Convolution::toeplitz(recorded("kernel"), 5, 8).unwrap();
     let found = image(&design, &recorded("x")[..8]);
