@@ -53,10 +53,10 @@ pub(crate) fn is_correlated<T: Scalar>(correlation: T, len: usize) -> bool {
     correlation.abs() > max(ratio(1, 2), T::from_usize(4) / T::from_usize(len).sqrt())
 }
 
-/// 3 for Gaussian noise, and up to the length for a vector whose weight lies in a few entries.
-pub(crate) fn kurtosis<T: Scalar>(values: &[T], squares: T) -> T {
-    let unit = T::ONE / max(squares, T::MIN_POSITIVE);
-    T::from_usize(values.len()) * sum_of(values, |value| square(value * value * unit))
+/// Whether the weight is spread as noise's is, and not gathered in a few entries. The mean square is `π/2` times
+/// the square of the mean magnitude for Gaussian noise.
+pub(crate) fn is_even<T: Scalar>(values: &[T], squares: T) -> bool {
+    (squares * ratio(10, 23)).sqrt() * T::from_usize(values.len()).sqrt() < sum_of(values, T::abs)
 }
 
 pub(crate) fn square<T: Scalar>(value: T) -> T {

@@ -3,7 +3,7 @@
 use super::memory::Minimum;
 use super::{Compose, Rule, Verdict};
 use crate::kernels::dot;
-use crate::noise::statistics::{correlation, is_correlated, kurtosis};
+use crate::noise::statistics::{correlation, is_correlated, is_even};
 use crate::{Position, Scalar, Spectral};
 
 /// The least look-ahead, which carries the search over the plateaus of a symmetric signal.
@@ -49,11 +49,7 @@ fn shows_signal<T: Scalar>(residual: &[T], best: usize) -> bool {
     let (squares, len) = (dot(residual, residual), residual.len());
     // A wave of any frequency is correlated by a half or more at one of the first two lags.
     let [near, next] = [1, 2].map(|lag| correlation(residual, squares, lag));
-    let has_pattern = || {
-        is_correlated(near, len)
-            || is_correlated(next, len)
-            || kurtosis(residual, squares) > T::from_usize(12)
-    };
+    let has_pattern = || is_correlated(near, len) || is_correlated(next, len) || !is_even(residual, squares);
     (near > T::ZERO && is_correlated(near, len)) || (best == 0 && has_pattern())
 }
 

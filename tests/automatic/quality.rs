@@ -124,8 +124,7 @@ fn a_signal_on_a_baseline_is_sharpened() {
             let solve = Solve::new().window(window);
             let found = solve.deconvolve(&kernel, &y).unwrap();
             assert_eq!((found.ends(), found.rule()), (Some(Ends::Open), Rule::Auto));
-            // Behind a short lag, noise as slight as 0.1 is best fitted.
-            assert!(level < 1.0 || (0.7..1.5).contains(&found.noise_level().unwrap()), "{found:?}");
+            assert!((0.7..1.5).contains(&(found.noise_level().unwrap() / level)), "{found:?}");
             assert!(distance(found.estimate(), truth) < 0.6 * distance(&y, truth));
             let plan = solve.plan_deconvolution(&kernel, (1, kernel.len()), &[&y], (1, 700)).unwrap();
             assert!(efficiency(plan, truth) > 1.0 / 1.3);

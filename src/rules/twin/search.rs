@@ -6,7 +6,7 @@
 use super::evidence::Windows;
 use super::{Finding, exact_fit};
 use crate::Scalar;
-use crate::noise::statistics::{correlation, is_in_order, kurtosis, spread, square};
+use crate::noise::statistics::{correlation, is_even, is_in_order, spread, square};
 use crate::rules::Verdict;
 use crate::scalar::{max, min, ratio};
 
@@ -49,7 +49,7 @@ pub(super) struct Point<T> {
     /// The residual's correlation from row to row, and its sum of squares once that is taken out.
     correlation: T,
     whitened: T,
-    kurtosis: T,
+    is_even: bool,
 }
 
 impl<T: Scalar> Point<T> {
@@ -70,7 +70,7 @@ impl<T: Scalar> Point<T> {
             noise,
             correlation: zero,
             whitened: zero,
-            kurtosis: zero,
+            is_even: false,
         };
         if !record.is_in_order {
             return plain;
@@ -79,7 +79,7 @@ impl<T: Scalar> Point<T> {
         let rho = min(max(found, zero), ratio(99, 100));
         let ends = [r.first(), r.last()].into_iter().flatten().fold(zero, |sum, &end| sum + end * end);
         let whitened = residual * (T::ONE - (rho + rho) * found) + rho * rho * (residual - ends);
-        Self { correlation: rho, whitened, kurtosis: kurtosis(r, residual), ..plain }
+        Self { correlation: rho, whitened, is_even: is_even(r, residual), ..plain }
     }
 
     /// `ν`. A single probe can miss a step's share, which is at least one degree until few are left.
@@ -243,8 +243,7 @@ impl<T: Scalar> Search<T> {
         let (best, Record { rows, variance, is_in_order, is_measured, .. }) =
             (&self.white.point, self.record);
         let is_small = best.noise < ratio::<T>(1, 5) * variance;
-        let is_even = best.kurtosis < min(T::from_usize(12), rows * ratio(1, 10))
-            && best.freedom >= rows * ratio(1, 14);
+        let is_even = best.is_even && rows >= T::from_usize(32) && best.freedom >= rows * ratio(1, 14);
         let waited = self.latest.iteration - best.iteration >= 9 + best.iteration / 2;
         is_measured && is_in_order && is_small && is_even && waited
     }
@@ -278,7 +277,7 @@ impl<T: Scalar> Search<T> {
         let (best, white) = (&self.correlated, &self.white.point);
         let least = max(ratio(1, 5), T::from_usize(2) / self.record.rows.sqrt());
         // A residual that gathers in a few places is the signal's edges.
-        let rise = if best.point.kurtosis > T::from_usize(7) { T::from_usize(3) } else { ratio(3, 10) };
+        let rise = if best.point.is_even { ratio(3, 10) } else { T::from_usize(3) };
         let is_earlier = best.point.iteration < white.iteration && best.point.correlation > least;
         (is_earlier && white.energy_since(&best.point) > rise * best.energy).then_some(best)
     }
