@@ -193,3 +193,11 @@ fn the_stop_depends_neither_on_units_nor_much_on_the_precision() {
         assert!(distance(&single, &plain) < 1e-4 * size(&plain));
     }
 }
+
+#[test]
+fn a_signal_as_rough_as_noise_is_not_smoothed_behind_a_mild_lag() {
+    let (kernel, whole) = (lag(3.0), noisy(&[50.0; 2014], 10.0, 0.3, 1));
+    let y = noisy(&valid(&kernel, &whole), 0.03, 0.0, 2);
+    let found = Solve::new().window(Window::Causal).deconvolve(&kernel, &y).unwrap();
+    assert!(distance(found.estimate(), &whole[14..]) < 1.0, "{found:?}");
+}

@@ -1,6 +1,6 @@
 //! Evidence that a run magnifies noise: the energy that a degree of freedom adds has risen beyond chance.
 
-use super::search::Point;
+use super::point::Point;
 use crate::Scalar;
 use crate::noise::statistics::square;
 use crate::scalar::{max, ratio};

@@ -9,6 +9,7 @@
 
 mod evidence;
 mod picture;
+mod point;
 mod search;
 mod texture;
 
@@ -18,7 +19,8 @@ pub use picture::PictureTwin;
 #[cfg(feature = "alloc")]
 pub(crate) use picture::is_picture;
 pub(crate) use picture::picture_twin_len;
-use search::{Point, Record, Search};
+use point::{Point, Record};
+use search::Search;
 
 use super::{Compose, Rule, Verdict};
 use crate::backends::Convolution;
@@ -171,7 +173,7 @@ impl<'a, T: Scalar, K: AsRef<[T]>, S> Twin<&'a Convolution<T, K>, S> {
     /// at [`Convolution::start`].
     ///
     /// A sensor's lag is well posed, so an exact fit is always in reach, and it would magnify the noise. The rule
-    /// then takes an even roughness on a smooth response for noise, without further evidence.
+    /// then takes an even roughness on a smooth response for noise, unless it falls with the gain.
     pub fn for_signal(mut self) -> Self {
         self.start =
             Some(|design: &&'a Convolution<T, K>, y, start, scratch| design.start(y, start, scratch));

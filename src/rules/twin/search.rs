@@ -1,102 +1,15 @@
 //! The search for the best step, from the numbers that a run and its twin give.
-//!
-//! Between two iterations the residual falls by `ΔR`, the fit uses `ν` degrees of freedom, and the squared
-//! distance from the start grows by `ν Q`. `Q` falls while signal is found, and rises once noise is magnified.
 
+use super::Finding;
 use super::evidence::Windows;
-use super::{Finding, exact_fit};
+use super::point::{Point, Record};
 use crate::Scalar;
-use crate::noise::statistics::{correlation, is_even, is_in_order, spread, square};
+use crate::noise::statistics::square;
 use crate::rules::Verdict;
 use crate::scalar::{max, min, ratio};
 
 /// The degrees of freedom below which a residual says little of the noise.
 const FEW: usize = 6;
-
-/// What is known of the response.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Record<T> {
-    rows: T,
-    variance: T,
-    exact_fit: T,
-    is_in_order: bool,
-    pub(super) is_measured: bool,
-}
-
-impl<T: Scalar> Record<T> {
-    pub(super) fn of(response: &[T]) -> Self {
-        let rows = T::from_usize(response.len());
-        Self {
-            rows,
-            variance: square(spread(response)) / rows,
-            exact_fit: exact_fit(response),
-            is_in_order: is_in_order(response),
-            is_measured: false,
-        }
-    }
-}
-
-/// One iteration.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Point<T> {
-    iteration: usize,
-    residual: T,
-    freedom: T,
-    /// The distance from the start; in a [`Search`], its square in units of the first step.
-    reach: T,
-    /// The noise variance that the residual shows.
-    noise: T,
-    /// The residual's correlation from row to row, and its sum of squares once that is taken out.
-    correlation: T,
-    whitened: T,
-    is_even: bool,
-}
-
-impl<T: Scalar> Point<T> {
-    pub(super) fn new(
-        iteration: usize,
-        r: &[T],
-        residual: T,
-        freedom: T,
-        reach: T,
-        record: &Record<T>,
-    ) -> Self {
-        let (zero, noise) = (T::ZERO, residual / max(freedom, T::ONE));
-        let plain = Self {
-            iteration,
-            residual,
-            freedom,
-            reach,
-            noise,
-            correlation: zero,
-            whitened: zero,
-            is_even: false,
-        };
-        if !record.is_in_order {
-            return plain;
-        }
-        let found = correlation(r, residual, 1);
-        let rho = min(max(found, zero), ratio(99, 100));
-        let ends = [r.first(), r.last()].into_iter().flatten().fold(zero, |sum, &end| sum + end * end);
-        let whitened = residual * (T::ONE - (rho + rho) * found) + rho * rho * (residual - ends);
-        Self { correlation: rho, whitened, is_even: is_even(r, residual), ..plain }
-    }
-
-    /// `ν`. A single probe can miss a step's share, which is at least one degree until few are left.
-    pub(super) fn used_since(&self, earlier: &Self) -> T {
-        let least = min(T::from_usize(self.iteration - earlier.iteration), earlier.freedom * ratio(1, 2));
-        max(max(earlier.freedom - self.freedom, least), T::EPSILON)
-    }
-
-    /// `ν Q`.
-    pub(super) fn growth_since(&self, earlier: &Self) -> T {
-        max(self.reach - earlier.reach, T::EPSILON * self.reach)
-    }
-
-    fn energy_since(&self, earlier: &Self) -> T {
-        self.growth_since(earlier) / self.used_since(earlier)
-    }
-}
 
 /// The best iteration under one model of the noise, and the `Q` of the steps that led to it.
 #[derive(Debug, Clone, Copy)]
@@ -117,7 +30,8 @@ impl<T: Scalar> Best<T> {
     }
 
     fn give_way(&mut self, point: Point<T>) {
-        *self = Self { point, energy: point.energy_since(&self.point) };
+        // One step that happens to add next to nothing must not make all later ones look like noise.
+        *self = Self { point, energy: max(point.energy_since(&self.point), self.energy * ratio(1, 10)) };
     }
 }
 
@@ -136,6 +50,10 @@ pub(super) struct Search<T> {
     noise_is_evident: bool,
     /// Whether that rests on the run itself, and not only on the look of a measured signal.
     noise_is_proven: bool,
+    /// Of a measured signal: whether the noise that the residual shows kept falling past the best step.
+    kept_falling: Option<bool>,
+    /// Whether the search is over, and only waits to see if an exact fit is in reach.
+    is_held: bool,
     /// Whether the stop is the least-squares solution.
     is_solved: bool,
 }
@@ -154,6 +72,8 @@ impl<T: Scalar> Search<T> {
             windows: Windows::new(start),
             noise_is_evident: false,
             noise_is_proven: false,
+            kept_falling: None,
+            is_held: false,
             is_solved: start.residual <= record.exact_fit,
         }
     }
@@ -165,15 +85,20 @@ impl<T: Scalar> Search<T> {
     pub(super) fn advance(&mut self, point: Point<T>) -> Verdict<T> {
         let point = self.admit(point);
         if point.residual <= self.record.exact_fit {
-            self.is_solved = !self.noise_is_evident || self.may_be_well_posed();
+            self.is_solved = !self.noise_is_evident || self.awaits_exact_fit();
             return self.verdict();
         }
-        if self.beats_white(&point) {
+        if !self.is_held && self.beats_white(&point) {
             self.white.give_way(point);
-            (self.noise_is_evident, self.noise_is_proven) = (false, false);
+            (self.noise_is_evident, self.noise_is_proven, self.kept_falling) = (false, false, None);
         }
         let magnifies = self.windows.advance(point, self.record.rows - point.freedom);
         let best = self.white.point;
+        if self.record.is_measured && point.freedom < best.freedom * ratio(3, 10) {
+            let share = ratio::<T>(21, 25) - T::from_usize(2) / best.freedom.sqrt();
+            self.kept_falling
+                .get_or_insert(point.residual / best.residual < share * point.freedom / best.freedom);
+        }
         if best.iteration < point.iteration
             && best.freedom >= min(T::from_usize(FEW), self.record.rows / T::from_usize(FEW))
         {
@@ -183,6 +108,7 @@ impl<T: Scalar> Search<T> {
         if self.record.is_in_order && self.beats_correlated(&point) {
             self.correlated.give_way(point);
         }
+        self.is_held |= self.is_over() && self.may_be_rough();
         self.verdict()
     }
 
@@ -256,11 +182,24 @@ impl<T: Scalar> Search<T> {
             && !is_hopeless
     }
 
+    /// A signal that is as rough as noise leaves a residual that falls with the gain, where white noise is flat.
+    /// Behind a mild lag the exact solution is then the better guess.
+    fn may_be_rough(&self) -> bool {
+        self.kept_falling == Some(true) && self.amplification < T::from_usize(300)
+    }
+
+    fn awaits_exact_fit(&self) -> bool {
+        self.may_be_well_posed() || self.may_be_rough()
+    }
+
+    fn is_over(&self) -> bool {
+        let best = self.white.point.iteration;
+        self.noise_is_evident && self.latest.iteration - best >= best.div_ceil(2).max(5)
+    }
+
     pub(super) fn verdict(&self) -> Verdict<T> {
-        let (best, latest) = (self.white.point.iteration, &self.latest);
-        let waited = latest.iteration - best >= best.div_ceil(2).max(5);
-        let ends = latest.residual <= self.record.exact_fit
-            || (self.noise_is_evident && waited && !self.may_be_well_posed());
+        let ends =
+            self.latest.residual <= self.record.exact_fit || (self.is_over() && !self.awaits_exact_fit());
         Verdict::stop_if(ends, self.finding().iteration)
     }
 
