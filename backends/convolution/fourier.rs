@@ -57,6 +57,7 @@ impl Fourier {
     }
 
     /// `out = A x`, or `Aᵀ x` if `transposed`.
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn product<T: Scalar>(&self, transposed: bool, x: &[T], out: &mut [T]) {
         match self {
             Self::Single(plan) => plan.product(transposed, x, out),
@@ -243,6 +244,7 @@ impl<F: FftNum + Scalar> Plan<F> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    #[cfg_attr(feature = "std", inline(never))]
     fn product<T: Scalar>(&self, transposed: bool, x: &[T], out: &mut [T]) {
         let idle = self.idle().pop();
         let mut buffers = idle.unwrap_or_else(|| self.buffers());

@@ -171,6 +171,7 @@ pub(crate) fn rotate<T: Scalar>(a: &mut [T], b: &mut [T], c: T, s: T) {
 /// Removes from `vector` its part in the span of the orthonormal `basis`, stored vector after vector, and
 /// returns the norm left. `parts` is scratch, a number for each basis vector; `removed` sees it, negated,
 /// after each round.
+#[cfg_attr(feature = "std", inline(never))]
 pub(crate) fn orthogonalise<T: Scalar>(
     basis: &[T],
     vector: &mut [T],

@@ -61,6 +61,7 @@ impl NearestNeighbour {
     /// # Errors
     /// If there is only one row, the shapes do not fit, a buffer is too small, or a value is not finite or
     /// is out of range.
+    #[cfg_attr(feature = "std", inline(never))]
     pub fn estimate_with_workspace<T: Scalar>(
         &self,
         design: impl Columns<Scalar = T>,

@@ -77,6 +77,7 @@ impl<T: Scalar> ScaledLasso<T> {
     ///
     /// # Errors
     /// If the shapes do not fit, the workspace is too small, or a value is not finite or is out of range.
+    #[cfg_attr(feature = "std", inline(never))]
     pub fn estimate_with_workspace(
         &self,
         design: impl Columns<Scalar = T>,

@@ -62,6 +62,7 @@ impl<T: Scalar> Selection<T> {
     }
 
     /// Does all that depends on the design alone.
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn measure(&mut self, frame: Frame<'_, impl Columns<Scalar = T>>) -> Result<(), Error> {
         let Vectors { scales, x_j, .. } = Vectors::of(frame.memory, frame.shape);
         let mut scales = Scales::of(scales);
@@ -96,6 +97,7 @@ impl<T: Scalar> Selection<T> {
 
     /// The open column `j` of largest `|⟨r, xⱼ⟩|`, the lowest within rounding of that, and this product. The
     /// column is left in `x_j`.
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn choose(
         &mut self,
         design: &impl Columns<Scalar = T>,

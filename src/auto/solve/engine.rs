@@ -50,6 +50,7 @@ pub(crate) enum Engine<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Engine<'a, T> {
     /// Stands at iteration 0, from zero.
+    #[inline(never)]
     pub(crate) fn new(
         method: Method,
         settings: &Solve<T>,
@@ -73,6 +74,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
     }
 
     /// Returns to iteration 0 with a new response, keeping what is known of the design.
+    #[inline(never)]
     pub(crate) fn load(
         &mut self,
         design: Design<'_, T>,
@@ -102,6 +104,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
         if let Self::Landweber(landweber) = self { Some(landweber.learning_rate()) } else { None }
     }
 
+    #[inline(never)]
     pub(super) fn run(
         &mut self,
         stop: Stop<'_, T>,
@@ -141,6 +144,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
 
     /// The weak and the strong errors from iteration 0, of the estimates as `blur` crops them.
     #[cfg(feature = "theory")]
+    #[inline(never)]
     pub(crate) fn error_paths(
         &mut self,
         design: Design<'_, T>,

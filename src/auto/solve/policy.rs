@@ -45,6 +45,7 @@ impl<T> Decision<T> {
 type Decided<T> = Result<Decision<T>, Error>;
 
 impl<T: Scalar> Job<'_, T> {
+    #[inline(never)]
     pub(super) fn decide(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
         let settings = self.settings;
         match (settings.named_rule(), settings.noise_level) {

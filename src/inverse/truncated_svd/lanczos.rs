@@ -104,6 +104,7 @@ impl<T: Scalar> Lanczos<T> {
     }
 
     /// The singular value and left and right vectors of number `index`, from 0.
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn triplet<'a>(
         &'a mut self,
         design: &impl Backend<Scalar = T>,
