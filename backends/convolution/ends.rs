@@ -38,24 +38,6 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         Self::from_axes(self.kernel, [deep?, down?, across?])
     }
 
-    /// [`observed_volume`](Self::observed_volume) for an image.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn observed(
-        kernel: S,
-        kernel_shape: (usize, usize),
-        shape: (usize, usize),
-        window: super::Window,
-        is_open: bool,
-    ) -> Result<Self, Error> {
-        Self::observed_volume(
-            kernel,
-            (1, kernel_shape.0, kernel_shape.1),
-            (1, shape.0, shape.1),
-            window,
-            is_open,
-        )
-    }
-
     /// A volume of `shape` seen through `window`, set up in one go, as each set-up plans its transforms.
     #[cfg(feature = "alloc")]
     pub(crate) fn observed_volume(

@@ -201,3 +201,20 @@ fn a_signal_as_rough_as_noise_is_not_smoothed_behind_a_mild_lag() {
     let found = Solve::new().window(Window::Causal).deconvolve(&kernel, &y).unwrap();
     assert!(distance(found.estimate(), &whole[14..]) < 1.0, "{found:?}");
 }
+
+#[test]
+fn a_cropped_volume_is_sharpened() {
+    use earlystop::backends::Convolution;
+    let line = gaussian(1.0);
+    let kernel = Vec::from_iter((0..343).map(|at| line[at / 49] * line[at / 7 % 7] * line[at % 7]));
+    let blur = Convolution::volume(&kernel, (7, 7, 7), (12, 34, 36)).unwrap().with_open_ends().unwrap();
+    let cell = |at: usize| (at / (40 * 42) / 5 + at / 42 % 40 / 7 + at % 42 / 6) % 2;
+    let whole = Vec::from_iter((0..blur.cols()).map(|at| 100.0 + 50.0 * cell(at) as f64));
+    let (y, truth) = (noisy(&apply(&blur, &whole), 1.0, 0.0, 1), Vec::from_iter(blur.crop(&whole)));
+    let solve = Solve::new();
+    let plan = || solve.plan_volume(&kernel, (7, 7, 7), &[&y], (12, 34, 36)).unwrap();
+    let found = plan().run().unwrap().remove(0);
+    assert_eq!((found.ends(), found.notes()), (Some(Ends::Open), &[][..]));
+    assert!(distance(found.estimate(), &truth) < 0.7 * distance(&y, &truth));
+    assert!(efficiency(plan(), &truth) > 1.0 / 1.3);
+}

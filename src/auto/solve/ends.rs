@@ -23,18 +23,18 @@ pub(super) enum Misfit {
     Clear,
 }
 
-/// The worse of the two axes, over all responses together.
+/// The worst of the axes, over all responses together.
 pub(super) fn of_zero_ends<T: Scalar>(
-    (kernel, kernel_shape): (&[T], (usize, usize)),
+    (kernel, kernel_shape): (&[T], (usize, usize, usize)),
     window: Window,
     responses: &[&[T]],
-    shape: (usize, usize),
+    shape: (usize, usize, usize),
 ) -> Result<Misfit, Error> {
     let size = responses.iter().fold(T::MIN_POSITIVE, |size, response| max(size, norm(response)));
     let weight = sum_of(kernel, T::abs);
     let mut worst = Misfit::None;
-    for axis in 0..2 {
-        let mut taps = sums(kernel, kernel_shape.1, axis);
+    for axis in 0..3 {
+        let mut taps = sums(kernel, kernel_shape, axis);
         let taps_weight = sum_of(&taps, T::abs);
         if taps.len() == 1 || taps_weight < ratio::<T>(1, 100) * weight {
             continue;
@@ -42,7 +42,7 @@ pub(super) fn of_zero_ends<T: Scalar>(
         divide(&mut taps, taps_weight);
         let (mut zero, mut open, mut len) = ([T::ZERO; 2], [T::ZERO; 2], 0);
         for response in responses {
-            let mut record = head_and_tail(sums(response, shape.1, axis), (4 * taps.len()).max(32));
+            let mut record = head_and_tail(sums(response, shape, axis), (4 * taps.len()).max(32));
             divide(&mut record, size);
             len = record.len();
             let closed = || Convolution::new(&taps[..], len)?.with_window(window);
@@ -60,13 +60,19 @@ pub(super) fn of_zero_ends<T: Scalar>(
     Ok(worst)
 }
 
-/// An image summed to a signal that runs along `axis`.
-fn sums<T: Scalar>(image: &[T], width: usize, axis: usize) -> Vec<T> {
-    if axis == 0 {
-        return image.chunks(width).map(|line| sum_of(line, |value| value)).collect();
+/// A volume summed to a signal that runs along `axis`.
+pub(super) fn sums<T: Scalar>(
+    volume: &[T],
+    (depth, height, width): (usize, usize, usize),
+    axis: usize,
+) -> Vec<T> {
+    let mut sums = vec![T::ZERO; [depth, height, width][axis]];
+    for (index, line) in volume.chunks(width).enumerate() {
+        match [index / height, index % height].get(axis) {
+            Some(&place) => sums[place] = sums[place] + sum_of(line, |value| value),
+            None => add_scaled(T::ONE, line, &mut sums),
+        }
     }
-    let mut sums = vec![T::ZERO; width];
-    image.chunks(width).for_each(|line| add_scaled(T::ONE, line, &mut sums));
     sums
 }
 

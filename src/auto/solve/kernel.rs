@@ -6,18 +6,12 @@ use crate::kernels::norm;
 use crate::noise::statistics::square;
 use crate::scalar::{max, ratio};
 
-/// A note if the kernel's weight lies to one side of its middle, along either axis.
-pub(super) fn off_centre<T: Scalar>(kernel: &[T], (height, width): (usize, usize)) -> Option<Note> {
+/// A note if the kernel's weight lies to one side of its middle, along any axis.
+pub(super) fn off_centre<T: Scalar>(kernel: &[T], shape: (usize, usize, usize)) -> Option<Note> {
+    // Squares, so that a measured kernel's background counts for little.
     let size = norm(kernel);
-    let along = |len: usize, place: &dyn Fn(usize) -> usize| {
-        // Squares, so that a measured kernel's background counts for little.
-        let mut weights = alloc::vec![T::ZERO; len];
-        for (index, &tap) in kernel.iter().enumerate() {
-            weights[place(index)] = weights[place(index)] + square(tap / size);
-        }
-        lopsided(&weights)
-    };
-    along(height, &|index| index / width).or_else(|| along(width, &|index| index % width))
+    let weights = alloc::vec::Vec::from_iter(kernel.iter().map(|&tap| square(tap / size)));
+    (0..3).find_map(|axis| lopsided(&super::ends::sums(&weights, shape, axis)))
 }
 
 fn lopsided<T: Scalar>(weights: &[T]) -> Option<Note> {

@@ -69,23 +69,42 @@ impl<T: Scalar> Solve<T> {
         responses: &[&'a [T]],
         shape: (usize, usize),
     ) -> Result<Plan<'a, T>, Error> {
-        checks::not_empty(shape.0, shape.1)?;
+        self.plan_volume(kernel, (1, kernel_shape.0, kernel_shape.1), responses, (1, shape.0, shape.1))
+    }
+
+    /// The same for stacks of slices under a kernel with three axes. Shapes are `(depth, height, width)`.
+    ///
+    /// # Errors
+    /// As [`plan_deconvolution`](Self::plan_deconvolution).
+    pub fn plan_volume<'a>(
+        &'a self,
+        kernel: &'a [T],
+        kernel_shape: (usize, usize, usize),
+        responses: &[&'a [T]],
+        shape: (usize, usize, usize),
+    ) -> Result<Plan<'a, T>, Error> {
+        let count = |(depth, height, width): (usize, usize, usize)| {
+            depth.saturating_mul(height).saturating_mul(width)
+        };
+        checks::not_empty(shape.0.saturating_mul(shape.1), shape.2)?;
         let unknowns = |len: usize, taps: usize| match self.window {
             Window::Full => len.checked_sub(taps.saturating_sub(1)).filter(|&len| len > 0),
             Window::Valid => Some(len.saturating_add(taps.saturating_sub(1))),
             _ => Some(len),
         };
         let too_long = Error::Parameter { name: "kernel", requirement: "no larger than a full response" };
-        let unknowns =
-            unknowns(shape.0, kernel_shape.0).zip(unknowns(shape.1, kernel_shape.1)).ok_or(too_long)?;
-        checks::vector(Input::Kernel, kernel, kernel_shape.0.saturating_mul(kernel_shape.1))?;
+        let unknowns = |len, taps| unknowns(len, taps).ok_or(too_long);
+        let unknowns = (
+            unknowns(shape.0, kernel_shape.0)?,
+            unknowns(shape.1, kernel_shape.1)?,
+            unknowns(shape.2, kernel_shape.2)?,
+        );
+        checks::vector(Input::Kernel, kernel, count(kernel_shape))?;
         if !kernel.is_empty() && kernel.iter().all(|&tap| tap == T::ZERO) {
             return Err(Error::Zero { input: Input::Kernel });
         }
         checks::require(!kernel.is_empty(), "kernel", "at least one value long")?;
-        responses
-            .iter()
-            .try_for_each(|response| checks::response(response, shape.0.saturating_mul(shape.1)))?;
+        responses.iter().try_for_each(|response| checks::response(response, count(shape)))?;
 
         let mut notes = Vec::new();
         notes.extend(kernel::off_centre(kernel, kernel_shape).filter(|_| self.window == Window::Same));
@@ -100,8 +119,13 @@ impl<T: Scalar> Solve<T> {
             )?;
             None
         };
-        let blur =
-            Convolution::observed(kernel, kernel_shape, unknowns, self.window, ends == Some(Ends::Open))?;
+        let blur = Convolution::observed_volume(
+            kernel,
+            kernel_shape,
+            unknowns,
+            self.window,
+            ends == Some(Ends::Open),
+        )?;
         let mut plan = Plan::new(self, Operator::Blur(blur), responses)?;
         notes.extend(
             (plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD)

@@ -304,6 +304,6 @@ impl<T: Scalar> Job<'_, T> {
     }
 
     pub(super) fn is_picture(&self) -> bool {
-        self.blur.is_some_and(|blur| is_picture(blur.output_shape()))
+        self.blur.is_some_and(is_picture)
     }
 }

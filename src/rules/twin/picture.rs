@@ -25,9 +25,10 @@ vectors! {
     }
 }
 
-/// Whether an image has enough pixels to show its texture.
-pub(crate) fn is_picture((height, width): (usize, usize)) -> bool {
-    height.min(width) >= 32
+/// Whether `blur` gives one image, with enough pixels to show its texture.
+pub(crate) fn is_picture<T: Scalar, K: AsRef<[T]>>(blur: &Convolution<T, K>) -> bool {
+    let (depth, height, width) = blur.output_volume();
+    depth == 1 && blur.volume_kernel().1.0 == 1 && height.min(width) >= 32
 }
 
 /// Half the frequencies along an axis: enough to resolve the kernel, and none lower than the picture has.
@@ -120,7 +121,7 @@ impl<'a, T: Scalar, K: AsRef<[T]>, S: AsMut<[T]>> PictureTwin<'a, T, K, S> {
         mut workspace: S,
     ) -> Result<Self, Error> {
         let (shape, (kernel, kernel_shape)) = (blur.output_shape(), blur.kernel());
-        checks::require(is_picture(shape), "picture", "at least 32 pixels a side")?;
+        checks::require(is_picture(blur), "picture", "one slice of at least 32 pixels a side")?;
         checks::response(picture, blur.rows())?;
         checks::room(picture_twin_len(kernel_shape.0, kernel_shape.1), workspace.as_mut().len())?;
         let grid = [half_grid(kernel_shape.0, shape.0), half_grid(kernel_shape.1, shape.1)];
