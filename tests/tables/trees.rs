@@ -53,11 +53,11 @@ fn a_split_that_pays_only_a_level_later_is_kept() {
 fn pruned_and_shrunk_trees_are_compact_and_report_their_own_residuals() {
     let table = smooth(1, 500);
     for (fit, min_leaf) in [
-        (auto(), 3),
-        (auto().shrink(), 3),
+        (auto(), 2),
+        (auto().shrink(), 2),
         (auto().min_leaf(20), 20),
         (auto().shrink().min_leaf(1).growth(Growth::BestFirst), 1),
-        (auto().max_iterations(2), 3),
+        (auto().max_iterations(2), 2),
     ] {
         let fitted = table.fit(fit);
         let fit::Model::Tree(model) = fitted.model() else { panic!() };
@@ -90,7 +90,7 @@ fn shrinking_follows_its_formula() {
     assert_eq!(model.nodes(), stump);
     model.shrink(1.0, 4.0).unwrap();
     // The gain is 4² · 3/4 = 12.
-    let weight = 1.0 / (1.0 + 3.0 * 0.5 * 4.0 / 3.0 + 0.75 * 9_f64.ln() / 12.0);
+    let weight = 1.0 / (1.0 + 4.0 * 0.5 * 4.0 / 3.0 + 0.75 * 9_f64.ln() / 12.0);
     assert_near(model.predict(&[0.0, 0.0]).unwrap(), 1.0 - weight, 1e-14);
     assert_near(model.predict(&[1.0, 0.0]).unwrap(), 1.0 + 3.0 * weight, 1e-14);
     assert!(model.shrink(-1.0, 4.0).is_err() && model.shrink(1.0, f64::NAN).is_err());
@@ -137,7 +137,7 @@ fn a_full_workspace_prunes_what_it_has() {
     let mut last = f64::INFINITY;
     for room in [1, 4, 15, 31] {
         let pruned = in_room(&table, room);
-        assert_compact(pruned.model().nodes(), 3);
+        assert_compact(pruned.model().nodes(), 2);
         assert_eq!(pruned.outcome().reason(), Reason::Capacity, "{room}");
         assert!(pruned.outcome().residual() < last);
         last = pruned.outcome().residual();

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import time
 import warnings
@@ -113,15 +114,15 @@ def rows(half: str, sources: Sequence[Source], _: Options) -> Iterator[Row]:
     for source in sources:
         x, y = source.load()
         measured.append(ratios(x, y))
-        yield f"`{source.name}`", "{} × {}".format(*x.shape), *cells(measured[-1])
+        print(source.name, "{} × {}:".format(*x.shape), *cells(measured[-1]), file=sys.stderr)
     table = np.array(measured)
     worst = np.concatenate([table[:, :-2].max(axis=0), table[:, -2:].min(axis=0)])
     for name, values in (("geometric mean", np.exp(np.log(table).mean(axis=0))), ("worst", worst)):
-        yield f"**{half}: {name}**", "", *(f"**{cell}**" for cell in cells(values))
+        yield f"{len(sources)} for {half}", name, *cells(values)
 
 
 TABLE = Table(
-    ("table", "size", *(fit[0] for fit in FITS), "leaves", "OMP speed-up", "tree speed-up"),
+    ("tables", "", *(fit[0] for fit in FITS), "leaves", "OMP speed-up", "tree speed-up"),
     {
         "confirming": partial(rows, "confirming", CONFIRMING),
         "choosing": partial(rows, "choosing", CHOOSING),

@@ -150,7 +150,7 @@ impl<T: Scalar> Fit<T> {
         Self { growth: Some(growth), ..self }
     }
 
-    /// Sets the fewest rows in a tree's leaf: by default 3 under the automatic rule, and 1 under the others.
+    /// Sets the fewest rows in a tree's leaf: by default 2 under the automatic rule, and 1 under the others.
     pub fn min_leaf(self, rows: usize) -> Self {
         Self { min_leaf: Some(rows), ..self }
     }

@@ -10,7 +10,7 @@ use crate::support::slices::Access;
 use crate::{Columns, Outcome, Reason, Scalar};
 
 /// The fewest rows in a leaf, unless the table is tiny or another number is asked for.
-const MIN_LEAF: usize = 3;
+const MIN_LEAF: usize = 2;
 
 /// The result of [`Tree::into_pruned`] or [`Tree::into_shrunk`], in the tree's own buffer of nodes.
 #[derive(Clone)]
@@ -65,7 +65,7 @@ where
     /// Grows the tree afresh and prunes it, with no noise level and no cross-validation.
     ///
     /// A branch stays if it gains more than noise would, and the noise is estimated from what the branches
-    /// leave. A leaf has at least three rows unless [`with_min_leaf`](Self::with_min_leaf) says otherwise,
+    /// leave. A leaf has at least two rows unless [`with_min_leaf`](Self::with_min_leaf) says otherwise,
     /// the table is tiny, or smaller leaves show it to be free of noise. The best splits are made first, so
     /// a tree that fills its workspace prunes what it has. Nothing is allocated.
     ///
@@ -82,8 +82,8 @@ where
         self.finish(false)
     }
 
-    /// [`into_pruned`](Self::into_pruned), with up to two more levels and each value drawn towards its
-    /// parent's as by [`TreeModel::shrink`]. It predicts better, with about twice the leaves.
+    /// [`into_pruned`](Self::into_pruned), with up to three more levels and each value drawn towards its
+    /// parent's as by [`TreeModel::shrink`]. It predicts better, with two or three times the leaves.
     pub fn into_shrunk(self) -> Pruned<T, N> {
         self.finish(true)
     }

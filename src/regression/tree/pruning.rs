@@ -1,7 +1,7 @@
 //! Growth, pruning and the noise estimate, each in turn until they agree.
 //!
 //! ```text
-//! price of a split = √(s v) max(2, 2.5 ln m + 1.5 ln p − 3)     for a node of m rows whose variance is v
+//! price of a split = s^¼ v^¾ max(2, 2 ln m + 1.5 ln p − 1)     for a node of m rows whose variance is v
 //! grow:      best-first, until the splits above a leaf owe two prices more than they gained
 //! prune:     keep the branches that gain more than their prices; K splits are left
 //! estimate:  s = RSS / (n − 1 − 2K)                from s = var y
@@ -21,9 +21,9 @@ const CREDIT: usize = 2;
 /// Keeps the work linear in the rows where each split peels off only a few.
 const MOST_LEVELS: usize = 128;
 /// The levels that a tree to be shrunk keeps below the pruned one.
-const EXTRA_LEVELS: usize = 2;
+const EXTRA_LEVELS: usize = 3;
 /// Those splits must gain their price over this.
-const DISCOUNT: usize = 4;
+const DISCOUNT: usize = 5;
 
 /// The splits that a pruning keeps, and the squared error that they leave.
 #[derive(Clone, Copy)]
@@ -251,8 +251,9 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
 
     fn price_of(&self, node: usize) -> T {
         let log_rows = T::from_usize(self.tree.rows_of(node)).ln();
-        let chance = ratio::<T>(5, 2) * log_rows + ratio::<T>(3, 2) * self.log_cols - T::from_usize(3);
-        self.noise.sqrt() * self.variance_of(node).sqrt() * max(T::from_usize(2), chance)
+        let chance = log_rows + log_rows + ratio::<T>(3, 2) * self.log_cols - T::ONE;
+        let deviation = self.variance_of(node).sqrt();
+        (self.noise.sqrt() * deviation).sqrt() * deviation * max(T::from_usize(2), chance)
     }
 
     /// Zero for a leaf.

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! child = parent + w (child's mean − parent's mean)
-//! 1/w   = 1 + 3 √(s / var y) m / (m_left m_right) + 0.75 s ln(m p + 1) / gain
+//! 1/w   = 1 + 4 √(s / var y) m / (m_left m_right) + 0.75 s ln(m p + 1) / gain
 //! ```
 
 use super::Node;
@@ -23,7 +23,7 @@ pub(super) fn shrink<T: Scalar>(nodes: &mut [Node<T>], cols: usize, noise: T, va
         let balance = lefts / rows * rights;
         let gain = step * balance * step;
         let chance = ratio::<T>(3, 4) * (rows * T::from_usize(cols) + T::ONE).ln();
-        let doubt = T::from_usize(3) * noise_share / balance + chance * (noise / gain);
+        let doubt = T::from_usize(4) * noise_share / balance + chance * (noise / gain);
         let kept = step / (T::ONE + doubt);
         (left.value, right.value) = (value - kept * (rights / rows), value + kept * (lefts / rows));
     }

@@ -69,7 +69,7 @@ pub struct Args {
     #[arg(long)]
     pub(super) shrink: bool,
 
-    /// The fewest rows in a tree's leaf [default: 3 under the automatic rule, otherwise 1]
+    /// The fewest rows in a tree's leaf [default: 2 under the automatic rule, otherwise 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), allow_negative_numbers = true)]
     min_leaf: Option<u32>,
 
