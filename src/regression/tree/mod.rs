@@ -8,6 +8,7 @@
 //! Each column is sorted once. A split keeps the orders by a stable partition, so a level costs `O(n p)`.
 
 mod buffers;
+mod chance;
 mod columns;
 mod fitted;
 mod growth;

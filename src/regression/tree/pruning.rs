@@ -1,16 +1,18 @@
 //! Growth, pruning and the noise estimate, each in turn until they agree.
 //!
 //! ```text
-//! price of a split = s^¼ v^¾ max(2, 2 ln m + 1.5 ln p − 1)     for a node of m rows whose variance is v
+//! price of a split = s^¼ v^¾ (2 ln m + 1.5 ln p) / ρ²     for a node of m rows whose variance is v
 //! grow:      best-first, until the splits above a leaf owe two prices more than they gained
 //! prune:     keep the branches that gain more than their prices; K splits are left
 //! estimate:  s = RSS / (n − 1 − 2K)                from s = var y
 //! ```
 //!
 //! The logarithms are a little more than what the best of a node's thresholds gains from noise alone. The node's own variance
-//! enters because the noise of real tables is seldom the same everywhere.
+//! enters because the noise of real tables is seldom the same everywhere. `ρ ≥ 1` says how far
+//! the small nodes [beat chance](super::chance).
 
 use super::buffers::Buffers;
+use super::chance::Trials;
 use super::{Growth, Node, Split};
 use crate::scalar::{max, min, ratio};
 use crate::support::slices::{Access, at, index_at};
@@ -23,7 +25,7 @@ const MOST_LEVELS: usize = 128;
 /// The levels that a tree to be shrunk keeps below the pruned one.
 const EXTRA_LEVELS: usize = 3;
 /// Those splits must gain their price over this.
-const DISCOUNT: usize = 5;
+const WEAKER: usize = 4;
 
 /// The splits that a pruning keeps, and the squared error that they leave.
 #[derive(Clone, Copy)]
@@ -40,6 +42,9 @@ pub(super) struct Pruner<'a, T, B> {
     min_leaf: usize,
     log_cols: T,
     count: usize,
+    trials: Trials<T>,
+    /// `1/ρ²`, as of the latest round.
+    discount: T,
     /// `s`.
     pub(super) noise: T,
 }
@@ -48,7 +53,16 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
     /// For a tree that is only its root.
     pub(super) fn new(tree: Buffers<'a, T>, design: &'a B, min_leaf: usize) -> Self {
         let log_cols = T::from_usize(tree.layout.cols).ln();
-        let mut this = Self { tree, design, min_leaf, log_cols, count: 1, noise: T::ZERO };
+        let mut this = Self {
+            tree,
+            design,
+            min_leaf,
+            log_cols,
+            count: 1,
+            trials: Trials::new(),
+            discount: T::ONE,
+            noise: T::ZERO,
+        };
         this.noise = this.variance_of(0);
         this
     }
@@ -65,9 +79,13 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
         loop {
             // In rounds, so that a small workspace is not spent before the noise is known.
             let is_grown = self.grow(2 * self.count + 1);
+            let discount = core::mem::replace(&mut self.discount, self.trials.discount());
             let kept = self.prune(Self::price_of);
             let estimate = self.estimate(kept);
-            if is_grown && estimate >= self.noise * ratio(99, 100) {
+            if is_grown
+                && estimate >= self.noise * ratio(99, 100)
+                && self.discount >= discount * ratio(99, 100)
+            {
                 break;
             }
             self.noise = min(self.noise, estimate);
@@ -110,7 +128,7 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
             self.tree.best_columns.put(node, levels as u32);
             if levels <= EXTRA_LEVELS
                 && self.is_reached(node)
-                && self.gain_of(node) * T::from_usize(DISCOUNT) > self.price_of(node)
+                && self.gain_of(node) * T::from_usize(WEAKER) > self.price_of(node)
             {
                 self.tree.subtree_errors.put(node, T::ONE);
             }
@@ -148,7 +166,12 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
     /// Shrinks the values of the compacted tree.
     pub(super) fn shrink(&mut self) {
         let (variance, cols) = (self.variance_of(0), self.tree.layout.cols);
-        super::shrinking::shrink(self.tree.nodes.span_mut(0, self.count), cols, self.noise, variance);
+        super::shrinking::shrink(
+            self.tree.nodes.span_mut(0, self.count),
+            cols,
+            self.noise * self.discount,
+            variance,
+        );
     }
 
     /// The mean squared residual of the compacted tree, whose nodes' means are in `best_gains`.
@@ -198,7 +221,7 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
             && debt <= T::from_usize(CREDIT)
             && self.tree.rows_of(node) / 2 >= self.min_leaf
             && self.level_of(node) < MOST_LEVELS
-            && self.error_of(node) * T::from_usize(DISCOUNT) > self.price_of(node)
+            && self.error_of(node) * T::from_usize(WEAKER) > self.price_of(node)
         {
             // A split node has no more use for `best_lefts`, so zero there says that it is partitioned.
             if node > 0 && index_at(self.tree.best_lefts, parent) > 0 {
@@ -208,6 +231,7 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
             // Still negative, but no longer new, if the search finds nothing.
             self.tree.best_gains.put(node, -T::ONE - T::ONE);
             self.tree.search(node, self.min_leaf);
+            self.trials.add(&mut self.tree, node, self.min_leaf);
         }
     }
 
@@ -251,9 +275,9 @@ impl<'a, T: Scalar, B: Columns<Scalar = T>> Pruner<'a, T, B> {
 
     fn price_of(&self, node: usize) -> T {
         let log_rows = T::from_usize(self.tree.rows_of(node)).ln();
-        let chance = log_rows + log_rows + ratio::<T>(3, 2) * self.log_cols - T::ONE;
+        let chance = log_rows + log_rows + ratio::<T>(3, 2) * self.log_cols;
         let deviation = self.variance_of(node).sqrt();
-        (self.noise.sqrt() * deviation).sqrt() * deviation * max(T::from_usize(2), chance)
+        (self.noise.sqrt() * deviation).sqrt() * deviation * chance * self.discount
     }
 
     /// Zero for a leaf.
