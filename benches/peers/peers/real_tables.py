@@ -212,5 +212,4 @@ CONFIRMING = (
     Source("datasets", "faithful", "eruptions"),
     Source("datasets", "USJudgeRatings", "RTEN"),
     Source("datasets", "attitude", "rating"),
-    Source("datasets", "rock", "perm"),
 )
