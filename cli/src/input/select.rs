@@ -35,6 +35,9 @@ pub struct Dataset {
     pub target_name: String,
 }
 
+/// The values of each category, by column.
+type Values = BTreeMap<usize, Vec<String>>;
+
 impl Table {
     /// All columns but an index.
     pub fn into_matrix(self, notes: &mut Notes) -> Result<Dense> {
@@ -125,7 +128,7 @@ impl Table {
         target: usize,
         omissions: &Omissions,
         notes: &mut Notes,
-    ) -> Result<(Vec<usize>, BTreeMap<usize, Vec<String>>)> {
+    ) -> Result<(Vec<usize>, Values)> {
         let ignored = self.find_all(&omissions.ignore).map_err(|error| error.about("--ignore"))?;
         if ignored.contains(&target) {
             return Err(Error::arguments(format!("--ignore names the target, {}", self.label(target))));

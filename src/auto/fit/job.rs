@@ -32,6 +32,9 @@ pub(super) struct Noise<T> {
     pub(super) source: NoiseSource,
 }
 
+/// A design and its response.
+type Table<T> = (Dense<T, Vec<T>>, Vec<T>);
+
 /// How a run ended, and the residual of each of its iterations.
 pub(super) type Run<T> = (Outcome<T>, Vec<T>);
 
@@ -114,7 +117,7 @@ impl<T: Scalar> Job<'_, T> {
     }
 
     /// A copy of some rows of the design and the response.
-    pub(super) fn select(&self, rows: &[usize]) -> Result<(Dense<T, Vec<T>>, Vec<T>), Error> {
+    pub(super) fn select(&self, rows: &[usize]) -> Result<Table<T>, Error> {
         let cols = self.design.cols();
         let mut values = allocate(T::ZERO, rows.len().saturating_mul(cols))?;
         for (values, &row) in values.chunks_exact_mut(cols).zip(rows) {

@@ -28,7 +28,10 @@ impl<'a, T: Scalar> Scan<'a, T> {
             // In half precision the product overflows from 512 rows.
             *weight = if T::from_usize(1 << 30).is_finite() { n / (left * right) } else { n / right / left };
         }
-        weights.iter_mut().take(min_leaf.saturating_sub(1)).for_each(|weight| *weight = T::ZERO / T::ZERO);
+        weights
+            .iter_mut()
+            .take(min_leaf.saturating_sub(1))
+            .for_each(|weight| *weight = T::from_f64(f64::NAN));
         Self { residuals, weights }
     }
 
