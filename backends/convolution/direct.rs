@@ -1,7 +1,5 @@
 //! Convolution as plain sums.
 
-use core::ops::Range;
-
 use super::axis::{overlap, read_padded};
 use super::{Taps, position};
 use crate::Scalar;
@@ -49,12 +47,12 @@ impl<T: Scalar> Kernel<T> for Results<'_, T> {
             // Without vectors, blocks would only cost flash and stack.
             if L::WIDTH == 1 {
                 for (i, out) in line.iter_mut().enumerate() {
-                    *out = sums.single(rows.clone(), col + i);
+                    *out = sums.single(rows, col + i);
                 }
             } else {
                 let (len, mut padded) = (VECTORS * L::WIDTH, [T::ZERO; BLOCK + RUN]);
                 for (i, out) in line.chunks_mut(len).enumerate() {
-                    sums.block(lanes, (rows.clone(), col + i * len), out, &mut padded);
+                    sums.block(lanes, (rows, col + i * len), out, &mut padded);
                 }
             }
             (slice, row, col) = if row + 1 < height { (slice, row + 1, 0) } else { (slice + 1, 0, 0) };
@@ -78,12 +76,31 @@ impl<'a, T: Scalar> Sums<'a, T> {
 
     #[inline(always)]
     fn rows(&self, slice: usize, row: usize) -> Rows<'a, T> {
-        let [deep, down, _] = &self.taps.axes;
-        let (front, top) = (deep.first_read(self.transposed, slice), down.first_read(self.transposed, row));
-        let slices = overlap(front, deep.taps, deep.lengths(self.transposed).0);
-        let rows = overlap(top, down.taps, down.lengths(self.transposed).0);
-        let slices = if rows.is_empty() { 0..0 } else { slices };
-        Rows { sums: *self, front, top, slices, row: rows.start, rows }
+        let ([deep, down, across], transposed) = (&self.taps.axes, self.transposed);
+        let (front, top) = (deep.first_read(transposed, slice), down.first_read(transposed, row));
+        let (height, width) = (down.lengths(transposed).0, across.lengths(transposed).0);
+        let slices = overlap(front, deep.taps, deep.lengths(transposed).0);
+        let rows = overlap(top, down.taps, height);
+        let (count, tap_step) = (
+            slices.len() * rows.len(),
+            if transposed { across.kernel_len } else { across.kernel_len.wrapping_neg() },
+        );
+        let (tap, source) = if count == 0 {
+            (0, 0)
+        } else {
+            let line = slices.start.wrapping_add_signed(front) * height + rows.start.wrapping_add_signed(top);
+            (
+                self.taps.start(self.tap_at(slices.start, deep.taps), self.tap_at(rows.start, down.taps)),
+                line * width,
+            )
+        };
+        Rows {
+            count,
+            in_a_slice: rows.len(),
+            left_in_slice: rows.len(),
+            weights: Walk::new(self.taps.values, tap, across.taps, tap_step, down.kernel_len - rows.len()),
+            source: Walk::new(self.x, source, width, width, height - rows.len()),
+        }
     }
 
     #[inline(always)]
@@ -145,32 +162,48 @@ impl<'a, T: Scalar> Sums<'a, T> {
 }
 
 /// The rows of the kernel and of `x` that meet in a row of the result.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Rows<'a, T> {
-    sums: Sums<'a, T>,
-    /// The slice and the row of `x` from which the steps count.
-    front: isize,
-    top: isize,
-    /// The steps in depth that remain, the steps down within each, and the next of those.
-    slices: Range<usize>,
-    rows: Range<usize>,
-    row: usize,
+    count: usize,
+    in_a_slice: usize,
+    left_in_slice: usize,
+    weights: Walk<'a, T>,
+    source: Walk<'a, T>,
 }
 
-impl<'a, T: Scalar> Iterator for Rows<'a, T> {
+impl<'a, T> Iterator for Rows<'a, T> {
     type Item = (&'a [T], &'a [T]);
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let (sums, slice, row) = (&self.sums, self.slices.clone().next()?, self.row);
-        self.row += 1;
-        if self.row == self.rows.end {
-            (self.slices.start, self.row) = (slice + 1, self.rows.start);
-        }
-        let [deep, down, across] = &sums.taps.axes;
-        let (height, width) = (down.lengths(sums.transposed).0, across.lengths(sums.transposed).0);
-        let line = slice.wrapping_add_signed(self.front) * height + row.wrapping_add_signed(self.top);
-        let weights = sums.taps.row(sums.tap_at(slice, deep.taps), sums.tap_at(row, down.taps));
-        Some((weights, sums.x.span(line * width, width)))
+        self.count = self.count.checked_sub(1)?;
+        let skips = self.left_in_slice == 0;
+        self.left_in_slice = if skips { self.in_a_slice } else { self.left_in_slice } - 1;
+        Some((self.weights.row(skips), self.source.row(skips)))
+    }
+}
+
+/// A way from row to row. Steps wrap around, so that they can go backwards.
+#[derive(Clone, Copy)]
+struct Walk<'a, T> {
+    values: &'a [T],
+    start: usize,
+    len: usize,
+    step: usize,
+    /// Over the rows that are not met, into the next slice.
+    skip: usize,
+}
+
+impl<'a, T> Walk<'a, T> {
+    #[inline(always)]
+    fn new(values: &'a [T], start: usize, len: usize, step: usize, skipped_rows: usize) -> Self {
+        Self { values, start, len, step, skip: step.wrapping_mul(skipped_rows) }
+    }
+
+    #[inline(always)]
+    fn row(&mut self, skips: bool) -> &'a [T] {
+        let start = if skips { self.start.wrapping_add(self.skip) } else { self.start };
+        self.start = start.wrapping_add(self.step);
+        self.values.span(start, self.len)
     }
 }

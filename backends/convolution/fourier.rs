@@ -225,7 +225,7 @@ impl<F: FftNum + Scalar> Plan<F> {
             (layout.bins, self.segment.map_or(1, |segment| across.output / segment / 4))
         } else {
             let rows = slices * self.height;
-            ((STRIP.min(rows) * layout.bins).max(layout.group_len.min(layout.bins) * rows), rows / STRIP / 4)
+            ((STRIP * layout.bins).max(layout.group_len.min(layout.bins) * rows), rows / STRIP / 4)
         };
         let most = if cfg!(feature = "parallel") { MOST_THREADS } else { 1 };
         let worker = |_| Worker {
@@ -286,12 +286,13 @@ impl<F: FftNum + Scalar> Plan<F> {
         share(workers, size, (&mut grid.by_bands, groups), |worker, index, band| {
             let rows = x.chunks(band_len * in_width).nth(index).unwrap_or_default();
             for (i, rows) in rows.chunks(STRIP * in_width).enumerate() {
-                let strip = worker.strip.span_mut(0, rows.len() / in_width * bins);
+                // What a short strip carries beyond its rows is never read.
+                let strip = worker.strip.span_mut(0, STRIP * bins);
                 for (row, transformed) in rows.chunks(in_width).zip(strip.chunks_mut(bins)) {
                     read_padded(row, 0, &mut worker.line, convert);
                     self.transform_row(&mut worker.line, transformed, &mut worker.scratch);
                 }
-                layout.put_rows(band, i * STRIP, strip);
+                layout.put_strip(band, i * STRIP, strip);
             }
         });
         layout.hand_over(grid);
@@ -300,8 +301,8 @@ impl<F: FftNum + Scalar> Plan<F> {
         });
         layout.hand_over(grid);
         share(workers, size, (out, STRIP * out_width), |worker, index, out| {
-            let (first, strip) = (index * STRIP, worker.strip.span_mut(0, out.len() / out_width * bins));
-            layout.get_rows(grid.by_bands.span(first / band_len * groups, groups), first % band_len, strip);
+            let (first, strip) = (index * STRIP, worker.strip.span_mut(0, STRIP * bins));
+            layout.get_strip(grid.by_bands.span(first / band_len * groups, groups), first % band_len, strip);
             for (row, out) in strip.chunks_exact_mut(bins).zip(out.chunks_mut(out_width)) {
                 self.restore_row(row, &mut worker.line, &mut worker.scratch);
                 read_padded(&worker.line, 0, out, convert);
@@ -322,11 +323,17 @@ impl<F: FftNum + Scalar> Plan<F> {
         let (Worker { strip, tiles, scratch, .. }, bins) = (worker, layout.bins_of(index));
 
         let columns = strip.span_mut(0, bins.len() * slices * height);
-        for (i, column) in columns.chunks_mut(height).enumerate() {
-            let (values, padding) = column.split_at_mut(rows);
-            layout.get_column(group, i / slices, i % slices * rows, values);
-            padding.fill(Self::ZERO);
-            self.transforms.column.process_with_scratch(column, scratch);
+        // There is either one frequency or one slice.
+        let place =
+            |column: usize, rows: usize| if deep.is_flat() { (column, 0) } else { (0, column * rows) };
+        for (batch, columns) in columns.chunks_mut(STRIP * height).enumerate() {
+            for (i, column) in columns.chunks_mut(height).enumerate() {
+                let ((values, padding), (bin, first)) =
+                    (column.split_at_mut(rows), place(batch * STRIP + i, rows));
+                layout.get_column(group, bin, first, values);
+                padding.fill(Self::ZERO);
+            }
+            self.transforms.column.process_with_scratch(columns, scratch);
         }
         if deep.is_flat() {
             multiply(columns, self.spectrum.span(bins.start * height, columns.len()), transposed);
@@ -335,9 +342,13 @@ impl<F: FftNum + Scalar> Plan<F> {
             let spectrum = self.tiles.span(index * len, len);
             F::dispatch(depth::Filter { deep, transposed, sheet: strip, height, spectrum, scratch: tiles });
         }
-        for (i, column) in strip.chunks_mut(height).take(bins.len() * out_slices).enumerate() {
-            self.transforms.column_inverse.process_with_scratch(column, scratch);
-            layout.put_column(group, i / out_slices, i % out_slices * out_rows, column.span(0, out_rows));
+        let columns = strip.span_mut(0, bins.len() * out_slices * height);
+        for (batch, columns) in columns.chunks_mut(STRIP * height).enumerate() {
+            self.transforms.column_inverse.process_with_scratch(columns, scratch);
+            for (i, column) in columns.chunks(height).enumerate() {
+                let (bin, first) = place(batch * STRIP + i, out_rows);
+                layout.put_column(group, bin, first, column.span(0, out_rows));
+            }
         }
     }
 

@@ -4,13 +4,15 @@
 //! no values and takes no lock, so one copy of the data serves all sweeps.
 
 use alloc::{vec, vec::Vec};
-use core::ops::Range;
+use core::{array, ops::Range};
 
-use crate::support::slices::Access;
+use crate::support::slices::{Access, take};
 
 /// Rows transposed together, so that whole cache lines are used.
 pub(super) const STRIP: usize = 8;
 const MOST_BANDS: usize = 64;
+/// Values below which bands would only cost time.
+const SMALLEST_BAND: usize = 4096;
 
 /// The rows of a band at the first frequency of a group, then at the second, and so on.
 pub(super) type Block<E> = Vec<E>;
@@ -34,7 +36,12 @@ pub(super) struct Grid<E> {
 
 impl Layout {
     pub(super) fn new(rows: usize, bins: usize, group_len: usize) -> Self {
-        let band_len = rows.div_ceil(MOST_BANDS).max(1).next_multiple_of(2 * STRIP);
+        let band_len = rows
+            .div_ceil(MOST_BANDS)
+            .max(SMALLEST_BAND / bins)
+            .max(4 * STRIP)
+            .min(rows)
+            .next_multiple_of(STRIP);
         Self { bins, bands: rows.div_ceil(band_len), band_len, groups: bins.div_ceil(group_len), group_len }
     }
 
@@ -57,30 +64,30 @@ impl Layout {
         }
     }
 
-    /// Stores `rows` in a band, from its row `first` on.
-    pub(super) fn put_rows<E: Copy>(&self, band: &mut [Block<E>], first: usize, rows: &[E]) {
-        let count = rows.len() / self.bins;
+    /// Stores a strip of whole rows in a band, from its row `first` on.
+    pub(super) fn put_strip<E: Copy>(&self, band: &mut [Block<E>], first: usize, strip: &[E]) {
+        let rows: [&[E]; STRIP] = array::from_fn(|row| &strip[row * self.bins..][..self.bins]);
         let mut bin = 0;
         for block in band {
             let mut start = first;
-            while start < block.len() {
-                for (row, value) in block[start..start + count].iter_mut().enumerate() {
-                    *value = rows[row * self.bins + bin];
+            while let Some(values) = block.get_mut(start..start + STRIP).filter(|_| bin < self.bins) {
+                for (value, row) in values.iter_mut().zip(&rows) {
+                    *value = row[bin];
                 }
                 (start, bin) = (start + self.band_len, bin + 1);
             }
         }
     }
 
-    /// Fills `rows` from a band, from its row `first` on.
-    pub(super) fn get_rows<E: Copy>(&self, band: &[Block<E>], first: usize, rows: &mut [E]) {
-        let count = rows.len() / self.bins;
+    /// The opposite of [`put_strip`](Self::put_strip).
+    pub(super) fn get_strip<E: Copy>(&self, band: &[Block<E>], first: usize, mut strip: &mut [E]) {
+        let mut rows: [&mut [E]; STRIP] = array::from_fn(|_| &mut take(&mut strip, self.bins)[..self.bins]);
         let mut bin = 0;
         for block in band {
             let mut start = first;
-            while start < block.len() {
-                for (row, &value) in block[start..start + count].iter().enumerate() {
-                    rows[row * self.bins + bin] = value;
+            while let Some(values) = block.get(start..start + STRIP).filter(|_| bin < self.bins) {
+                for (&value, row) in values.iter().zip(&mut rows) {
+                    row[bin] = value;
                 }
                 (start, bin) = (start + self.band_len, bin + 1);
             }

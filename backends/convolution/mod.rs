@@ -190,10 +190,15 @@ struct Taps<'a, T> {
 impl<'a, T> Taps<'a, T> {
     #[inline(always)]
     fn row(&self, slice: usize, row: usize) -> &'a [T] {
+        self.values.span(self.start(slice, row), self.axes[2].taps)
+    }
+
+    /// Where a row begins among the values.
+    #[inline(always)]
+    fn start(&self, slice: usize, row: usize) -> usize {
         let [deep, down, across] = &self.axes;
         let row = (deep.first_tap + slice) * down.kernel_len + down.first_tap + row;
-        let start = row * across.kernel_len + across.first_tap;
-        self.values.span(start, across.taps)
+        row * across.kernel_len + across.first_tap
     }
 }
 
