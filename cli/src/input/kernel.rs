@@ -1,6 +1,6 @@
-//! A convolution's kernel: numbers, `time,value` rows or a picture.
+//! A convolution's kernel: numbers, `time,value` rows, a picture or a stack.
 
-use super::{Contents, Dense, Findings, Image, Table, Times, names::listed};
+use super::{Contents, Dense, Findings, Image, Stack, Table, Times, names::listed};
 use crate::{
     error::{Error, Result},
     output::significant,
@@ -13,12 +13,20 @@ pub enum Kernel {
     Timed(Times, Vec<f64>),
     /// Two bare columns of which the first runs one way: times and taps for a signal, all taps for an image.
     Either(Dense),
+    Volume(Stack),
 }
 
 impl Contents {
     pub fn into_kernel(self, found: &mut Findings) -> Result<Kernel> {
         match self {
             Self::Picture(picture) => point_spread(picture, found).map(Kernel::Plain),
+            Self::Stack(mut stack) => {
+                stack.check_finite()?;
+                if stack.has_pages {
+                    scale_to_sum_one(&mut stack.values, found);
+                }
+                Ok(Kernel::Volume(stack))
+            }
             other => other.into_table()?.into_kernel(found),
         }
     }
@@ -60,7 +68,6 @@ impl Table {
     }
 }
 
-/// A picture's brightness is arbitrary, so it is scaled to pass on as much light as it takes in.
 fn point_spread(picture: Image, found: &mut Findings) -> Result<Dense> {
     if !picture.is_grey() {
         return Err(Error::data("its colours differ, but one kernel serves all channels; save it in grey"));
@@ -69,10 +76,16 @@ fn point_spread(picture: Image, found: &mut Findings) -> Result<Dense> {
         return Err(Error::data("is partly transparent; save the kernel as light on black, without alpha"));
     }
     let mut kernel = picture.into_first_plane();
-    let sum: f64 = kernel.values.iter().sum();
-    let size: f64 = kernel.values.iter().map(|tap| tap.abs()).sum();
+    scale_to_sum_one(&mut kernel.values, found);
+    Ok(kernel)
+}
+
+/// A picture's brightness is arbitrary, so it is scaled to pass on as much light as it takes in.
+fn scale_to_sum_one(taps: &mut [f64], found: &mut Findings) {
+    let sum: f64 = taps.iter().sum();
+    let size: f64 = taps.iter().map(|tap| tap.abs()).sum();
     if sum > 1e-3 * size {
-        kernel.values.iter_mut().for_each(|tap| *tap /= sum);
+        taps.iter_mut().for_each(|tap| *tap /= sum);
         found.add(
             Code::KernelScaled,
             format!("the kernel is a picture, so it is scaled to sum 1 (from {})", significant(sum, 6)),
@@ -80,5 +93,4 @@ fn point_spread(picture: Image, found: &mut Findings) -> Result<Dense> {
     } else if size > 0.0 {
         found.add(Code::KernelGain, "the kernel's sum is near or below 0, so it is not scaled to sum 1");
     }
-    Ok(kernel)
 }

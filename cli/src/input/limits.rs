@@ -13,8 +13,10 @@ pub const CELLS_IN_A_ROW: usize = 10_000_000;
 pub const LINES_IN_A_CELL: usize = 100;
 /// Bytes in a `.npy` header, which is NumPy's own limit.
 pub const NPY_HEADER_BYTES: usize = 10_000;
-/// Pixels times channels in a picture: 16384 x 16384 in grey, which is 2 GiB of `f64`.
+/// Pixels times channels in a picture, over all its pages: 16384 x 16384 in grey, which is 2 GiB of `f64`.
 pub const PICTURE_SAMPLES: u64 = 1 << 28;
+/// Pages in a TIFF file.
+pub const PAGES: usize = 1 << 16;
 /// Bytes in a picture's file.
 pub const PICTURE_BYTES: u64 = 1 << 32;
 /// Bytes in a saved model.

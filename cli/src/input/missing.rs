@@ -32,6 +32,10 @@ impl Contents {
                 image.planes.iter_mut().for_each(|plane| blank(plane));
                 image.check_finite().map(|()| Self::Array(image))
             }
+            Self::Stack(mut stack) if has_codes(&stack.values) => {
+                blank(&mut stack.values);
+                Ok(Self::Stack(stack))
+            }
             other => Ok(other),
         }
     }

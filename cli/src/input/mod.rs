@@ -18,6 +18,7 @@ mod picture;
 mod record;
 mod select;
 mod source;
+mod stack;
 mod table;
 mod times;
 
@@ -33,6 +34,7 @@ pub use options::ReadOptions;
 pub use record::{Expected, Record, Signals, two_columns};
 pub use select::{Dataset, Omissions};
 pub use source::{display_name, open};
+pub use stack::{Extent, Stack};
 pub use table::Table;
 pub use times::Times;
 
@@ -64,10 +66,12 @@ impl Findings {
 pub enum Contents {
     Table(Table),
     Sparse(Sparse),
-    /// A `.npy` file, whose third axis, if it has one, counts the planes.
+    /// A `.npy` file, as an image.
     Array(Image),
     /// A PNG, TIFF or JPEG file.
     Picture(Image),
+    /// A `.npy` file of three axes, or a TIFF file of several pages.
+    Stack(Stack),
 }
 
 impl Contents {
@@ -88,8 +92,8 @@ impl Contents {
         notes: &mut Notes,
     ) -> Result<Self> {
         let contents = match source {
-            Source::Npy(bytes) => npy::read(bytes).map(Self::Array),
-            Source::Picture(format, bytes) => picture::read(format, bytes, notes).map(Self::Picture),
+            Source::Npy(bytes) => npy::read(bytes),
+            Source::Picture(format, bytes) => picture::read(format, bytes, notes),
             Source::MatrixMarket(lines) => matrix_market::read(lines, notes),
             Source::Delimited(lines) => delimited::read(lines, options, expected, notes).map(Self::Table),
         };
@@ -102,7 +106,10 @@ impl Contents {
             Self::Sparse(sparse) => sparse.to_dense().map(Table::from),
             Self::Array(array) if array.planes.len() == 1 => Ok(array.into_first_plane().into()),
             Self::Array(_) => Err(Error::data("has 3 dimensions, but at most two are supported here")),
-            Self::Picture(_) => Err(Error::data("is a picture, but a table of numbers is needed here")),
+            Self::Stack(stack) if !stack.has_pages => Self::Array(stack.into_image()?).into_table(),
+            Self::Picture(_) | Self::Stack(_) => {
+                Err(Error::data("is a picture, but a table of numbers is needed here"))
+            }
         }
     }
 
@@ -142,8 +149,11 @@ pub fn read_remarking<T>(
         .and_then(|source| source.matching_extension(path))
         .and_then(|source| Contents::from_source(source, options, expected, &mut found.layout))
         .map_err(|error| error.about(&name))?;
-    let code =
-        if matches!(contents, Contents::Picture(_)) { Code::PictureConverted } else { Code::FileLayout };
+    let code = if matches!(contents, Contents::Picture(_) | Contents::Stack(Stack { has_pages: true, .. })) {
+        Code::PictureConverted
+    } else {
+        Code::FileLayout
+    };
     let value = shape(contents, &mut found).map_err(|error| error.about(&name))?;
     for (code, message) in found.layout.into_iter().map(|note| (code, note)).chain(found.coded) {
         remarks.about(&name, code, message);

@@ -4,14 +4,15 @@ use std::io::{BufReader, ErrorKind, Read};
 
 use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
 
-use super::{Dense, Depth, Image, Pixels, limits, unreadable};
+use super::{Contents, Dense, Depth, Image, Pixels, Stack, limits, unreadable};
 use crate::error::{Error, Result};
 
-pub(super) fn read(bytes: impl Read) -> Result<Image> {
+pub(super) fn read(bytes: impl Read) -> Result<Contents> {
     let mut bytes = BufReader::with_capacity(1 << 16, bytes);
     let header = read_header(&mut bytes)?;
-    let [rows, columns, planes] = shape(&header)?;
-    let cells = limits::dense_cells(rows, columns.saturating_mul(planes))?;
+    let lengths = shape(&header)?;
+    let length = |axis| lengths.get(axis).copied().unwrap_or(1);
+    let cells = limits::dense_cells(length(0), length(1).saturating_mul(length(2)))?;
     let order = header.order();
     let DType::Plain(element) = header.dtype() else {
         return Err(not_plain());
@@ -35,22 +36,30 @@ pub(super) fn read(bytes: impl Read) -> Result<Image> {
     if bytes.read(&mut [0]).map_err(unreadable)? > 0 {
         return Err(Error::data(format!("goes on after its {cells} values; save one array in a file")));
     }
-    let (height, width) = (rows as usize, columns as usize);
-    let by_rows = |plane| Ok(Dense::from_columns(height, width, plane)?.values);
-    let planes = match (order, planes) {
-        (Order::C, 1) => vec![values],
-        (Order::Fortran, 1) => vec![by_rows(values)?],
-        (Order::C, _) => super::image::split(&values, planes as usize, |value| value)?,
-        (Order::Fortran, _) => {
-            values.chunks(height * width).map(|plane| by_rows(plane.to_vec())).collect::<Result<_>>()?
-        }
-    };
     // NumPy holds pictures in these two types; wider integers are mere numbers.
     let depth = match (element.type_char(), element.size_field()) {
         (TypeChar::Uint, bytes @ (1 | 2)) => Some(Depth::Unsigned(8 * bytes as u8)),
         _ => None,
     };
-    Ok(Image { height, width, planes, pixels: Pixels { depth, ..Pixels::default() } })
+    let (pixels, extent) =
+        (Pixels { depth, ..Pixels::default() }, [0, 1, 2].map(|axis| length(axis) as usize));
+    let values = if order == Order::Fortran { last_axis_fastest(values, extent)? } else { values };
+    Ok(match (lengths.len(), extent) {
+        (3, _) => Contents::Stack(Stack { extent: extent.into(), values, pixels, has_pages: false }),
+        (_, [height, width, _]) => Contents::Array(Image { height, width, planes: vec![values], pixels }),
+    })
+}
+
+fn last_axis_fastest(values: Vec<f64>, [first, second, third]: [usize; 3]) -> Result<Vec<f64>> {
+    // The first axis goes from fastest to slowest, and then the other two change places.
+    let mut values = Dense::from_columns(first, second * third, values)?.values;
+    if second > 1 && third > 1 {
+        for slice in values.chunks_mut(second * third) {
+            let by_rows = Dense::from_columns(second, third, slice.to_vec())?;
+            slice.copy_from_slice(&by_rows.values);
+        }
+    }
+    Ok(values)
 }
 
 fn read_header(bytes: &mut impl Read) -> Result<NpyHeader> {
@@ -123,18 +132,15 @@ fn not_plain() -> Error {
     Error::data("holds a structured array; save a plain array of numbers, or CSV")
 }
 
-/// Rows, columns and planes. Further axes are allowed if they have length one.
-fn shape(header: &NpyHeader) -> Result<[u64; 3]> {
+/// The lengths of at most three axes. Further axes are allowed if they have length one.
+fn shape(header: &NpyHeader) -> Result<Vec<u64>> {
     let mut lengths = header.shape().to_vec();
-    if lengths.len() > 2 {
+    if lengths.len() > 3 {
         lengths.retain(|&length| length != 1);
     }
-    match lengths[..] {
-        [] => Ok([1, 1, 1]),
-        [rows] => Ok([rows, 1, 1]),
-        [rows, columns] => Ok([rows, columns, 1]),
-        [rows, columns, planes] => Ok([rows, columns, planes]),
-        _ => Err(Error::data(format!("has {} dimensions, but at most three are supported", lengths.len()))),
+    match lengths.len() {
+        ..=3 => Ok(lengths),
+        axes => Err(Error::data(format!("has {axes} dimensions, but at most three are supported"))),
     }
 }
 

@@ -50,6 +50,9 @@ impl Contents {
         found: &mut Findings,
     ) -> Result<Record> {
         let (table, depth) = match self {
+            Self::Stack(stack) => {
+                return Self::Array(stack.into_image()?).into_record(expected, picked, options, found);
+            }
             Self::Array(array) if array.planes.len() == 1 => {
                 let depth = array.pixels.depth;
                 (array.into_first_plane().into(), depth)

@@ -17,7 +17,7 @@ pub use arrays::{
 };
 pub use atomic::{create_directory, write_file};
 pub use destinations::check_destinations;
-pub use picture::{PictureFormat, encode_png, extent, share, write_picture};
+pub use picture::{PictureFormat, encode_png, extent, share, write_pages, write_picture};
 pub use text::{counted, printable, significant};
 
 use crate::error::{Error, Result};

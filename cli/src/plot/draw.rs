@@ -32,7 +32,7 @@ pub fn write(path: &Path, panels: &[Panel]) -> Result<()> {
     write_with_pictures(path, &[], panels)
 }
 
-/// [`write()`], under a row of pictures.
+/// [`write()`], under rows of pictures.
 pub fn write_with_pictures(path: &Path, pictures: &[Picture], panels: &[Panel]) -> Result<()> {
     let svg = render(pictures, panels).map_err(|cause| Error::writing(path.display(), &cause))?;
     write_file(path, |out| out.write_all(svg.as_bytes()))
@@ -49,7 +49,7 @@ pub(super) fn render(pictures: &[Picture], panels: &[Panel]) -> std::io::Result<
     let rows = panels.len().div_ceil(columns).max(1);
     let legend_rows = panels.iter().filter_map(|panel| Some(legend(panel, width).last()?.1 + 1));
     let head = TITLE_HEIGHT + LEGEND_ROW * legend_rows.max().unwrap_or(0) + 4;
-    let (frames, top) = picture::row(pictures, width * columns as i32);
+    let (frames, top) = picture::rows(pictures, width * columns as i32);
     let shown = (width * columns as i32, top + (head + CHART_HEIGHT) * rows as i32);
     let drawn = ((shown.0 * ZOOM) as u32, (shown.1 * ZOOM) as u32);
 

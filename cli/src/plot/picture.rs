@@ -1,4 +1,4 @@
-//! Images at full resolution, embedded as PNG in a row above the charts.
+//! Images at full resolution, embedded as PNG in rows above the charts.
 
 use std::{fmt::Write, io};
 
@@ -22,6 +22,8 @@ pub struct Picture {
     planes: Vec<Vec<f64>>,
     /// The values shown as black and as white.
     scale: [f64; 2],
+    /// Which row of pictures it stands in.
+    row: usize,
 }
 
 /// Where a picture goes: its left and top edge, its width and its height.
@@ -31,7 +33,15 @@ impl Picture {
     /// From one plane or three, each row after row. It is shown from its least value to its greatest.
     pub fn new(title: &str, width: usize, planes: Vec<Vec<f64>>) -> Self {
         let scale = extent(planes.iter().flatten().copied());
-        Self { title: title.into(), height: planes[0].len() / width, width, planes, scale }
+        Self { title: title.into(), height: planes[0].len() / width, width, planes, scale, row: 0 }
+    }
+
+    pub fn row(&self) -> usize {
+        self.row
+    }
+
+    pub fn in_row(self, row: usize) -> Self {
+        Self { row, ..self }
     }
 
     /// Gives the pictures one scale, within the `limits` of their integer type. Eight bits are shown as
@@ -76,8 +86,19 @@ impl Picture {
     }
 }
 
+/// The pictures' frames within `width`, and the height of all their rows.
+pub(super) fn rows(pictures: &[Picture], width: i32) -> (Vec<Frame>, i32) {
+    let (mut frames, mut top) = (Vec::new(), 0);
+    for pictures in pictures.chunk_by(|a, b| a.row == b.row) {
+        let (own, height) = row(pictures, width);
+        frames.extend(own.into_iter().map(|[x, y, width, height]| [x, top + y, width, height]));
+        top += height;
+    }
+    (frames, top)
+}
+
 /// The pictures' frames side by side within `width`, and the height of their row.
-pub(super) fn row(pictures: &[Picture], width: i32) -> (Vec<Frame>, i32) {
+fn row(pictures: &[Picture], width: i32) -> (Vec<Frame>, i32) {
     let pitch = (width - GAP) / pictures.len().max(1) as i32;
     let (widest, tallest) = (f64::from(pitch - GAP), f64::from((pitch - GAP).min(width / 2)));
     let frame = |(picture, place): (&Picture, i32)| {

@@ -15,4 +15,5 @@ mod plots;
 mod reference;
 mod research;
 mod solve;
+mod stacks;
 mod support;

@@ -15,6 +15,7 @@ pub const FIXTURES: &str = "cli/tests/fixtures/pictures";
 pub fn parse(bytes: &[u8]) -> Result<Image, String> {
     match Contents::parse(bytes, &ReadOptions::default(), &[], &mut Vec::new()) {
         Ok(Contents::Picture(image) | Contents::Array(image)) => Ok(image),
+        Ok(Contents::Stack(stack)) => stack.into_image().map_err(|error| error.to_string()),
         Ok(_) => Err("not a picture".into()),
         Err(error) => Err(error.to_string()),
     }

@@ -88,6 +88,9 @@ fn plan<'a, T: Real>(
         Operator::Kernel { taps, kernel_shape, response_shape, .. } => {
             settings.plan_deconvolution(taps, *kernel_shape, responses, *response_shape)
         }
+        Operator::Volume { taps, kernel_shape, response_shape, .. } => {
+            settings.plan_volume(taps, *kernel_shape, responses, *response_shape)
+        }
     }
 }
 
@@ -128,6 +131,11 @@ impl<T: Real> Judge<'_, T> {
             Operator::Kernel { taps, kernel_shape, estimate_shape, window, .. } => {
                 convolution =
                     Convolution::image(taps, *kernel_shape, *estimate_shape)?.with_window(*window)?;
+                &convolution
+            }
+            Operator::Volume { taps, kernel_shape, estimate_shape, window, .. } => {
+                convolution =
+                    Convolution::volume(taps, *kernel_shape, *estimate_shape)?.with_window(*window)?;
                 &convolution
             }
         };

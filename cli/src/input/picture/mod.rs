@@ -2,13 +2,14 @@
 
 mod jpeg;
 mod orientation;
+mod pages;
 mod png;
 mod tags;
 mod tiff;
 
 use std::{fmt::Display, io::Read};
 
-use super::{Image, Notes, limits, unreadable};
+use super::{Contents, Image, Notes, limits, unreadable};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
@@ -41,7 +42,7 @@ impl Format {
 }
 
 /// The picture the way up that a viewer shows it.
-pub(super) fn read(format: Format, source: impl Read, notes: &mut Notes) -> Result<Image> {
+pub(super) fn read(format: Format, source: impl Read, notes: &mut Notes) -> Result<Contents> {
     let mut bytes = Vec::new();
     source.take(limits::PICTURE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > limits::PICTURE_BYTES {
@@ -49,12 +50,16 @@ pub(super) fn read(format: Format, source: impl Read, notes: &mut Notes) -> Resu
     }
     let (image, orientation) = match format {
         Format::Png => png::read(&bytes),
-        Format::Tiff => tiff::read(bytes, notes),
+        Format::Tiff => return pages::read(bytes, notes),
         Format::Jpeg => jpeg::read(&bytes, notes),
     }?;
+    finished(image, orientation, notes)
+}
+
+fn finished(image: Image, orientation: Option<u32>, notes: &mut Notes) -> Result<Contents> {
     let image = orientation::upright(image, orientation, notes);
     image.check_finite()?;
-    Ok(image)
+    Ok(Contents::Picture(image))
 }
 
 /// Refuses a picture by its header, before anything is decoded.

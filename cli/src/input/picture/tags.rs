@@ -1,8 +1,10 @@
-//! Tags of one number in the first directory of a TIFF structure, which is also what an EXIF block is.
+//! Tags in the first directory of a TIFF structure, which is also what an EXIF block is.
 
+pub(super) const SUBFILE_TYPE: u16 = 254;
 pub(super) const WIDTH: u16 = 256;
 pub(super) const HEIGHT: u16 = 257;
 pub(super) const PHOTOMETRIC: u16 = 262;
+pub(super) const DESCRIPTION: u16 = 270;
 pub(super) const ORIENTATION: u16 = 274;
 pub(super) const TILE_WIDTH: u16 = 322;
 pub(super) const TILE_HEIGHT: u16 = 323;
@@ -33,10 +35,47 @@ pub(super) fn set(tiff: &mut [u8], tag: u16, value: u32) {
     tiff[place..][..4].copy_from_slice(&value);
 }
 
+/// A text that is too long to stand in the directory itself.
+pub(super) fn text(tiff: &[u8], tag: u16) -> Option<&[u8]> {
+    let ((kind, value), (offset_len, _)) = (places(tiff, tag)?, widths(tiff)?);
+    let length = number(tiff, kind + 2, offset_len).filter(|&length| length > offset_len)?;
+    tiff.get(number(tiff, value, offset_len)?..)?.get(..length)
+}
+
+/// Where the directories stand: at least one, and at most `most`. None if their chain is broken or a ring.
+pub(super) fn directories(tiff: &[u8], most: usize) -> Option<Vec<usize>> {
+    let (offset_len, count_len) = widths(tiff)?;
+    let (mut found, mut next, mut room) = (Vec::new(), number(tiff, offset_len, offset_len)?, tiff.len());
+    while next != 0 && found.len() < most {
+        // A directory does not overlap the header or another one, so together they fit in the file.
+        let size = number(tiff, next, count_len)?.checked_mul(4 + 2 * offset_len)?.checked_add(count_len)?;
+        room = room.checked_sub(size).filter(|_| next >= 2 * offset_len)?;
+        found.push(next);
+        next = number(tiff, next + size, offset_len)?;
+    }
+    (!found.is_empty()).then_some(found)
+}
+
+/// Points the header at one of the [`directories`].
+pub(super) fn make_first(tiff: &mut [u8], directory: usize) {
+    let Some((offset_len, _)) = widths(tiff) else { return };
+    let is_big_endian = is_big_endian(tiff);
+    let place = &mut tiff[offset_len..2 * offset_len];
+    place.copy_from_slice(&(directory as u64).to_le_bytes()[..offset_len]);
+    if is_big_endian {
+        place.reverse();
+    }
+}
+
+/// The bytes of an offset, and of a directory's count of entries.
+fn widths(tiff: &[u8]) -> Option<(usize, usize)> {
+    const BIG_TIFF: usize = 43;
+    Some(if number(tiff, 2, 2)? == BIG_TIFF { (8, 8) } else { (4, 2) })
+}
+
 /// Where the tag's type and its value stand.
 fn places(tiff: &[u8], tag: u16) -> Option<(usize, usize)> {
-    const BIG_TIFF: usize = 43;
-    let (offset_len, count_len) = if number(tiff, 2, 2)? == BIG_TIFF { (8, 8) } else { (4, 2) };
+    let (offset_len, count_len) = widths(tiff)?;
     let directory = number(tiff, offset_len, offset_len)?;
     let entries = number(tiff, directory, count_len)?;
     let starts = (directory + count_len..tiff.len()).step_by(4 + 2 * offset_len);

@@ -1,4 +1,4 @@
-//! TIFF of one page. Palettes become colours, and depths below 8 bits are scaled to 8.
+//! The first page of a TIFF file. Palettes become colours, and depths below 8 bits are scaled to 8.
 
 use std::io::Cursor;
 
@@ -18,21 +18,21 @@ use crate::{
 type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
 
 const WHITE_IS_ZERO: u32 = 0;
-const BLACK_IS_ZERO: u32 = 1;
-const RGB: u32 = 2;
+pub(super) const BLACK_IS_ZERO: u32 = 1;
+pub(super) const RGB: u32 = 2;
 const PALETTE: u32 = 3;
 const PREMULTIPLIED_ALPHA: u16 = 1;
 const PLAIN_ALPHA: u16 = 2;
 
 /// The picture as it is stored, and its orientation.
-pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<(Image, Option<u32>)> {
-    let photometric = tags::get(&bytes, tags::PHOTOMETRIC);
+pub(super) fn read(bytes: &mut [u8], notes: &mut Notes) -> Result<(Image, Option<u32>)> {
+    let photometric = tags::get(bytes, tags::PHOTOMETRIC);
     // The decoder is asked for the bare numbers: it refuses palettes, inverts only some types, and garbles
     // colours that have both a predictor and a spare channel.
     if matches!(photometric, Some(WHITE_IS_ZERO | RGB | PALETTE)) {
-        tags::set(&mut bytes, tags::PHOTOMETRIC, BLACK_IS_ZERO);
+        tags::set(bytes, tags::PHOTOMETRIC, BLACK_IS_ZERO);
     }
-    let [height, width] = grow_to_whole_tiles(&mut bytes);
+    let [height, width] = grow_to_whole_tiles(bytes);
     let mut allowed = Limits::default();
     allowed.intermediate_buffer_size = bytes.len().max(allowed.intermediate_buffer_size);
     let mut reader = Decoder::new(Cursor::new(&bytes[..])).map_err(refused)?.with_limits(allowed);
@@ -57,8 +57,7 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<(Image, Opti
         image.planes.iter_mut().flatten().for_each(|value| *value = least + most - *value);
         notes.push(format!("white is stored as zero, so each value v is read as {} - v", least + most));
     }
-    check_single_page(&mut reader)?;
-    Ok((image, tags::get(&bytes, tags::ORIENTATION)))
+    Ok((image, tags::get(bytes, tags::ORIENTATION)))
 }
 
 /// Returns the true height and width. Tiles are stored whole, and must be read so: the decoder fails on parts
@@ -208,18 +207,10 @@ fn apply_palette(image: &mut Image, reader: &mut Reader<'_>, bits: u8) -> Result
     Ok(())
 }
 
-/// Further pages may only be previews of the first.
-fn check_single_page(reader: &mut Reader<'_>) -> Result<()> {
-    const PREVIEW: u32 = 1;
-    let mut previews = 0;
-    while reader.more_images() {
-        let kind = reader.next_image().and_then(|()| reader.find_tag_unsigned::<u32>(Tag::NewSubfileType));
-        previews += 1;
-        if previews > 64 || !matches!(kind, Ok(Some(kind)) if kind & PREVIEW != 0) {
-            return Err(Error::data("is a TIFF file of several pages, such as a stack; save one page"));
-        }
-    }
-    Ok(())
+/// What the writer says about the file; empty if that is nothing or cannot be read.
+pub(super) fn description(bytes: &[u8]) -> String {
+    let text = tags::text(bytes, tags::DESCRIPTION).unwrap_or_default();
+    String::from_utf8_lossy(text).into_owned()
 }
 
 fn unsupported(why: impl std::fmt::Display) -> Error {

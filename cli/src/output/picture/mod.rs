@@ -36,6 +36,20 @@ impl PictureFormat {
 
 /// Integer images keep their scale and depth. Others are floats in TIFF, and fill the range in PNG.
 pub fn write_picture(path: &Path, format: PictureFormat, image: &Image, remarks: &mut Remarks) -> Result<()> {
+    write(path, format, (image, 1), remarks)
+}
+
+/// A TIFF file whose `pages` stand one above the other in `image`.
+pub fn write_pages(path: &Path, image: &Image, pages: usize, remarks: &mut Remarks) -> Result<()> {
+    write(path, PictureFormat::Tiff, (image, pages), remarks)
+}
+
+fn write(
+    path: &Path,
+    format: PictureFormat,
+    (image, pages): (&Image, usize),
+    remarks: &mut Remarks,
+) -> Result<()> {
     let values = || image.planes.iter().flatten().copied();
     let [least, most] = extent(values());
     let (depth, stretched) = match (format, image.pixels.depth) {
@@ -50,8 +64,8 @@ pub fn write_picture(path: &Path, format: PictureFormat, image: &Image, remarks:
         }
     };
     let scale = |value: f64| if stretched { share(value, [least, most]) * depth.full() } else { value };
-    let bytes =
-        encode(format, image, depth, &scale).map_err(|cause| Error::writing(path.display(), &cause))?;
+    let bytes = encode(format, (image, pages), depth, &scale)
+        .map_err(|cause| Error::writing(path.display(), &cause))?;
     write_file(path, |out| out.write_all(&bytes))?;
 
     let range = format!("{} to {}", significant(least, 4), significant(most, 4));
@@ -74,7 +88,7 @@ pub fn write_picture(path: &Path, format: PictureFormat, image: &Image, remarks:
 
 fn encode(
     format: PictureFormat,
-    image: &Image,
+    (image, pages): (&Image, usize),
     depth: Depth,
     scale: &dyn Fn(f64) -> f64,
 ) -> io::Result<Vec<u8>> {
@@ -97,7 +111,7 @@ fn encode(
             let channels = planes.len() + usize::from(pixels.alpha.is_some());
             png::encode((*height, *width), channels, depth.bits(), pixels.profile.as_deref(), &samples)
         }
-        PictureFormat::Tiff => tiff::encode(image, depth, &samples).map_err(io::Error::other),
+        PictureFormat::Tiff => tiff::encode(image, pages, depth, &samples).map_err(io::Error::other),
     }
 }
 

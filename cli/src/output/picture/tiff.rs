@@ -11,9 +11,23 @@ use tiff::{
 use crate::input::{Depth, Image};
 
 /// `samples` come pixel after pixel, in this machine's byte order.
-///
+pub(super) fn encode(image: &Image, pages: usize, depth: Depth, samples: &[u8]) -> TiffResult<Vec<u8>> {
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new(&mut file)?;
+    for page in samples.chunks(samples.len() / pages) {
+        add_page(&mut encoder, image, image.height / pages, depth, page)?;
+    }
+    Ok(file.into_inner())
+}
+
 /// The tags are set one by one: the crate's image types would be compiled once for each depth and colour.
-pub(super) fn encode(image: &Image, depth: Depth, samples: &[u8]) -> TiffResult<Vec<u8>> {
+fn add_page(
+    encoder: &mut TiffEncoder<&mut Cursor<Vec<u8>>>,
+    image: &Image,
+    height: usize,
+    depth: Depth,
+    samples: &[u8],
+) -> TiffResult<()> {
     let (pixels, is_rgb) = (&image.pixels, image.planes.len() == 3);
     let channels = image.planes.len() + usize::from(pixels.alpha.is_some());
     let mut extra = vec![0_u16; if is_rgb { 0 } else { image.planes.len() - 1 }];
@@ -24,14 +38,12 @@ pub(super) fn encode(image: &Image, depth: Depth, samples: &[u8]) -> TiffResult<
         Depth::Float(_) => 3,
     };
 
-    let mut file = Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut file)?;
     let mut directory = encoder.image_directory()?;
     let offset = directory.write_data(samples)?;
     for (tag, value) in [
         (Tag::ImageWidth, image.width),
-        (Tag::ImageLength, image.height),
-        (Tag::RowsPerStrip, image.height),
+        (Tag::ImageLength, height),
+        (Tag::RowsPerStrip, height),
         (Tag::StripOffsets, offset as usize),
         (Tag::StripByteCounts, samples.len()),
     ] {
@@ -53,6 +65,5 @@ pub(super) fn encode(image: &Image, depth: Depth, samples: &[u8]) -> TiffResult<
         let entry = directory.write_entry_bytes(Type::UNDEFINED, profile)?;
         directory.extend_from(&[(Tag::IccProfile, entry)].into_iter().collect());
     }
-    directory.finish()?;
-    Ok(file.into_inner())
+    directory.finish()
 }

@@ -1,12 +1,14 @@
-//! A problem given by the kernel that a signal or an image was convolved with.
+//! A problem given by the kernel that a signal, an image or a stack was convolved with.
 
 use std::path::Path;
 
-use super::{Form, Operator, Response, Shape, in_file, lines::Lines};
+use super::{Form, Layout, Operator, Response, Shape, in_file, lines::Lines};
 use crate::{
     commands::solve::{Args, args::Window},
     error::{Error, Result},
-    input::{self, Contents, Dense, Depth, Expected, Kernel, Times, display_name, two_columns},
+    input::{
+        self, Contents, Dense, Depth, Expected, Kernel, Record, Stack, Times, display_name, two_columns,
+    },
     output::significant,
     precision::{Real, narrow_checked},
     remarks::{Code, Remarks},
@@ -19,7 +21,25 @@ pub(super) fn read<T: Real>(
     remarks: &mut Remarks,
 ) -> Result<(Operator<'static, T>, String, Response)> {
     let mut files = Files { args, kernel: kernel_path, response: response_path, remarks };
-    let (kernel, response) = files.read()?;
+    let kernel =
+        input::read_remarking(kernel_path, &args.reading, &[], files.remarks, Contents::into_kernel)?;
+    let (kernel, response) = match (files.read_response(&kernel)?, kernel) {
+        (Observed::Record(record), kernel) => files.on_record(kernel, record)?,
+        (Observed::Stack(stack), Kernel::Volume(taps)) => {
+            return files.on_stack((taps.values, taps.extent), stack);
+        }
+        (Observed::Stack(stack), Kernel::Plain(taps) | Kernel::Either(taps))
+            if taps.rows.min(taps.columns) > 1 =>
+        {
+            return files.on_stack((taps.values, (1, taps.rows, taps.columns)), stack);
+        }
+        (Observed::Stack(_), _) => {
+            return Err(in_file(kernel_path)(Error::data(
+                "has one axis, but the response is a TIFF file of several pages; give the kernel three axes, \
+                 such as 9 x 1 x 1 to run through the pages",
+            )));
+        }
+    };
     let layout = &response.layout;
     let description =
         format!("convolution of {} with a kernel of {}", layout.estimate, layout.response.like(&kernel));
@@ -41,6 +61,11 @@ pub(super) fn read<T: Real>(
     Ok((operator, description, response))
 }
 
+enum Observed {
+    Record(Record),
+    Stack(Stack),
+}
+
 pub(super) struct Files<'a> {
     pub args: &'a Args,
     pub kernel: &'a Path,
@@ -57,11 +82,32 @@ impl Files<'_> {
         self.remarks.about(display_name(self.kernel), code, message);
     }
 
+    /// Three axes of the kernel make a stack of the response, unless one has length one and the response is flat.
+    fn read_response(&mut self, kernel: &Kernel) -> Result<Observed> {
+        let (args, expected) = (self.args, self.expected(kernel));
+        let volume = if let Kernel::Volume(taps) = kernel { Some(taps) } else { None };
+        let needs_stack = volume.is_some_and(|taps| taps.squeezed().is_none());
+        input::read_remarking(self.response, &args.reading, &[], self.remarks, |contents, found| {
+            match &contents {
+                Contents::Stack(stack)
+                    if stack.has_pages || needs_stack || (volume.is_some() && stack.squeezed().is_none()) =>
+                {
+                    contents.into_stack().map(Observed::Stack)
+                }
+                _ if needs_stack => Err(Error::data(
+                    "is not a stack of slices, but the kernel has three axes; give a .npy file of three axes, or a \
+                 TIFF file of grey pages",
+                )),
+                _ => contents
+                    .into_record(expected, &args.arrangement.column, &args.reading, found)
+                    .map(Observed::Record),
+            }
+        })
+    }
+
     /// The kernel as it lies on the response, and the response with its estimate's form.
-    fn read(&mut self) -> Result<(Dense, Response)> {
-        let kernel =
-            input::read_remarking(self.kernel, &self.args.reading, &[], self.remarks, Contents::into_kernel)?;
-        let mut response = Response::read(self.args, self.response, self.expected(&kernel), self.remarks)?;
+    fn on_record(&mut self, kernel: Kernel, record: Record) -> Result<(Dense, Response)> {
+        let mut response = Response::new(self.args, self.response, record, self.remarks);
         let (mut kernel, times) = self.taps(kernel, &response.layout.response);
         if let Some(times) = &times {
             self.check_steps(times, response.layout.response.times());
@@ -69,7 +115,8 @@ impl Files<'_> {
         }
         let kernel = match response.layout.response {
             Form::Signal(..) => self.along_signal(kernel)?,
-            Form::Image(shape) => {
+            ref image => {
+                let shape = image.shape();
                 self.refuse_bare_pairs(&kernel, shape, &response)?;
                 self.on_image(kernel, &mut response)?
             }
@@ -78,14 +125,7 @@ impl Files<'_> {
         layout.place_estimate(self.window(), &kernel, times.as_ref().and_then(Times::zero))?;
         self.check_even(self.response, layout.response.times());
 
-        let gain: f64 = kernel.values.iter().sum();
-        layout.same_units = (0.5..2.0).contains(&gain);
-        if layout.pixels.depth.and_then(Depth::range).is_some() && gain != 0.0 && (gain - 1.0).abs() > 0.05 {
-            let gain = significant(gain, 4);
-            let message =
-                format!("the kernel sums to {gain}, not 1, so the picture's brightness is divided by that");
-            self.remark_on_kernel(Code::KernelGain, message);
-        }
+        self.weigh(&kernel.values, layout);
         if layout.pixels.alpha.as_ref().is_some_and(|alpha| alpha.iter().any(|&value| value != alpha[0])) {
             let message = "its alpha channel is kept as it is, and the colours under it all count as data";
             self.remarks.about(display_name(self.response), Code::AlphaKept, message);
@@ -93,12 +133,28 @@ impl Files<'_> {
         Ok((kernel, response))
     }
 
+    /// Whether the kernel keeps the response's scale.
+    pub fn weigh(&mut self, taps: &[f64], layout: &mut Layout) {
+        let gain: f64 = taps.iter().sum();
+        layout.same_units = (0.5..2.0).contains(&gain);
+        if layout.pixels.depth.and_then(Depth::range).is_some() && gain != 0.0 && (gain - 1.0).abs() > 0.05 {
+            let gain = significant(gain, 4);
+            let message =
+                format!("the kernel sums to {gain}, not 1, so the picture's brightness is divided by that");
+            self.remark_on_kernel(Code::KernelGain, message);
+        }
+    }
+
     fn expected(&self, kernel: &Kernel) -> Expected<'static> {
-        match (kernel, self.args.arrangement.axis) {
-            (_, Some(1 | -1)) => Expected::Image,
-            (Kernel::Plain(taps), _) if taps.rows.min(taps.columns) > 1 => Expected::Image,
-            (Kernel::Plain(taps), None) if taps.columns > 1 => Expected::SignalsOrRows,
-            (Kernel::Either(_), None) => Expected::SignalsOrRows,
+        let plain = match kernel {
+            Kernel::Plain(taps) => Some((taps.rows, taps.columns)),
+            Kernel::Volume(taps) => taps.squeezed(),
+            _ => None,
+        };
+        match (plain, self.args.arrangement.axis) {
+            (_, Some(1 | -1)) | (Some((2.., 2..)), _) => Expected::Image,
+            (Some((_, 2..)), None) => Expected::SignalsOrRows,
+            (_, None) if matches!(kernel, Kernel::Either(_)) => Expected::SignalsOrRows,
             _ => Expected::Signals,
         }
     }
@@ -109,6 +165,10 @@ impl Files<'_> {
         let is_image = matches!(response, Form::Image(_)) && self.args.arrangement.axis.is_none();
         match kernel {
             Kernel::Plain(taps) => (taps, None),
+            Kernel::Volume(taps) => {
+                let (rows, columns) = taps.squeezed().unwrap_or((taps.values.len(), 1));
+                (Dense { rows, columns, values: taps.values }, None)
+            }
             Kernel::Either(taps) if is_image => (taps, None),
             Kernel::Timed(times, values) => (column(values), Some(times)),
             Kernel::Either(pairs) => {

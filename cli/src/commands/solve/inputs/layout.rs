@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt, path::Path};
 use super::lines::Lines;
 use crate::{
     error::{Error, Result},
-    input::{Dense, Pixels, Times},
+    input::{Dense, Extent, Pixels, Times},
     output::{self, PictureFormat, counted},
 };
 
@@ -18,6 +18,7 @@ pub enum Form {
     /// So many values, and when each was taken.
     Signal(usize, Option<Times>),
     Image(Shape),
+    Volume(Extent),
 }
 
 #[derive(Debug)]
@@ -30,6 +31,8 @@ pub struct Layout {
     pub named: bool,
     /// Present if the channels are not an image's planes, but its lines.
     pub lines: Option<Lines>,
+    /// Whether the channels are the slices of a volume.
+    pub by_slices: bool,
     /// How to write the estimate as a picture.
     pub pixels: Pixels,
     /// Whether the operator keeps a constant's size, so that response and estimate can share a scale.
@@ -37,11 +40,12 @@ pub struct Layout {
 }
 
 impl Form {
-    /// A signal is one row.
+    /// A signal is one row, and a volume's slices stand one above the other.
     pub fn shape(&self) -> Shape {
         match *self {
             Self::Signal(len, _) => (1, len),
             Self::Image(shape) => shape,
+            Self::Volume((depth, height, width)) => (depth * height, width),
         }
     }
 
@@ -53,7 +57,7 @@ impl Form {
     pub(super) fn like(&self, kernel: &Dense) -> Self {
         match self {
             Self::Signal(..) => Self::Signal(kernel.columns, None),
-            Self::Image(_) => Self::Image((kernel.rows, kernel.columns)),
+            Self::Image(_) | Self::Volume(_) => Self::Image((kernel.rows, kernel.columns)),
         }
     }
 
@@ -68,6 +72,7 @@ impl fmt::Display for Form {
         match *self {
             Self::Signal(len, _) => f.write_str(&counted(len, "value")),
             Self::Image((height, width)) => write!(f, "{height} x {width} values"),
+            Self::Volume((depth, height, width)) => write!(f, "{depth} x {height} x {width} values"),
         }
     }
 }
@@ -82,6 +87,7 @@ impl Layout {
             names,
             named: false,
             lines: None,
+            by_slices: false,
             pixels: Pixels::default(),
             same_units: false,
         }
@@ -92,6 +98,7 @@ impl Layout {
         let mut axes = match self.estimate {
             Form::Signal(len, _) => vec![len],
             Form::Image((height, width)) => vec![height, width],
+            Form::Volume((depth, height, width)) => vec![depth, height, width],
         };
         axes.extend(Some(self.names.len()).filter(|&channels| channels > 1));
         axes
@@ -101,19 +108,26 @@ impl Layout {
     pub fn planes<'a, T: Copy>(&self, channels: Vec<&'a [T]>) -> Vec<Cow<'a, [T]>> {
         match self.lines.filter(|_| !channels.is_empty()) {
             Some(lines) => lines.join(&channels).into_iter().map(Cow::Owned).collect(),
+            None if self.by_slices && !channels.is_empty() => vec![Cow::Owned(channels.concat())],
             None => channels.into_iter().map(Cow::Borrowed).collect(),
         }
     }
 
     /// The channels of `planes` that have this `form`.
     pub(super) fn channels<T: Copy>(&self, planes: Vec<Vec<T>>, form: &Form) -> Vec<Vec<T>> {
-        match self.lines {
-            Some(lines) => lines.split(&planes, form.shape()),
-            None => planes,
+        match (self.lines, form) {
+            (Some(lines), _) => lines.split(&planes, form.shape()),
+            (None, &Form::Volume((_, height, width))) if self.by_slices => {
+                planes[0].chunks(height * width).map(<[T]>::to_vec).collect()
+            }
+            _ => planes,
         }
     }
 
     pub(super) fn channel_name(&self, channel: usize) -> String {
+        if self.by_slices {
+            return format!("page {}", channel + 1);
+        }
         self.lines.map_or_else(|| self.names[channel].clone(), |lines| lines.name(channel))
     }
 
@@ -125,6 +139,9 @@ impl Layout {
                 "the estimate is a signal of {}, not an image; write .csv or .npy, or give a --design its --shape",
                 counted(*len, "value")
             ),
+            (None | Some(PictureFormat::Png), Form::Volume(_)) if !output::is_npy(path) => {
+                "the estimate is a stack of slices; write .tif or .npy".to_owned()
+            }
             (Some(PictureFormat::Png), _) if channels != 1 && channels != 3 => {
                 format!("PNG is grey or RGB, but the estimate has {channels} channels; write .tif or .npy")
             }

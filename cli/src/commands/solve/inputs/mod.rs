@@ -6,6 +6,7 @@ mod kernel;
 mod layout;
 mod lines;
 mod placement;
+mod stack;
 mod timing;
 mod unknown;
 
@@ -25,7 +26,7 @@ use super::Args;
 use crate::{
     commands::problem,
     error::{Error, Result},
-    input::{self, Expected, Record, display_name},
+    input::{self, Expected, Extent, Record, display_name},
     precision::{Real, narrow_checked},
     remarks::{Code, Remarks},
 };
@@ -43,9 +44,16 @@ pub enum Operator<'a, T> {
         estimate_shape: Shape,
         window: Window,
     },
+    Volume {
+        taps: Vec<T>,
+        kernel_shape: Extent,
+        response_shape: Extent,
+        estimate_shape: Extent,
+        window: Window,
+    },
 }
 
-/// A colour or a line of an image, or a column of a table.
+/// A colour or a line of an image, a page of a stack, or a column of a table.
 pub struct Channel<T> {
     pub name: String,
     pub response: Vec<T>,
@@ -131,12 +139,16 @@ impl<'a, T: Real> Inputs<'a, T> {
 }
 
 impl Response {
-    /// Until its caller says otherwise, the estimate is laid out as the response is.
     fn read(args: &Args, path: &Path, expected: Expected<'_>, remarks: &mut Remarks) -> Result<Self> {
         let record = input::read_remarking(path, &args.reading, &[], remarks, |contents, found| {
             contents.into_record(expected, &args.arrangement.column, &args.reading, found)
         })?;
-        Ok(match record {
+        Ok(Self::new(args, path, record, remarks))
+    }
+
+    /// Until its caller says otherwise, the estimate is laid out as the response is.
+    fn new(args: &Args, path: &Path, record: Record, remarks: &mut Remarks) -> Self {
+        match record {
             Record::Signals(signals) => {
                 let form = Form::Signal(signals.columns[0].len(), signals.times);
                 let layout = Layout { names: signals.names, named: signals.named, ..Layout::plain(form) };
@@ -159,7 +171,7 @@ impl Response {
                     Layout { names, pixels: image.pixels, ..Layout::plain(Form::Image((height, width))) };
                 Self { layout, channels: image.planes }
             }
-        })
+        }
     }
 }
 

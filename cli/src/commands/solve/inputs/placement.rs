@@ -40,7 +40,7 @@ impl Layout {
         let across = shift(window, anchor % kernel.columns, kernel.columns);
 
         self.estimate = match &self.response {
-            Form::Image(_) => Form::Image(shape),
+            Form::Image(_) | Form::Volume(_) => Form::Image(shape),
             Form::Signal(_, times) => {
                 let shifted = |times: &Times| Times {
                     name: times.name.clone(),
@@ -75,7 +75,7 @@ fn shift(window: Window, anchor: usize, taps: usize) -> isize {
 }
 
 /// Along one axis, the unknowns that give so many observations.
-fn unknowns(window: Window, observations: usize, taps: usize) -> Option<usize> {
+pub(super) fn unknowns(window: Window, observations: usize, taps: usize) -> Option<usize> {
     match window {
         Window::Same | Window::Causal => Some(observations),
         Window::Full => Some(observations.checked_sub(taps)? + 1),

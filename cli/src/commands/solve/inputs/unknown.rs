@@ -32,20 +32,29 @@ fn channels(
     options: &ReadOptions,
     remarks: &mut Remarks,
 ) -> Result<Vec<Vec<f64>>> {
-    let expected = match layout.estimate {
-        Form::Signal(..) => Expected::Channels(&layout.names),
-        Form::Image(_) => Expected::Image,
-    };
-    let record = input::read_remarking(path, options, &[], remarks, |contents, found| {
-        contents.into_record(expected, &[], options, found)
-    })?;
-    let (form, depth, mut channels) = match record {
-        Record::Signals(signals) => (Form::Signal(signals.columns[0].len(), None), None, signals.columns),
-        Record::Image(image) => (Form::Image((image.height, image.width)), image.pixels.depth, image.planes),
-    };
+    let (form, depth, mut channels) =
+        input::read_remarking(path, options, &[], remarks, |contents, found| {
+            let expected = match layout.estimate {
+                Form::Signal(..) => Expected::Channels(&layout.names),
+                Form::Image(_) => Expected::Image,
+                Form::Volume(_) => {
+                    let stack = contents.into_stack()?;
+                    return Ok((Form::Volume(stack.extent), stack.pixels.depth, vec![stack.values]));
+                }
+            };
+            Ok(match contents.into_record(expected, &[], options, found)? {
+                Record::Signals(signals) => {
+                    (Form::Signal(signals.columns[0].len(), None), None, signals.columns)
+                }
+                Record::Image(image) => {
+                    (Form::Image((image.height, image.width)), image.pixels.depth, image.planes)
+                }
+            })
+        })?;
     let fits = match form {
         Form::Signal(len, _) => len == layout.estimate.count(),
         Form::Image(shape) => shape == layout.estimate.shape(),
+        Form::Volume(extent) => matches!(layout.estimate, Form::Volume(needed) if needed == extent),
     };
     if !fits || channels.len() != layout.names.len() {
         let size = |form: &Form, channels| match channels {

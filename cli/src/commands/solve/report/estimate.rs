@@ -40,6 +40,15 @@ impl<T: Real> Report<'_, T> {
                     remarks,
                 )
             }
+            (&Form::Volume((depth, height, width)), Some(_)) => {
+                let (planes, pixels) = (vec![widen(&self.estimate())], layout.pixels.clone());
+                output::write_pages(
+                    path,
+                    &Image { height: depth * height, width, planes, pixels },
+                    depth,
+                    remarks,
+                )
+            }
             (Form::Signal(_, times), _) if times.is_some() || self.has_channels() => {
                 let time_name = times.iter().map(|times| times.name.as_deref().unwrap_or("time"));
                 let header = Vec::from_iter(time_name.chain(layout.names.iter().map(String::as_str)));

@@ -71,23 +71,48 @@ impl<T: Real> Report<'_, T> {
 
     fn pictures(&self) -> Vec<Picture> {
         let layout = &self.inputs.layout;
-        let picture = |title: &str, form: &Form, planes: Vec<Cow<'_, [T]>>| match *form {
-            Form::Image((_, width)) if !planes.is_empty() => {
-                let shown = if planes.len() == 3 { 3 } else { 1 };
-                let title = if planes.len() > shown { format!("{title}, plane 1") } else { title.into() };
-                Some(Picture::new(&title, width, planes[..shown].iter().map(|plane| widen(plane)).collect()))
-            }
-            _ => None,
-        };
         let channels = || self.inputs.channels.iter();
         let responses = layout.planes(channels().map(|channel| &channel.response[..]).collect());
         let truths = layout.planes(channels().filter_map(|channel| channel.truth.as_deref()).collect());
-        let mut pictures = Vec::from_iter(picture("Response", &layout.response, responses));
-        let apart = if layout.same_units { 0 } else { pictures.len() };
-        pictures.extend(picture("Estimate", &layout.estimate, self.estimated_planes()));
-        pictures.extend(picture("Truth", &layout.estimate, truths));
+        let shown = [
+            ("Response", &layout.response, responses),
+            ("Estimate", &layout.estimate, self.estimated_planes()),
+            ("Truth", &layout.estimate, truths),
+        ];
+        let [mut responses, estimates, truths] =
+            shown.map(|(title, form, planes)| views(title, form, &planes));
         let limits = layout.pixels.depth.and_then(Depth::range).filter(|_| layout.same_units);
+        Picture::share_scale(&mut responses, None);
+        let apart = if layout.same_units { 0 } else { responses.len() };
+        let mut pictures = Vec::from_iter([responses, estimates, truths].into_iter().flatten());
         Picture::share_scale(&mut pictures[apart..], limits);
+        pictures.sort_by_key(Picture::row);
         pictures
+    }
+}
+
+/// An image; or of a volume the middle slice along each axis, each in a row of its own.
+fn views<T: Real>(title: &str, form: &Form, planes: &[Cow<'_, [T]>]) -> Vec<Picture> {
+    match (form, planes) {
+        (&Form::Image((_, width)), [_, ..]) => {
+            let shown = if planes.len() == 3 { 3 } else { 1 };
+            let title = if planes.len() > shown { format!("{title}, plane 1") } else { title.into() };
+            vec![Picture::new(&title, width, planes[..shown].iter().map(|plane| widen(plane)).collect())]
+        }
+        (&Form::Volume((depth, height, width)), [values]) => {
+            // Each axis's name, length and stride.
+            let axes = [("slice", depth, height * width), ("row", height, width), ("column", width, 1)];
+            let view = |(row, [cut, down, across]): (usize, [usize; 3])| {
+                let [(name, len, stride), (_, rows, down), (_, columns, across)] =
+                    [cut, down, across].map(|axis| axes[axis]);
+                let pixel = |at: usize| {
+                    values[len / 2 * stride + at / columns * down + at % columns * across].to_f64()
+                };
+                let title = format!("{title}, {name} {} of {len}", len / 2 + 1);
+                Picture::new(&title, columns, vec![(0..rows * columns).map(pixel).collect()]).in_row(row)
+            };
+            [[0, 1, 2], [1, 0, 2], [2, 0, 1]].into_iter().enumerate().map(view).collect()
+        }
+        _ => Vec::new(),
     }
 }
