@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import photographs, precision, records, scale, speed, stopping, tables
+from . import photographs, precision, records, scale, speed, stopping, tables, volumes
 from .race import DisagreementError
 from .table import Options, Table, line
 
@@ -17,6 +17,7 @@ TABLES = {
     "tables": tables.TABLE,
     "photographs": photographs.TABLE,
     "records": records.TABLE,
+    "volumes": volumes.TABLE,
 }
 DOCS = Path(__file__).parents[3] / "docs"
 

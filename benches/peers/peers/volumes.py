@@ -1,0 +1,122 @@
+"""Richardson-Lucy on a microscope stack: the command beside scikit-image, each in a process."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from scipy import signal
+
+from .measure import Array, relative_distance
+from .race import DisagreementError
+from .table import Options, Row, Table, duration, figure
+
+SHAPE = (64, 256, 256)
+# The time of a step is the slope between these, which leaves out the start, the files and the plan.
+FEW, MANY = 2, 12
+
+SCIKIT_IMAGE = """
+import sys
+import numpy as np
+from scipy import fft
+from skimage.restoration import richardson_lucy
+kernel, response, output, steps, threads = sys.argv[1:]
+with fft.set_workers(int(threads)):
+    found = richardson_lucy(np.load(response), np.load(kernel), num_iter=int(steps), clip=False)
+np.save(output, found)
+"""
+# A child starts with its parent's peak of memory, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds_a_step: float
+    peak_bytes: int
+
+
+def beads(taps: int, precision: str) -> tuple[Array, Array]:
+    """A point spread function that is longer in depth, and the counts of a field of beads."""
+    random = np.random.default_rng(0)
+    z, y, x = np.ogrid[-1 : 1 : taps * 1j, -1 : 1 : taps * 1j, -1 : 1 : taps * 1j]
+    kernel = np.exp(-5 * z**2 - 20 * (y**2 + x**2))
+    kernel /= kernel.sum()
+    scene = 20 + 1e5 * (random.random(SHAPE) < 1e-4)
+    counts = random.poisson(signal.fftconvolve(scene, kernel, "same").clip(0))
+    return kernel.astype(precision), counts.astype(precision)
+
+
+def run(command: list[str]) -> tuple[float, int]:
+    """The seconds that a command takes, and its peak of resident memory."""
+    begun = time.perf_counter()
+    launch = [sys.executable, "-S", "-c", LAUNCHER, *command]
+    peak = int(subprocess.run(launch, check=True, stdout=subprocess.PIPE).stdout)
+    return time.perf_counter() - begun, peak * (1 if sys.platform == "darwin" else 1024)
+
+
+def cost(command: Callable[[int], list[str]], rounds: int) -> Cost:
+    runs = [(run(command(MANY)), run(command(FEW))) for _ in range(rounds)]
+    many, few = (min(pair[side][0] for pair in runs) for side in (0, 1))
+    return Cost((many - few) / (MANY - FEW), max(pair[0][1] for pair in runs))
+
+
+def check(found: Array, kernel: Array, counts: Array) -> None:
+    """Compares with a NumPy loop, as scikit-image leaves out the division by the edges' weights."""
+    precision, kernel, counts = counts.dtype, kernel.astype(float), counts.astype(float)
+    back = partial(signal.fftconvolve, in2=np.flip(kernel), mode="same")
+    x = np.ones(SHAPE)
+    weights = back(x)
+    for _ in range(FEW):
+        x *= back(counts / signal.fftconvolve(x, kernel, "same")) / weights
+    if (distance := relative_distance(found, x)) > 1000 * np.finfo(precision).eps:
+        raise DisagreementError(f"the estimate is {distance:.1e} from NumPy's")
+
+
+def rows(taps: int, precision: str, options: Options) -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        files = [str(Path(folder, f"{name}.npy")) for name in ("kernel", "response", "output")]
+        kernel, counts = beads(taps, precision)
+        np.save(files[0], kernel)
+        np.save(files[1], counts)
+
+        def ours(threads: int, steps: int) -> list[str]:
+            flags = f"--method rl --ends zero --precision f{precision[-2:]} --threads {threads}"
+            paths = ["--kernel", files[0], "--response", files[1], "--output", files[2]]
+            command = [os.environ["PEERS_COMMAND"], "solve", *flags.split(), *paths]
+            return [*command, "--iterations", str(steps)]
+
+        def theirs(threads: int, steps: int) -> list[str]:
+            return [sys.executable, "-c", SCIKIT_IMAGE, *files, str(steps), str(threads)]
+
+        run(ours(1, FEW))
+        check(np.load(files[2]), kernel, counts)
+        for threads in options.threads:
+            own, peer = (cost(partial(side, threads), options.rounds) for side in (ours, theirs))
+            yield (
+                f"{taps} × {taps} × {taps}, f{precision[-2:]}",
+                str(threads),
+                duration(own.seconds_a_step),
+                duration(peer.seconds_a_step),
+                f"{figure(peer.seconds_a_step / own.seconds_a_step, 2)}×",
+                f"{figure(own.peak_bytes / 1e6)} of {figure(peer.peak_bytes / 1e6)}",
+                figure(own.peak_bytes / peer.peak_bytes, 2),
+            )
+
+
+TABLE = Table(
+    ("kernel", "threads", "a step", "scikit-image", "speed", "peak memory, MB", "share"),
+    {
+        f"volume-{taps}-{precision}": partial(rows, taps, precision)
+        for taps, precision in [(31, "float64"), (31, "float32")]
+    },
+)
