@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -24,18 +23,17 @@ FEW, MANY = 2, 12
 SCIKIT_IMAGE = """
 import sys
 import numpy as np
-from scipy import fft
 from skimage.restoration import richardson_lucy
-kernel, response, output, steps, threads = sys.argv[1:]
-with fft.set_workers(int(threads)):
-    found = richardson_lucy(np.load(response), np.load(kernel), num_iter=int(steps), clip=False)
+kernel, response, output, steps = sys.argv[1:]
+found = richardson_lucy(np.load(response), np.load(kernel), num_iter=int(steps), clip=False)
 np.save(output, found)
 """
 # A child starts with its parent's peak of memory, so a small process stands between.
 LAUNCHER = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
 
@@ -57,11 +55,11 @@ def beads(taps: int, precision: str) -> tuple[Array, Array]:
 
 
 def run(command: list[str]) -> tuple[float, int]:
-    """The seconds that a command takes, and its peak of resident memory."""
-    begun = time.perf_counter()
+    """The processor time that a command takes, and its peak of resident memory."""
     launch = [sys.executable, "-S", "-c", LAUNCHER, *command]
-    peak = int(subprocess.run(launch, check=True, stdout=subprocess.PIPE).stdout)
-    return time.perf_counter() - begun, peak * (1 if sys.platform == "darwin" else 1024)
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    seconds, peak = subprocess.check_output(launch, env=one_thread).split()
+    return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024)
 
 
 def cost(command: Callable[[int], list[str]], rounds: int) -> Cost:
@@ -89,32 +87,30 @@ def rows(taps: int, precision: str, options: Options) -> Iterator[Row]:
         np.save(files[0], kernel)
         np.save(files[1], counts)
 
-        def ours(threads: int, steps: int) -> list[str]:
-            flags = f"--method rl --ends zero --precision f{precision[-2:]} --threads {threads}"
+        def ours(steps: int) -> list[str]:
+            flags = f"--method rl --ends zero --precision f{precision[-2:]} --threads 1"
             paths = ["--kernel", files[0], "--response", files[1], "--output", files[2]]
             command = [os.environ["PEERS_COMMAND"], "solve", *flags.split(), *paths]
             return [*command, "--iterations", str(steps)]
 
-        def theirs(threads: int, steps: int) -> list[str]:
-            return [sys.executable, "-c", SCIKIT_IMAGE, *files, str(steps), str(threads)]
+        def theirs(steps: int) -> list[str]:
+            return [sys.executable, "-c", SCIKIT_IMAGE, *files, str(steps)]
 
-        run(ours(1, FEW))
+        run(ours(FEW))
         check(np.load(files[2]), kernel, counts)
-        for threads in options.threads:
-            own, peer = (cost(partial(side, threads), options.rounds) for side in (ours, theirs))
-            yield (
-                f"{taps} × {taps} × {taps}, f{precision[-2:]}",
-                str(threads),
-                duration(own.seconds_a_step),
-                duration(peer.seconds_a_step),
-                f"{figure(peer.seconds_a_step / own.seconds_a_step, 2)}×",
-                f"{figure(own.peak_bytes / 1e6)} of {figure(peer.peak_bytes / 1e6)}",
-                figure(own.peak_bytes / peer.peak_bytes, 2),
-            )
+        own, peer = (cost(side, options.rounds) for side in (ours, theirs))
+        yield (
+            f"{taps} × {taps} × {taps}, f{precision[-2:]}",
+            duration(own.seconds_a_step),
+            duration(peer.seconds_a_step),
+            f"{figure(peer.seconds_a_step / own.seconds_a_step, 2)}×",
+            f"{figure(own.peak_bytes / 1e6)} of {figure(peer.peak_bytes / 1e6)}",
+            figure(own.peak_bytes / peer.peak_bytes, 2),
+        )
 
 
 TABLE = Table(
-    ("kernel", "threads", "a step", "scikit-image", "speed", "peak memory, MB", "share"),
+    ("kernel", "a step", "scikit-image", "speed", "peak memory, MB", "share"),
     {
         f"volume-{taps}-{precision}": partial(rows, taps, precision)
         for taps, precision in [(31, "float64"), (31, "float32")]

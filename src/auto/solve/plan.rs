@@ -38,6 +38,7 @@ pub struct Plan<'a, T> {
     notes: Vec<Note>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "a plan has just one")]
 enum Operator<'a, T> {
     Design(Design<'a, T>),
     Blur(Convolution<T, &'a [T]>),
