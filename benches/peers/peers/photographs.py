@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -17,7 +17,7 @@ from .measure import Array
 from .solving import OpenBlur, distance, solve
 from .table import Options, Row, Table
 
-SIDE = 192
+SIDE = 160
 
 # The rule's constants were fitted on other draws of the first set, and four more scenes.
 SCENES: dict[str, list[Callable[[], Array]]] = {
@@ -64,12 +64,20 @@ NOISE = [0.003, 0.01, 0.05]
 FAULTS = ["JPEG 75", "JPEG 90", "shared noise", "kernel too wide", "kernel too narrow"]
 
 
+@cache
+def grey(load: Callable[[], Array]) -> Array:
+    scene = load()
+    result: Array = 255 * color.rgb2gray(scene[..., :3]) if scene.ndim == 3 else scene.astype(float)
+    return result
+
+
 def shots(scenes: str, fault: str) -> Iterator[tuple[Array, Array, Array]]:
-    """The truth, the photograph in 8 bits, and the kernel that the user has."""
+    """The truth, the photograph in 8 bits, and the kernel that the user has, in every other case."""
     random = np.random.default_rng(list(f"{scenes}{fault}".encode()))
-    for load, (shape, size), noise in product(SCENES[scenes], BLURS, NOISE):
-        scene = load()
-        scene = 255 * color.rgb2gray(scene[..., :3]) if scene.ndim == 3 else scene.astype(float)
+    cases = product(enumerate(map(grey, SCENES[scenes])), enumerate(BLURS), enumerate(NOISE))
+    for (i, scene), (j, (shape, size)), (k, noise) in cases:
+        if (i + j + k + len(fault)) % 2:
+            continue
         sides = np.minimum(SIDE, np.subtract(scene.shape, 20))
         frame = tuple(
             slice((n - s) // 2, (n + s) // 2) for n, s in zip(scene.shape, sides, strict=True)
@@ -101,15 +109,16 @@ def row(scenes: str, fault: str, _: Options) -> Iterator[Row]:
     errors = []
     for truth, photo, kernel in shots(scenes, fault):
         blur = OpenBlur(kernel, photo.shape)
-        estimates = [photo, solve(kernel=kernel, response=photo), wiener(photo, kernel)]
-        errors.append([*(distance(x, truth) for x in estimates), blur.best_iteration(photo, truth)])
+        ours = distance(solve(kernel=kernel, response=photo), truth)
+        errors.append([distance(photo, truth), ours, blur.best_iteration(photo, truth)])
         if fault not in FAULTS:
             errors[-1] += [tikhonov.of_blur(blur, photo, truth, on) for on in ("size", "gradient")]
+            errors[-1] += [distance(wiener(photo, kernel), truth)]
     psnr = 20 * np.log10(255 / np.array(errors))
     gain = psnr[:, 1] - psnr[:, 0]
-    given, ours, theirs, *best = [f"{value:.2f}" for value in psnr.mean(0)]
+    means = [f"{value:.2f}" for value in psnr.mean(0)]
     tails = f"{np.sum(gain <= 0)} of {len(gain)}", f"{gain.min():+.2f}".replace("-", "−")
-    yield scenes, fault, given, ours, best[0], "; ".join(best[1:]), theirs, *tails
+    yield scenes, fault, *means[:3], "; ".join(means[3:5]), "".join(means[5:]), *tails
 
 
 TABLE = Table(

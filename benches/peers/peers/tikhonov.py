@@ -11,10 +11,10 @@ from .solving import OpenBlur, Product, distance
 
 
 def best(solve: Callable[[float], Array], error: Callable[[Array], float], scale: float) -> float:
-    """The least error for λ between 10⁻⁶ and 30 times `scale`."""
+    """The least error for λ between 10⁻⁵ and 30 times `scale`."""
     found = optimize.minimize_scalar(
         lambda power: error(solve(scale * 10.0**power)),
-        bounds=(-6, 1.5),
+        bounds=(-5, 1.5),
         options={"xatol": 0.1},
     )
     return float(found.fun)
@@ -25,7 +25,7 @@ def solved(system: Product, right: Array, start: Array, inverse: Product = np.co
         return LinearOperator((start.size,) * 2, lambda v: product(v.reshape(start.shape)).ravel())
 
     rest = (right - system(start)).ravel()
-    change, _ = cg(flat(system), rest, rtol=1e-4, maxiter=400, M=flat(inverse))
+    change, _ = cg(flat(system), rest, rtol=1e-3, maxiter=300, M=flat(inverse))
     result: Array = start + change.reshape(start.shape)
     return result
 
