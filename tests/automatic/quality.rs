@@ -90,7 +90,11 @@ fn a_well_posed_system_without_noise_gets_the_solution_of_least_norm() {
         [(1, 1), (2, 2), (3, 2), (2, 5), (12, 12), (40, 40), (100, 100), (80, 30), (30, 80), (50, 51)]
     {
         for seed in 0..10 {
-            let design = Dense::from_rows(normal(seed, rows * cols), rows, cols).unwrap();
+            // Entries of one sign give one singular value far above the rest.
+            let entries = normal(seed, rows * cols)
+                .into_iter()
+                .map(|entry| if seed % 2 == 0 { entry } else { entry.abs() });
+            let design = Dense::from_rows(Vec::from_iter(entries), rows, cols).unwrap();
             // In the span of the rows, so that no other solution is shorter.
             let truth = match rows < cols {
                 true => apply(&design.clone().transposed(), &normal(seed + 99, rows)),
@@ -217,4 +221,13 @@ fn a_cropped_volume_is_sharpened() {
     assert_eq!((found.ends(), found.notes()), (Some(Ends::Open), &[][..]));
     assert!(distance(found.estimate(), &truth) < 0.7 * distance(&y, &truth));
     assert!(efficiency(plan(), &truth) > 1.0 / 1.3);
+}
+
+#[test]
+fn a_laplacian_is_solved_although_its_response_lies_at_the_boundary() {
+    let laplacian = earlystop::backends::Convolution::new([1.0, -2.0, 1.0], 120).unwrap();
+    for truth in [vec![1.0; 120], (1..=120).map(|i| (f64::from(i) / 40.0).sin()).collect()] {
+        let found = Solve::new().run(&laplacian, &apply(&laplacian, &truth)).unwrap();
+        assert!(distance(found.estimate(), &truth) < 1e-6, "{found:?}");
+    }
 }

@@ -59,13 +59,13 @@ impl<T: Scalar> Reference<T> {
         // Many small steps give a sharp measure of the error; a few large ones do not.
         let (extent, factor) = (
             size(&trace.estimate),
-            T::from_usize(if rows - finding.freedom > T::from_usize(40) { 1 } else { 2 }),
+            ratio::<T>(if rows - finding.freedom > T::from_usize(40) { 1 } else { 4 }, 2),
         );
         let doubt =
             if finding.level == T::ZERO { extent * ratio(1, 5) } else { finding.uncertainty * factor };
         Ok(Self {
             says_little: square(finding.level) * rows > whole * ratio(1, 2),
-            tolerance: max(min(doubt, ratio::<T>(3, 5) * extent), ratio::<T>(1, 50) * extent),
+            tolerance: max(min(doubt, ratio::<T>(3, 5) * extent), ratio::<T>(1, 100) * extent),
             trace,
             finding,
         })

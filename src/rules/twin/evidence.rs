@@ -44,7 +44,10 @@ impl<T: Scalar> Windows<T> {
                 > ratio::<T>(1, 2) + (square(latest.doubt) + square(quietest.doubt)).sqrt()
         };
         let is_evidence = self.quietest.is_some_and(has_risen);
-        if count >= max(T::from_usize(5), ratio::<T>(3, 20) * used) {
+        // One step's count is a single χ², which can be large by chance.
+        if point.iteration > self.opened.iteration + 1
+            && count >= max(T::from_usize(5), ratio::<T>(3, 20) * used)
+        {
             self.quietest =
                 self.quietest.filter(|quietest| quietest.upper() <= latest.upper()).or(Some(latest));
             self.opened = point;

@@ -99,9 +99,12 @@ impl<T: Scalar> Search<T> {
             self.kept_falling
                 .get_or_insert(point.residual / best.residual < share * point.freedom / best.freedom);
         }
-        if best.iteration < point.iteration
-            && best.freedom >= min(T::from_usize(FEW), self.record.rows / T::from_usize(FEW))
-        {
+        let rows = self.record.rows;
+        let enough = min(
+            max(T::from_usize(FEW), rows * ratio(2, 25)),
+            min(rows / T::from_usize(FEW), T::from_usize(30)),
+        );
+        if best.iteration < point.iteration && best.freedom >= enough {
             self.noise_is_proven |= magnifies || self.has_blown_up() || self.has_stalled();
             self.noise_is_evident |= self.noise_is_proven || self.looks_measured();
         }
@@ -174,12 +177,14 @@ impl<T: Scalar> Search<T> {
         is_measured && is_in_order && is_small && is_even && waited
     }
 
-    /// With nothing found, an exact solution is the only answer of any use, unless it is wildly magnified.
+    /// With nothing found, or most left in a few rows as at a boundary, an exact solution is the only answer of
+    /// any use, unless it is wildly magnified.
     fn may_be_well_posed(&self) -> bool {
         let is_hopeless = self.amplification.sqrt() > T::from_usize(10_000) || self.latest.iteration > 2000;
-        self.white.point.iteration == 0
-            && self.start.freedom >= self.record.rows * ratio(999, 1000)
-            && !is_hopeless
+        let (best, rows) = (&self.white.point, self.record.rows);
+        let has_nothing =
+            best.iteration == 0 || (!best.is_even && best.noise * rows > self.start.residual * ratio(1, 2));
+        has_nothing && self.start.freedom >= rows * ratio(999, 1000) && !is_hopeless
     }
 
     /// A signal that is as rough as noise leaves a residual that falls with the gain, where white noise is flat.
