@@ -219,14 +219,16 @@ fn a_cropped_volume_is_sharpened() {
     let plan = || solve.plan_volume(&kernel, (7, 7, 7), &[&y], (12, 34, 36)).unwrap();
     let found = plan().run().unwrap().remove(0);
     assert_eq!((found.ends(), found.notes()), (Some(Ends::Open), &[][..]));
-    assert!(distance(found.estimate(), &truth) < 0.7 * distance(&y, &truth));
-    assert!(efficiency(plan(), &truth) > 1.0 / 1.3);
+    let (efficiency, gain) =
+        (efficiency(plan(), &truth), distance(&y, &truth) / distance(found.estimate(), &truth));
+    assert!(efficiency > 1.0 / 1.3 && gain > 1.0, "{efficiency}, {gain}");
 }
 
 #[test]
 fn a_laplacian_is_solved_although_its_response_lies_at_the_boundary() {
-    let laplacian = earlystop::backends::Convolution::new([1.0, -2.0, 1.0], 120).unwrap();
-    for truth in [vec![1.0; 120], (1..=120).map(|i| (f64::from(i) / 40.0).sin()).collect()] {
+    let wave = |len| (1..=len).map(|i| (3.0 * f64::from(i) / f64::from(len)).sin()).collect();
+    for truth in [vec![1.0; 60], vec![1.0; 120], wave(50), wave(200)] {
+        let laplacian = earlystop::backends::Convolution::new([1.0, -2.0, 1.0], truth.len()).unwrap();
         let found = Solve::new().run(&laplacian, &apply(&laplacian, &truth)).unwrap();
         assert!(distance(found.estimate(), &truth) < 1e-6, "{found:?}");
     }

@@ -90,7 +90,8 @@ class OpenBlur:
 
     def start(self, y: Array) -> Array:
         nearest = np.pad(y, self.margins, "edge")
-        return (self.back(y) + 1e-3 * nearest) / (self.back(np.ones_like(y)) + 1e-3)
+        means: Array = (self.back(y) + 1e-3 * nearest) / (self.back(np.ones_like(y)) + 1e-3)
+        return means
 
     def best_iteration(self, y: Array, truth: Array) -> float:
         iterates = cgls(self.forward, self.back, y, self.start(y))

@@ -25,7 +25,7 @@ use search::Search;
 use super::{Compose, Rule, Verdict};
 use crate::backends::Convolution;
 use crate::kernels::{add_scaled, blend, dot, norm};
-use crate::noise::statistics::{distance, square};
+use crate::noise::statistics::{correlation, distance, is_correlated, square};
 use crate::scalar::{max, min};
 use crate::support::checks;
 use crate::support::slices::{copy, take};
@@ -164,7 +164,12 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Twin<B, S> {
         }
         let r = take(&mut r_and_g, shape.0);
         self.design.residual_and_gradient(f, w, r, r_and_g, Pass::new(run.iteration() + 1, rest));
-        min(T::from_usize(shape.0), dot(r, r) / self.unit / self.unit)
+        let squares = dot(r, r);
+        if let Some(search) = self.search.as_mut().filter(|search| search.iteration() < 8) {
+            let correlation = correlation(r, squares, 1);
+            search.takes_differences |= correlation > T::ZERO && is_correlated(correlation, shape.0);
+        }
+        min(T::from_usize(shape.0), squares / self.unit / self.unit)
     }
 }
 

@@ -65,7 +65,7 @@ impl<T: Scalar> Point<T> {
             noise,
             correlation: zero,
             whitened: zero,
-            is_even: is_even(r, residual),
+            is_even: false,
         };
         if !record.is_in_order {
             return plain;
@@ -74,7 +74,7 @@ impl<T: Scalar> Point<T> {
         let rho = min(max(found, zero), ratio(99, 100));
         let ends = [r.first(), r.last()].into_iter().flatten().fold(zero, |sum, &end| sum + end * end);
         let whitened = residual * (T::ONE - (rho + rho) * found) + rho * rho * (residual - ends);
-        Self { correlation: rho, whitened, ..plain }
+        Self { correlation: rho, whitened, is_even: is_even(r, residual), ..plain }
     }
 
     /// `ν`. A single probe can miss a step's share, which is at least one degree until few are left.

@@ -52,6 +52,8 @@ pub(super) struct Search<T> {
     noise_is_proven: bool,
     /// Of a measured signal: whether the noise that the residual shows kept falling past the best step.
     kept_falling: Option<bool>,
+    /// Whether the steps have left the probe smooth, as those on a differential operator do.
+    pub(super) takes_differences: bool,
     /// Whether the search is over, and only waits to see if an exact fit is in reach.
     is_held: bool,
     /// Whether the stop is the least-squares solution.
@@ -73,6 +75,7 @@ impl<T: Scalar> Search<T> {
             noise_is_evident: false,
             noise_is_proven: false,
             kept_falling: None,
+            takes_differences: false,
             is_held: false,
             is_solved: start.residual <= record.exact_fit,
         }
@@ -177,14 +180,16 @@ impl<T: Scalar> Search<T> {
         is_measured && is_in_order && is_small && is_even && waited
     }
 
-    /// With nothing found, or most left in a few rows as at a boundary, an exact solution is the only answer of
-    /// any use, unless it is wildly magnified.
+    /// Whether an exact solution is the only answer of any use, unless it is wildly magnified: nothing was found,
+    /// or the design takes differences, so that its last steps hold the smooth bulk of the solution.
     fn may_be_well_posed(&self) -> bool {
-        let is_hopeless = self.amplification.sqrt() > T::from_usize(10_000) || self.latest.iteration > 2000;
-        let (best, rows) = (&self.white.point, self.record.rows);
-        let has_nothing =
-            best.iteration == 0 || (!best.is_even && best.noise * rows > self.start.residual * ratio(1, 2));
-        has_nothing && self.start.freedom >= rows * ratio(999, 1000) && !is_hopeless
+        let (best, steps) = (&self.white.point, self.latest.iteration);
+        let is_within = |condition: usize, most: usize| {
+            self.amplification.sqrt() <= T::from_usize(condition) && steps <= most
+        };
+        let has_nothing = best.iteration == 0 && self.start.freedom >= self.record.rows * ratio(999, 1000);
+        let differentiates = self.takes_differences && !self.record.is_measured;
+        (has_nothing && is_within(10_000, 2000)) || (differentiates && is_within(100_000, 50_000))
     }
 
     /// A signal that is as rough as noise leaves a residual that falls with the gain, where white noise is flat.
