@@ -165,11 +165,14 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Twin<B, S> {
         let r = take(&mut r_and_g, shape.0);
         self.design.residual_and_gradient(f, w, r, r_and_g, Pass::new(run.iteration() + 1, rest));
         let squares = dot(r, r);
-        if let Some(search) = self.search.as_mut().filter(|search| search.iteration() < 8) {
+        let freedom = min(T::from_usize(shape.0), squares / self.unit / self.unit);
+        // A probe that has swollen along the first singular vector is smooth too, but not small.
+        let has_shrunk = freedom + freedom < T::from_usize(shape.0);
+        if let Some(search) = self.search.as_mut().filter(|search| has_shrunk && search.iteration() < 4) {
             let correlation = correlation(r, squares, 1);
             search.takes_differences |= correlation > T::ZERO && is_correlated(correlation, shape.0);
         }
-        min(T::from_usize(shape.0), squares / self.unit / self.unit)
+        freedom
     }
 }
 
