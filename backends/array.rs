@@ -39,7 +39,7 @@ fn fused<T: Scalar, const COLS: usize, const SUMS: usize>(
 ) {
     let rows = view.0;
     // Without vectors it gains nothing, and many rows are better shared among threads.
-    let narrow = cfg!(feature = "std") && rows.len() <= 1024;
+    let narrow = cfg!(feature = "std") && rows.len() <= 1024 && pass.scales.is_empty();
     if !(narrow && T::dispatch(Narrow { rows, x, y, out, sums: &mut sums })) {
         products::fused(view, (x, y), out, sums, pass);
     }

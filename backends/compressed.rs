@@ -113,17 +113,30 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         cfg!(target_os = "none") || rows.all(|row| row.reach() < CACHED_BYTES / size_of::<T>().max(1))
     }
 
-    /// Both routes give the same bits.
-    pub(super) fn residual_and_gradient(&self, (x, y): (&[T], &[T]), residual: &mut [T], gradient: &mut [T]) {
-        if !self.by_rows || !self.is_local() {
+    pub(super) fn reads_once(&self) -> bool {
+        self.by_rows && self.is_local()
+    }
+
+    /// Both routes give the same bits. There are `scales` for the rows only if it [reads once](Self::reads_once).
+    pub(super) fn residual_and_gradient(
+        &self,
+        (x, y): (&[T], &[T]),
+        scales: &[T],
+        residual: &mut [T],
+        gradient: &mut [T],
+    ) {
+        if scales.is_empty() && !self.reads_once() {
             self.product(false, x, residual);
             subtract_from(y, residual);
             return self.product(true, residual, gradient);
         }
         gradient.fill(T::ZERO);
+        let mut scales = scales.iter();
         for ((residual, &y), row) in residual.iter_mut().zip(y).zip(self.lines_from(0)) {
-            *residual = y - row.dot(x);
-            row.add_to(*residual, gradient);
+            let scale = scales.next();
+            let scaled = |value: T| scale.map_or(value, |&scale| scale * value);
+            *residual = y - scaled(row.dot(x));
+            row.add_to(scaled(*residual), gradient);
         }
     }
 
@@ -149,9 +162,10 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         }
     }
 
-    pub(super) fn find_non_finite(&self) -> Option<(usize, usize)> {
+    /// The first entry, row by row, that is a `fault`.
+    pub(super) fn find(&self, fault: impl Fn(T) -> bool) -> Option<(usize, usize)> {
         let faults = self.lines_from(0).enumerate().filter_map(|(k, line)| {
-            let (index, _) = line.entries().find(|(_, value)| !value.is_finite())?;
+            let (index, _) = line.entries().find(|&(_, value)| fault(value))?;
             Some(if self.by_rows { (k, index) } else { (index, k) })
         });
         faults.min()
@@ -181,13 +195,22 @@ macro_rules! compressed_backend {
                 let $this = self;
                 $view.product(true, y, out);
             }
-            fn residual_and_gradient(&self, x: &[T], y: &[T], residual: &mut [T], gradient: &mut [T], _: $crate::Pass<'_, T>) {
+            fn residual_and_gradient(&self, x: &[T], y: &[T], residual: &mut [T], gradient: &mut [T], pass: $crate::Pass<'_, T>) {
                 let $this = self;
-                $view.residual_and_gradient((x, y), residual, gradient);
+                $view.residual_and_gradient((x, y), pass.scales, residual, gradient);
             }
             fn find_non_finite(&self) -> Option<(usize, usize)> {
                 let $this = self;
-                $view.find_non_finite()
+                $view.find(|value: T| !value.is_finite())
+            }
+            fn check_non_negative(&self) -> Result<(), $crate::Error> {
+                let $this = self;
+                let found = $view.find(|value: T| value < T::ZERO);
+                found.map_or(Ok(()), |(row, col)| Err($crate::Error::NegativeEntry { row, col }))
+            }
+            fn scales_rows(&self) -> bool {
+                let $this = self;
+                $view.reads_once()
             }
         }
 

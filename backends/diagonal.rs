@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use crate::kernels::vectorised;
 use crate::support::slices::at;
-use crate::{Backend, Columns, Pass, Scalar};
+use crate::{Backend, Columns, Error, Pass, Scalar};
 
 /// A square diagonal matrix, as in a sequence-space model. The entries may be unsorted, zero or negative.
 ///
@@ -81,6 +81,11 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Diagonal<T, S> {
 
     fn find_non_finite(&self) -> Option<(usize, usize)> {
         self.entries.as_ref().iter().position(|entry| !entry.is_finite()).map(|index| (index, index))
+    }
+
+    fn check_non_negative(&self) -> Result<(), Error> {
+        let found = self.entries.as_ref().iter().position(|&entry| entry < T::ZERO);
+        found.map_or(Ok(()), |index| Err(Error::NegativeEntry { row: index, col: index }))
     }
 }
 

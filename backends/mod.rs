@@ -12,7 +12,9 @@ mod dense;
 mod diagonal;
 mod operator;
 mod products;
+mod smoothed;
 mod sparse;
+mod weighted;
 
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer", feature = "sprs"))]
 pub use adapters::Adapter;
@@ -21,4 +23,8 @@ pub use convolution::{Convolution, Window};
 pub use dense::Dense;
 pub use diagonal::Diagonal;
 pub use operator::Operator;
+pub use smoothed::Smoothed;
+pub(crate) use smoothed::smoothed_len;
 pub use sparse::Sparse;
+pub use weighted::Weighted;
+pub(crate) use weighted::weighted_len;

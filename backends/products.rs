@@ -96,19 +96,19 @@ pub(super) fn fused<T: Scalar, const SUMS: usize>(
         }
         return sums.into_iter().zip([&*out, y]).for_each(|(sum, weights)| product(view, true, weights, sum));
     }
-    let (reversed, scratch) = (pass.reversed(), pass.scratch());
+    let (scales, reversed, scratch) = (pass.scales, pass.reversed(), pass.scratch());
     sums.iter_mut().for_each(|sum| sum.fill(T::ZERO));
     if (1..=scratch.len()).contains(&scratch_len(view.shape())) {
-        fused_blocks(view, (x, y), out, sums, reversed, scratch);
+        fused_blocks(view, (x, y, scales), out, sums, reversed, scratch);
     } else {
-        fused_rows(view, 0, (x, y), out, sums, reversed);
+        fused_rows(view, 0, (x, y, scales), out, sums, reversed);
     }
 }
 
 /// Adds all rows to `sums`, block by block, through `scratch`.
 fn fused_blocks<T: Scalar, const SUMS: usize>(
     view: &impl Stored<T>,
-    (x, y): (&[T], &[T]),
+    (x, y, scales): (&[T], &[T], &[T]),
     out: &mut [T],
     mut sums: [&mut [T]; SUMS],
     reversed: bool,
@@ -127,7 +127,7 @@ fn fused_blocks<T: Scalar, const SUMS: usize>(
     let block = |index: usize, out: &mut [T], mut partial: &mut [T]| {
         partial.fill(T::ZERO);
         let sums: [_; SUMS] = core::array::from_fn(|_| take(&mut partial, stride).span_mut(0, cols));
-        fused_rows(view, index * height, (x, y.span(index * height, out.len())), out, sums, reversed);
+        fused_rows(view, index * height, (x, y.span(index * height, out.len()), scales), out, sums, reversed);
     };
     if threads::count(rows * cols) > 1 {
         let (out, partial) = ((out, height), (&mut *scratch, SUMS * stride));
@@ -152,7 +152,7 @@ fn fused_blocks<T: Scalar, const SUMS: usize>(
 fn fused_rows<T: Scalar, const SUMS: usize>(
     view: &impl Stored<T>,
     first: usize,
-    (x, y): (&[T], &[T]),
+    (x, y, scales): (&[T], &[T], &[T]),
     out: &mut [T],
     sums: [&mut [T]; SUMS],
     reversed: bool,
@@ -162,6 +162,7 @@ fn fused_rows<T: Scalar, const SUMS: usize>(
         window: Window { lines: &view.lines(), first, offset: 0 },
         x,
         y,
+        scales: scales.get(first..).unwrap_or_default(),
         out,
         sums,
         reversed,
@@ -235,6 +236,15 @@ macro_rules! stored_backend {
                 fn scratch_len(&self) -> usize {
                     let $this = self;
                     products::scratch_len(Stored::shape(&$view))
+                }
+                fn scales_rows(&self) -> bool {
+                    let $this = self;
+                    $view.layout() == products::Layout::Rows
+                }
+                fn check_non_negative(&self) -> Result<(), $crate::Error> {
+                    let $this = self;
+                    let view = $view;
+                    $crate::support::diagnosis::first_negative(Stored::shape(&view), |row, col| view.at(row, col))
                 }
                 fn find_non_finite(&self) -> Option<(usize, usize)> {
                     let $this = self;

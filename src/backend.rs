@@ -2,8 +2,8 @@
 
 use core::fmt;
 
-use crate::Scalar;
 use crate::kernels::vectorised;
+use crate::{Error, Scalar};
 
 /// A linear operator `A`.
 ///
@@ -101,6 +101,21 @@ pub trait Backend {
     fn find_non_finite(&self) -> Option<(usize, usize)> {
         None
     }
+
+    /// Looks for a negative entry, which [`RichardsonLucy`](crate::RichardsonLucy) cannot take. Without this,
+    /// only a column with a negative sum is found.
+    ///
+    /// # Errors
+    /// One that names the first such entry.
+    fn check_non_negative(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether the fused passes multiply the rows by the factors that only this crate can put in a [`Pass`].
+    #[doc(hidden)]
+    fn scales_rows(&self) -> bool {
+        false
+    }
 }
 
 /// `values ← y − values`.
@@ -144,12 +159,19 @@ debug_by_shape!(dyn Columns<Scalar = T>);
 pub struct Pass<'a, T> {
     reversed: bool,
     scratch: &'a mut [T],
+    /// A factor for each row of `A`, or none.
+    pub(crate) scales: &'a [T],
 }
 
 impl<'a, T> Pass<'a, T> {
     /// The pass of an estimator's step number `step`.
     pub fn new(step: usize, scratch: &'a mut [T]) -> Self {
-        Self { reversed: step % 2 == 1, scratch }
+        Self { reversed: step % 2 == 1, scratch, scales: &[] }
+    }
+
+    /// For a backend that [scales its rows](Backend::scales_rows).
+    pub(crate) fn scaled(self, scales: &'a [T]) -> Self {
+        Self { scales, ..self }
     }
 
     /// True on every other step. Reading `A` backwards then starts on the part that is still cached.
@@ -210,6 +232,12 @@ macro_rules! forward {
             }
             fn find_non_finite(&self) -> Option<(usize, usize)> {
                 B::find_non_finite(self)
+            }
+            fn check_non_negative(&self) -> Result<(), Error> {
+                B::check_non_negative(self)
+            }
+            fn scales_rows(&self) -> bool {
+                B::scales_rows(self)
             }
         }
 

@@ -25,6 +25,8 @@ pub enum Input {
     Row,
     /// A model's coefficients.
     Coefficients,
+    /// The noise level of each row.
+    NoiseLevels,
 }
 
 impl fmt::Display for Input {
@@ -39,6 +41,7 @@ impl fmt::Display for Input {
             Self::Indices => "list of indices",
             Self::Row => "row",
             Self::Coefficients => "coefficient vector",
+            Self::NoiseLevels => "list of noise levels",
         })
     }
 }
@@ -124,6 +127,30 @@ pub enum Error {
         /// Which input.
         input: Input,
     },
+    /// Counts, or the kernel that spreads them, hold a negative value.
+    Negative {
+        /// Which input.
+        input: Input,
+        /// The first such entry.
+        index: usize,
+    },
+    /// A design for counts holds a negative value.
+    NegativeEntry {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        col: usize,
+    },
+    /// An operator for counts, whose entries cannot be read, has a column with a negative sum.
+    NegativeColumn {
+        /// The first such column.
+        col: usize,
+    },
+    /// A row's noise level is zero, negative or NaN.
+    NoiseLevel {
+        /// The first such row.
+        index: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -148,6 +175,18 @@ impl fmt::Display for Error {
             ),
             Self::Zero { input } => {
                 write!(f, "the {input} is zero, so the response says nothing of the solution")
+            }
+            Self::Negative { input, index } => {
+                write!(f, "the {input} is negative at index {index}, which counts do not allow")
+            }
+            Self::NegativeEntry { row, col } => {
+                write!(f, "the design is negative at index ({row}, {col}), which counts do not allow")
+            }
+            Self::NegativeColumn { col } => {
+                write!(f, "the design is negative in column {col}, which counts do not allow")
+            }
+            Self::NoiseLevel { index } => {
+                write!(f, "the noise level at index {index} must be above zero; infinity leaves a row out")
             }
             Self::Parameter { name, requirement } => write!(f, "the {name} must be {requirement}"),
             Self::LearningRate { limit } => {

@@ -14,8 +14,8 @@
 //! # Ok::<(), earlystop::Error>(())
 //! ```
 //!
-//! - **Methods** are [`Estimator`]s: [`TruncatedSvd`], [`Landweber`] and [`ConjugateGradients`] for inverse
-//!   problems; [`Omp`], [`Boosting`] and [`Tree`] for regression.
+//! - **Methods** are [`Estimator`]s: [`TruncatedSvd`], [`Landweber`], [`ConjugateGradients`], [`Accelerated`] and
+//!   [`RichardsonLucy`] for inverse problems; [`Omp`], [`Boosting`] and [`Tree`] for regression.
 //! - **Designs** are [`Backend`]s: those in [`backends`], or your own.
 //! - **Stops** come from the [`rules`], with a noise level that you know or one from [`noise`].
 //! - **Memory** is allocated by `new`, or handed in: see [`workspace`]. No iteration allocates, except that
@@ -76,7 +76,7 @@ pub use ecosystem::any_float::AnyFloat;
 #[cfg(feature = "heapless")]
 pub use ecosystem::history::History;
 pub use error::{Error, Input};
-pub use inverse::{ConjugateGradients, Landweber, TruncatedSvd};
+pub use inverse::{Accelerated, ConjugateGradients, Landweber, RichardsonLucy, TruncatedSvd};
 pub use iteration::estimator::Estimator;
 pub use iteration::outcome::{Outcome, Reason};
 #[cfg(feature = "alloc")]
@@ -126,6 +126,8 @@ mod manual {
     #[cfg(feature = "ndarray")]
     #[doc = include_str!("../docs/backends.md")]
     struct Backends;
+    #[doc = include_str!("../docs/methods.md")]
+    struct Methods;
     #[doc = include_str!("../docs/tables.md")]
     struct Tables;
     #[doc = include_str!("../docs/from-python.md")]

@@ -29,7 +29,7 @@
 //!
 //! | method | size |
 //! |---|---|
-//! | Landweber, conjugate gradients | its function, plus the design's [`scratch_len`](crate::Backend::scratch_len) |
+//! | Landweber, with momentum too; conjugate gradients | its function, plus the design's [`scratch_len`](crate::Backend::scratch_len) |
 //! | truncated SVD | `truncated_svd(rows, cols, rows.min(cols))`, plus the same; with fewer triplets, their number changes the rounding |
 //! | OMP, boosting | its function; only `new` keeps the coarse copy of the design that makes steps faster |
 //! | tree | its functions give the bits; threads need `rows · cols` indices more, and `rows` scalars and `2 · rows` indices for each thread but the first |
@@ -71,7 +71,32 @@ pub(crate) fn step_limit(most: usize, size: impl Fn(usize) -> usize) -> usize {
 
 /// Scalars for [`Landweber`](crate::Landweber).
 pub const fn landweber(rows: usize, cols: usize) -> usize {
-    inverse::landweber::workspace_len(rows, cols)
+    inverse::descent::workspace_len(rows, cols)
+}
+
+/// Scalars for [`Accelerated`](crate::Accelerated).
+pub const fn accelerated(rows: usize, cols: usize) -> usize {
+    inverse::descent::workspace_len(rows, cols)
+}
+
+/// Scalars for [`RichardsonLucy`](crate::RichardsonLucy).
+pub const fn richardson_lucy(rows: usize, cols: usize) -> usize {
+    inverse::richardson_lucy::workspace_len(rows, cols)
+}
+
+/// Scalars for [`CountsTwin`](crate::rules::CountsTwin).
+pub const fn counts_twin(rows: usize, cols: usize) -> usize {
+    crate::rules::counts_twin_len(rows, cols)
+}
+
+/// Scalars for [`Weighted`](crate::backends::Weighted).
+pub const fn weighted(rows: usize) -> usize {
+    crate::backends::weighted_len(rows)
+}
+
+/// Scalars for [`Smoothed`](crate::backends::Smoothed).
+pub const fn smoothed(cols: usize) -> usize {
+    crate::backends::smoothed_len(cols)
 }
 
 /// Scalars for [`ConjugateGradients`](crate::ConjugateGradients).

@@ -220,6 +220,10 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
     fn apply_transpose(&self, y: &[T], out: &mut [T]) {
         self.product(true, y, out);
     }
+
+    fn check_non_negative(&self) -> Result<(), Error> {
+        checks::non_negative_entries(Input::Kernel, self.kernel.as_ref())
+    }
 }
 
 impl<T: Scalar, S: AsRef<[T]> + Sync> Columns for Convolution<T, S> {

@@ -1,12 +1,17 @@
 //! Methods for `y = A f + δ ε`.
 
+mod accelerated;
 pub(crate) mod conjugate_gradients;
-pub(crate) mod landweber;
+pub(crate) mod descent;
+mod landweber;
+pub(crate) mod richardson_lucy;
 mod spectral_norm;
 pub(crate) mod truncated_svd;
 
+pub use accelerated::Accelerated;
 pub use conjugate_gradients::ConjugateGradients;
 pub use landweber::Landweber;
+pub use richardson_lucy::RichardsonLucy;
 pub use truncated_svd::TruncatedSvd;
 #[cfg(feature = "theory")]
 pub(crate) use truncated_svd::bidiagonal::{Side, diagonalise};

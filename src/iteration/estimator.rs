@@ -5,7 +5,7 @@ use crate::support::checks;
 use crate::{Error, Outcome, Position, Progress, Reason, Scalar};
 
 /// The steps after which a run gives up if its rule has no bound of its own.
-const DEFAULT_CAP: usize = 100_000;
+pub(crate) const DEFAULT_CAP: usize = 100_000;
 
 /// The part of an estimator that only this crate calls. It also keeps [`Estimator`] free to grow.
 pub(crate) trait Internal: Progress {

@@ -22,6 +22,14 @@ pub(crate) trait Method<B: Backend> {
     /// Whether a step changes the estimate before it can see a fault. The shell then computes it again.
     const FAULTS_SPOIL: bool = false;
 
+    /// Whether only rounding can raise the residual. The shell then hides that from the rules.
+    const RESIDUAL_FALLS: bool = true;
+
+    /// Refuses a finite response that the method cannot take.
+    fn check_response(_: &[B::Scalar]) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Does, once, what depends on the design alone.
     fn prepare(&mut self, _: Frame<'_, B>) -> Result<(), Error> {
         Ok(())
@@ -142,6 +150,11 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]>> Shell<M, B,
         View { memory, shape: self.shape, interpolated: self.interpolated().is_some() }
     }
 
+    /// The design and the response.
+    pub(crate) fn problem(&self) -> (&B, &[T]) {
+        (&self.design, Inputs::of(self.memory.as_ref(), self.input_sizes()).y)
+    }
+
     #[inline]
     pub(crate) fn show(&self) -> Shown<'_, T> {
         self.method.show(self.view())
@@ -205,6 +218,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     pub(crate) fn restart(&mut self, response: &[T], start: Option<&[T]>) -> Result<(), Error> {
         start.map_or(Ok(()), |start| checks::vector(Input::Start, start, self.shape.1))?;
         checks::response(response, self.shape.0)?;
+        M::check_response(response)?;
         let sizes = self.input_sizes();
         let Inputs { y, f0, .. } = Inputs::of(self.memory.as_mut(), sizes);
         copy(response, y);
@@ -247,8 +261,8 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         let after = method.advance(frame).inspect_err(|&reason| {
             (self.halt, self.residual_before) = (Some(reason), None);
         })?;
-        // Only rounding can raise the residual, and the rules count on its never rising.
-        (self.residual_before, self.residual) = (Some(self.residual), min(self.residual, after));
+        let after = if M::RESIDUAL_FALLS { min(self.residual, after) } else { after };
+        (self.residual_before, self.residual) = (Some(self.residual), after);
         self.steps += 1;
         Ok(())
     }

@@ -158,6 +158,8 @@ pub(crate) struct Fused<'a, 'b, T, M, const SUMS: usize> {
     pub(crate) window: Window<'a, M>,
     pub(crate) x: &'a [T],
     pub(crate) y: &'a [T],
+    /// A factor for each row of `A`, or none.
+    pub(crate) scales: &'a [T],
     pub(crate) out: &'a mut [T],
     pub(crate) sums: [&'b mut [T]; SUMS],
     pub(crate) reversed: bool,
@@ -175,11 +177,18 @@ pub(super) fn row_weights<T: Scalar, const SUMS: usize>(dot: T, y: T, out: &mut 
 impl<T: Scalar, M: Lines<T>, const SUMS: usize> Fused<'_, '_, T, M, SUMS> {
     /// [`row_weights`] for a group.
     #[inline(always)]
-    fn weights<const N: usize>(&mut self, row: usize, dots: [T; N]) -> [[T; SUMS]; N] {
+    fn weights<const N: usize>(&mut self, row: usize, mut dots: [T; N]) -> [[T; SUMS]; N] {
         let mut weights = [[T::ZERO; SUMS]; N];
+        let scales = self.scales.get(row..).and_then(<[T]>::first_chunk::<N>);
+        if let Some(scales) = scales {
+            dots.iter_mut().zip(scales).for_each(|(dot, &scale)| *dot = *dot * scale);
+        }
         let slots = self.out.span_mut(row, N).iter_mut().zip(self.y.span(row, N));
         for ((weights, dot), (out, &y)) in weights.iter_mut().zip(dots).zip(slots) {
             *weights = row_weights(dot, y, out);
+        }
+        if let Some(scales) = scales {
+            weights.iter_mut().zip(scales).for_each(|(row, &scale)| *row = row.map(|weight| weight * scale));
         }
         weights
     }

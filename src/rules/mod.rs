@@ -12,6 +12,7 @@
 //! | [`TwoStep`] | the noise level; truncated SVD or boosting | at the least AIC up to another rule's stop |
 //! | [`Twin`] | conjugate gradients | where a step gains no more than it does on pure noise |
 //! | [`PictureTwin`] | the same, on a photograph | there, or where noise from the camera takes over |
+//! | [`CountsTwin`] | Richardson–Lucy | where a step gains no more than it does on the noise of counts |
 //! | [`Periodogram`] | an inverse method | where the residual looks most like white noise |
 //! | [`Gcv`] | truncated SVD | at the least generalised cross-validation score |
 //! | [`Iterations`] | | after a fixed number of steps |
@@ -40,6 +41,7 @@
 
 mod compose;
 mod corrected_aic;
+mod counts_twin;
 mod discrepancy;
 mod gcv;
 mod guarded;
@@ -56,6 +58,8 @@ mod when;
 
 pub use compose::{And, Capped, Compose, Or};
 pub use corrected_aic::CorrectedAic;
+pub use counts_twin::CountsTwin;
+pub(crate) use counts_twin::counts_twin_len;
 pub use discrepancy::{Discrepancy, Growing, Interpolated};
 pub use gcv::Gcv;
 pub use guarded::Guarded;

@@ -72,3 +72,23 @@ pub(crate) fn non_negative<T: Scalar>(name: &'static str, value: T) -> Result<T,
 pub(crate) fn positive<T: Scalar>(name: &'static str, value: T) -> Result<T, Error> {
     require(value.is_finite() && value > T::ZERO, name, "finite and positive").map(|()| value)
 }
+
+pub(crate) fn non_negative_entries<T: Scalar>(input: Input, values: &[T]) -> Result<(), Error> {
+    values
+        .iter()
+        .position(|&value| value < T::ZERO)
+        .map_or(Ok(()), |index| Err(Error::Negative { input, index }))
+}
+
+/// The number of rows that these noise levels keep, if that is any.
+pub(crate) fn noise_levels<T: Scalar>(levels: &[T]) -> Result<usize, Error> {
+    let is_positive = |level: T| level > T::ZERO;
+    if let Some(index) = levels.iter().position(|&level| !is_positive(level)) {
+        return Err(Error::NoiseLevel { index });
+    }
+    if levels.iter().any(|&level| level < T::MIN_POSITIVE) {
+        return Err(Error::Range { input: Input::NoiseLevels });
+    }
+    let kept = levels.iter().filter(|level| level.is_finite()).count();
+    require(kept > 0, "noise levels", "finite in at least one row").map(|()| kept)
+}

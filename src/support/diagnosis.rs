@@ -20,6 +20,15 @@ pub(crate) fn first_non_finite<T: Scalar>(
     (0..rows).find_map(|row| Some((row, (0..cols).find(|&col| !entry(row, col).is_finite())?)))
 }
 
+/// Refuses the first entry, row by row, that is negative.
+pub(crate) fn first_negative<T: Scalar>(
+    (rows, cols): (usize, usize),
+    entry: impl Fn(usize, usize) -> T,
+) -> Result<(), Error> {
+    let found = (0..rows).find_map(|row| Some((row, (0..cols).find(|&col| entry(row, col) < T::ZERO)?)));
+    found.map_or(Ok(()), |(row, col)| Err(Error::NegativeEntry { row, col }))
+}
+
 /// Why a column could not be used: the first entry, row by row, that is not finite, or else its range.
 pub(crate) fn entry_fault(design: &impl Columns) -> Error {
     let search = || first_non_finite((design.rows(), design.cols()), |row, col| design.entry(row, col));

@@ -13,7 +13,7 @@ const A: [[f64; 2]; 2] = [[2.0, 0.0], [0.0, 1.0]];
 fn a_setting_that_only_one_method_has_chooses_it() {
     for (solve, method) in [
         (Solve::new(), Method::ConjugateGradients),
-        (Solve::new().nonnegative(), Method::Landweber),
+        (Solve::new().nonnegative(), Method::Accelerated),
         (Solve::new().learning_rate(0.25), Method::Landweber),
         (Solve::new().rule(Rule::Gcv), Method::TruncatedSvd),
         (Solve::new().noise_level(0.1).two_step(), Method::TruncatedSvd),

@@ -12,6 +12,8 @@ pub struct Table {
     pub(super) names: Option<Vec<String>>,
     /// By column, for those that have any.
     pub(super) flaws: BTreeMap<usize, Flaws>,
+    /// The cells, counted row after row, that held positive infinity.
+    pub(super) infinite: Vec<usize>,
     /// By column: whether a number has a decimal point. Empty unless the file is delimited text.
     pub(super) has_point: Vec<bool>,
     /// By column: the first number with a comma, and whether any comma is surely a decimal mark.
@@ -59,13 +61,15 @@ impl Table {
     /// A table without names, in which the numbers `codes` stand for missing values.
     pub(super) fn new(mut cells: Dense, codes: &[f64]) -> Self {
         let mut flaws = BTreeMap::<_, Flaws>::new();
+        let infinite =
+            Vec::from_iter((0..cells.values.len()).filter(|&at| cells.values[at] == f64::INFINITY));
         let is_flawed = |value: f64| !value.is_finite() || is_code(codes, value);
         for (at, value) in cells.values.iter_mut().enumerate().filter(|(_, value)| is_flawed(**value)) {
             let sighting = || Sighting::new(at / cells.columns + 1, &value.to_string());
             flaws.entry(at % cells.columns).or_default().add(false, sighting);
             *value = f64::NAN;
         }
-        Self { cells, names: None, flaws, has_point: Vec::new(), commas: BTreeMap::new() }
+        Self { cells, names: None, flaws, infinite, has_point: Vec::new(), commas: BTreeMap::new() }
     }
 
     /// The header's name for a column, if it has one.

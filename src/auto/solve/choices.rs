@@ -10,6 +10,10 @@ pub enum Method {
     Landweber,
     /// [`ConjugateGradients`](crate::ConjugateGradients).
     ConjugateGradients,
+    /// [`Accelerated`](crate::Accelerated).
+    Accelerated,
+    /// [`RichardsonLucy`](crate::RichardsonLucy).
+    RichardsonLucy,
 }
 
 /// Where to stop.
@@ -17,7 +21,8 @@ pub enum Method {
 #[non_exhaustive]
 pub enum Rule {
     /// The best rule known, which needs no noise level: today [`Twin`](crate::rules::Twin) or
-    /// [`PictureTwin`](crate::rules::PictureTwin). Other methods stop at the residual that these find.
+    /// [`PictureTwin`](crate::rules::PictureTwin). Other methods stop at the residual that these find;
+    /// under bounds and for [counts](crate::rules::CountsTwin), by a twin of their own.
     Auto,
     /// [`Discrepancy`](crate::rules::Discrepancy).
     Discrepancy,

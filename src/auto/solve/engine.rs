@@ -2,18 +2,22 @@
 
 use alloc::{boxed::Box, vec, vec::Vec};
 
+use super::bounded::BoundedTwin;
 use super::follow::Follow;
 use super::trace::{Observer, Trace};
 use super::{Method, Solve};
 use crate::backend::subtract_from;
-use crate::rules::{self, Discrepancy, Gcv, Iterations, Periodogram, TwoStep};
-use crate::{Backend, ConjugateGradients, Error, Estimator, Landweber, Progress, Scalar, TruncatedSvd};
+use crate::rules::{self, Compose, CountsTwin, Discrepancy, Gcv, Iterations, Periodogram, TwoStep};
+use crate::{
+    Accelerated, Backend, ConjugateGradients, Error, Estimator, Landweber, Progress, ResidualVector,
+    RichardsonLucy, Scalar, TruncatedSvd,
+};
 
 /// Behind a pointer, so that each method is compiled once for each precision.
-pub(crate) type Design<'a, T> = &'a (dyn Backend<Scalar = T> + Sync);
+pub(crate) type Design<'a, T> = &'a dyn Backend<Scalar = T>;
 
 /// A rule, before it is known which method it is for.
-pub(super) enum Stop<'a, T> {
+pub(super) enum Stop<'a, 'd, T: Scalar> {
     Iterations(usize),
     Discrepancy(Discrepancy<T>),
     Guarded(Discrepancy<T>),
@@ -23,11 +27,14 @@ pub(super) enum Stop<'a, T> {
     Periodogram(&'a mut Periodogram<T>),
     Gcv,
     Follow(Follow<T>),
+    Bounded(BoundedTwin<'d, T>),
+    /// With a residual that ends the run in any case.
+    Counts(&'a mut CountsTwin<T, Vec<T>>, Option<T>),
 }
 
-impl<'a, T: Scalar> Stop<'a, T> {
+impl<'a, 'd: 'a, T: Scalar> Stop<'a, 'd, T> {
     /// The rule, as any method can have it.
-    fn plain<P: crate::ResidualVector<Scalar = T>>(self) -> Box<dyn rules::Rule<P> + 'a> {
+    fn plain<P: ResidualVector<Scalar = T>>(self) -> Box<dyn rules::Rule<P> + 'a> {
         match self {
             Self::Iterations(count) => Box::new(Iterations::new(count)),
             Self::Discrepancy(rule)
@@ -36,7 +43,8 @@ impl<'a, T: Scalar> Stop<'a, T> {
             | Self::TwoStep(rule, _) => Box::new(rule),
             Self::Periodogram(rule) => Box::new(rule),
             Self::Follow(rule) => Box::new(rule),
-            Self::Gcv => unreachable!("the settings keep GCV to truncated SVD"),
+            Self::Bounded(rule) => Box::new(rule),
+            Self::Gcv | Self::Counts(..) => unreachable!("the settings keep these to their own methods"),
         }
     }
 }
@@ -46,6 +54,21 @@ pub(crate) enum Engine<'a, T: Scalar> {
     Svd(TruncatedSvd<Design<'a, T>, Vec<T>>, Vec<T>),
     Landweber(Landweber<Design<'a, T>, Vec<T>>),
     Cg(ConjugateGradients<Design<'a, T>, Vec<T>>),
+    Accelerated(Accelerated<Design<'a, T>, Vec<T>>),
+    /// It takes no start value.
+    RichardsonLucy(RichardsonLucy<Design<'a, T>, Vec<T>>),
+}
+
+macro_rules! on_any {
+    ($engine:expr, $method:ident => $job:expr) => {
+        match $engine {
+            Engine::Svd($method, _) => $job,
+            Engine::Landweber($method) => $job,
+            Engine::Cg($method) => $job,
+            Engine::Accelerated($method) => $job,
+            Engine::RichardsonLucy($method) => $job,
+        }
+    };
 }
 
 impl<'a, T: Scalar> Engine<'a, T> {
@@ -60,6 +83,17 @@ impl<'a, T: Scalar> Engine<'a, T> {
         Ok(match method {
             Method::TruncatedSvd => Self::Svd(TruncatedSvd::new(design, response)?, Vec::new()),
             Method::ConjugateGradients => Self::Cg(ConjugateGradients::new(design, response)?),
+            Method::Accelerated => {
+                let [lower, upper] = settings.bounds;
+                Self::Accelerated(Accelerated::new(design, response)?.with_bounds(lower, upper)?)
+            }
+            Method::RichardsonLucy => {
+                let plain = RichardsonLucy::new(design, response)?;
+                Self::RichardsonLucy(match settings.background {
+                    Some(background) => plain.with_background(background)?,
+                    None => plain,
+                })
+            }
             Method::Landweber => {
                 let mut landweber = Landweber::new(design, response)?;
                 if let Some(rate) = settings.learning_rate {
@@ -97,7 +131,29 @@ impl<'a, T: Scalar> Engine<'a, T> {
             (Self::Landweber(landweber), None) => landweber.restart(response),
             (Self::Cg(cg), Some(start)) => cg.restart_from(response, start),
             (Self::Cg(cg), None) => cg.restart(response),
+            (Self::Accelerated(descent), Some(start)) => descent.restart_from(response, start),
+            (Self::Accelerated(descent), None) => descent.restart(response),
+            (Self::RichardsonLucy(rl), _) => rl.restart(response),
         }
+    }
+
+    pub(super) fn method(&self) -> Method {
+        match self {
+            Self::Svd(..) => Method::TruncatedSvd,
+            Self::Landweber(_) => Method::Landweber,
+            Self::Cg(_) => Method::ConjugateGradients,
+            Self::Accelerated(_) => Method::Accelerated,
+            Self::RichardsonLucy(_) => Method::RichardsonLucy,
+        }
+    }
+
+    /// Takes a step, if one is left.
+    pub(super) fn step(&mut self) {
+        let _ = on_any!(self, method => method.step());
+    }
+
+    pub(super) fn residual_vector(&self) -> &[T] {
+        on_any!(self, method => method.residual_vector())
     }
 
     pub(super) fn learning_rate(&mut self) -> Option<T> {
@@ -107,7 +163,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
     #[inline(never)]
     pub(super) fn run(
         &mut self,
-        stop: Stop<'_, T>,
+        stop: Stop<'_, '_, T>,
         cap: Option<usize>,
         observer: Observer<'_, T>,
     ) -> Result<Trace<T>, Error> {
@@ -131,6 +187,15 @@ impl<'a, T: Scalar> Engine<'a, T> {
                 trace
             }
             Self::Landweber(landweber) => Trace::of(landweber, &mut *stop.plain(), cap, observer),
+            Self::Accelerated(descent) => Trace::of(descent, &mut *stop.plain(), cap, observer),
+            Self::RichardsonLucy(rl) => {
+                let mut rule: Box<dyn rules::Rule<_>> = match stop {
+                    Stop::Counts(twin, Some(floor)) => Box::new(twin.or(Discrepancy::new(floor)?)),
+                    Stop::Counts(twin, None) => Box::new(twin),
+                    _ => stop.plain(),
+                };
+                Trace::of(rl, &mut *rule, cap, observer)
+            }
             Self::Cg(cg) => {
                 let mut rule: Box<dyn rules::Rule<_>> = match stop {
                     Stop::Guarded(rule) => Box::new(rule.guarded()),
@@ -142,24 +207,22 @@ impl<'a, T: Scalar> Engine<'a, T> {
         })
     }
 
-    /// The weak and the strong errors from iteration 0, of the estimates as `blur` crops them.
+    /// The weak and the strong errors from iteration 0, of the estimates as `finish` makes them.
     #[cfg(feature = "theory")]
     #[inline(never)]
     pub(crate) fn error_paths(
         &mut self,
         design: Design<'_, T>,
-        blur: Option<&crate::backends::Convolution<T, &[T]>>,
+        finish: &dyn Fn(Vec<T>) -> Result<Vec<T>, Error>,
         truth: &[T],
         iterations: core::ops::RangeInclusive<usize>,
     ) -> Result<[crate::theory::ErrorPath; 2], Error> {
         use crate::theory::{ErrorPath, walk};
-        let (mut image, mut cropped) = (vec![T::ZERO; design.rows()], Vec::new());
+        let mut image = vec![T::ZERO; design.rows()];
         design.apply(truth, &mut image);
         let (mut weak, mut strong) = (ErrorPath::new(&image)?, ErrorPath::new(truth)?);
         let mut push = |unknowns: &[T]| {
-            cropped.clear();
-            cropped.extend(blur.into_iter().flat_map(|blur| blur.crop(unknowns)));
-            let estimate = if blur.is_some() { &cropped } else { unknowns };
+            let estimate = &finish(unknowns.to_vec())?;
             design.apply(estimate, &mut image);
             weak.push(&image)?;
             strong.push(estimate)?;
@@ -170,8 +233,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
                 let shifts = shift.iter().copied().chain(core::iter::repeat(T::ZERO));
                 push(&Vec::from_iter(svd.estimate().iter().zip(shifts).map(|(&value, start)| value + start)))
             }),
-            Self::Landweber(landweber) => walk(landweber, iterations, |landweber| push(landweber.estimate())),
-            Self::Cg(cg) => walk(cg, iterations, |cg| push(cg.estimate())),
+            other => on_any!(other, method => walk(method, iterations, |method| push(method.estimate()))),
         }?;
         Ok([weak, strong])
     }

@@ -1,7 +1,7 @@
 //! Carries the automatic stop of conjugate gradients over to another method, by its residual.
 
 use crate::rules::{Finding, Rule, Verdict};
-use crate::scalar::{max, ratio};
+use crate::scalar::{max, min, ratio};
 use crate::{Position, Progress, Scalar};
 
 /// Stops at the residual of the automatic stop, or where the run has stalled near it, as under bounds.
@@ -13,7 +13,8 @@ pub(super) struct Follow<T> {
     /// What doubling the steps must gain to be worth the noise that it fits.
     least_gain: T,
     is_bounded: bool,
-    /// The last iteration whose number is a power of two, and its residual.
+    /// The least residual so far, and at the last iteration whose number is a power of two.
+    least: Option<T>,
     mark: Option<T>,
 }
 
@@ -32,6 +33,7 @@ impl<T: Scalar> Follow<T> {
             noise: variance * count * ratio(6, 5),
             least_gain: variance * (count - finding.freedom) * ratio(1, 5),
             is_bounded,
+            least: None,
             mark: None,
         }
     }
@@ -40,6 +42,8 @@ impl<T: Scalar> Follow<T> {
 impl<T: Scalar, P: Progress<Scalar = T>> Rule<P> for Follow<T> {
     fn observe(&mut self, progress: &P) -> Verdict<T> {
         let (iteration, residual) = (progress.iteration(), progress.residual());
+        // Momentum makes the residual rise and fall.
+        let residual = *self.least.insert(self.least.map_or(residual, |least| min(least, residual)));
         let mut stalls = false;
         if iteration.is_power_of_two() {
             let gain = self.mark.replace(residual).map(|before| before - residual).filter(|_| iteration >= 8);

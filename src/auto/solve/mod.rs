@@ -21,16 +21,24 @@
 //! It only chooses and wires. The estimators, [`rules`](crate::rules), [`noise`](crate::noise) estimates and
 //! [open ends](crate::backends::Convolution::with_open_ends) work alone, and without a heap.
 
+mod bounded;
 mod choices;
+mod counts;
 mod ends;
 mod engine;
 mod follow;
 mod kernel;
+mod level;
+mod literal;
 mod note;
+mod own_rule;
 mod plan;
 mod policy;
+mod recast;
 mod reference;
+mod settings;
 mod solution;
+mod start;
 mod trace;
 
 use alloc::vec::Vec;
@@ -43,7 +51,6 @@ pub use solution::Solution;
 pub(crate) use {engine::Engine, policy::Job};
 
 use crate::backends::Window;
-use crate::support::checks;
 use crate::{Backend, Error, Scalar};
 
 /// What you know of an inverse problem `y = A f + noise`, and what you want of its solution.
@@ -65,6 +72,11 @@ pub struct Solve<T> {
     learning_rate: Option<T>,
     bounds: [Option<T>; 2],
     start: Option<Vec<T>>,
+    counts: bool,
+    background: Option<T>,
+    noise_levels: Option<Vec<T>>,
+    is_smooth: bool,
+    shape: Option<Vec<usize>>,
 }
 
 impl<T: Scalar> Default for Solve<T> {
@@ -90,6 +102,11 @@ impl<T: Scalar> Solve<T> {
             learning_rate: None,
             bounds: [None; 2],
             start: None,
+            counts: false,
+            background: None,
+            noise_levels: None,
+            is_smooth: false,
+            shape: None,
         }
     }
 
@@ -116,6 +133,34 @@ impl<T: Scalar> Solve<T> {
     /// Gives the standard deviation of the noise in each observation.
     pub fn noise_level(self, level: T) -> Self {
         Self { noise_level: Some(level), ..self }
+    }
+
+    /// Gives a standard deviation for each row, by which it is [weighted](crate::backends::Weighted). Infinity
+    /// leaves a row out, and it may then hold anything. For several responses give one list for all, or one after
+    /// another. Residuals, thresholds and a solution's noise level are then in units of these levels.
+    pub fn noise_levels(self, levels: impl Into<Vec<T>>) -> Self {
+        Self { noise_levels: Some(levels.into()), ..self }
+    }
+
+    /// Says that the response is Poisson counts, which takes Richardson–Lucy.
+    pub fn counts(self) -> Self {
+        Self { counts: true, ..self }
+    }
+
+    /// Gives the counts that each row expects without any signal, which takes Richardson–Lucy.
+    pub fn background(self, background: T) -> Self {
+        Self { background: Some(background), ..self }
+    }
+
+    /// Says that the solution is [smooth](crate::backends::Smoothed).
+    pub fn smooth(self) -> Self {
+        Self { is_smooth: true, ..self }
+    }
+
+    /// Says that the unknowns of a design are an array of this shape, whose last axis runs fastest, and not a
+    /// signal. Only [`smooth`](Self::smooth) needs to know.
+    pub fn shape(self, shape: impl Into<Vec<usize>>) -> Self {
+        Self { shape: Some(shape.into()), ..self }
     }
 
     /// Names the discrepancy rule, with this threshold on the residual's sum of squares.
@@ -148,17 +193,17 @@ impl<T: Scalar> Solve<T> {
         Self { learning_rate: Some(rate), ..self }
     }
 
-    /// Keeps the estimate within bounds, which takes Landweber.
+    /// Keeps the estimate within bounds, which takes projected gradients: with momentum, unless Landweber is named.
     pub fn bounds(self, lower: Option<T>, upper: Option<T>) -> Self {
         Self { bounds: [lower, upper], ..self }
     }
 
-    /// Keeps the estimate at or above zero, which takes Landweber.
+    /// Keeps the estimate at or above zero: see [`bounds`](Self::bounds).
     pub fn nonnegative(self) -> Self {
         Self { bounds: [Some(T::ZERO), self.bounds[1]], ..self }
     }
 
-    /// Sets the start value of conjugate gradients or Landweber, laid out as the estimate is. For several
+    /// Sets the start value of conjugate gradients or a gradient method, laid out as the estimate is. For several
     /// responses give one for all, or one after another.
     pub fn start(self, start: impl Into<Vec<T>>) -> Self {
         Self { start: Some(start.into()), ..self }
@@ -194,47 +239,5 @@ impl<T: Scalar> Solve<T> {
         shape: (usize, usize),
     ) -> Result<Solution<T>, Error> {
         self.plan_deconvolution(kernel, kernel_shape, &[response], shape)?.run_one()
-    }
-
-    /// The rule that was named, in so many words or by a setting that only it has.
-    fn named_rule(&self) -> Option<Rule> {
-        self.rule.or(self.sets_discrepancy().then_some(Rule::Discrepancy))
-    }
-
-    fn sets_discrepancy(&self) -> bool {
-        self.threshold.or(self.safety_factor).is_some() || self.interpolates || self.takes_second_step
-    }
-
-    fn is_automatic(&self) -> bool {
-        self.method.is_none() || self.rule == Some(Rule::Auto)
-    }
-
-    fn is_bounded(&self) -> bool {
-        self.bounds.iter().any(Option::is_some)
-    }
-
-    /// The method, once the settings are found to agree.
-    fn choose_method(&self) -> Result<Method, Error> {
-        let needs_landweber = self.is_bounded() || self.learning_rate.is_some();
-        let needs_svd = self.takes_second_step || self.rule == Some(Rule::Gcv);
-        let method = self.method.unwrap_or(match (needs_landweber, needs_svd) {
-            (true, _) => Method::Landweber,
-            (_, true) => Method::TruncatedSvd,
-            _ => Method::ConjugateGradients,
-        });
-        let needs = |needed: bool, wanted, what| checks::require(!needed || method == wanted, "method", what);
-        needs(needs_landweber, Method::Landweber, "Landweber for bounds or a learning rate")?;
-        needs(needs_svd, Method::TruncatedSvd, "truncated SVD for GCV or a second step")?;
-        needs(self.interpolates, Method::ConjugateGradients, "conjugate gradients to interpolate")?;
-        let takes_start = self.start.is_none() || method != Method::TruncatedSvd;
-        checks::require(takes_start, "start value", "left out for truncated SVD")?;
-
-        let is_discrepancy = self.named_rule() == Some(Rule::Discrepancy);
-        let requirement = "discrepancy for a threshold, a safety factor, interpolation or a second step";
-        checks::require(is_discrepancy || !self.sets_discrepancy(), "rule", requirement)?;
-        let knows_noise = self.noise_level.or(self.threshold).is_some();
-        checks::require(knows_noise || !is_discrepancy, "noise level", "given for the discrepancy rule")?;
-        self.noise_level.map(|level| checks::non_negative("noise level", level)).transpose()?;
-        Ok(method)
     }
 }

@@ -74,6 +74,12 @@ pub enum Note {
     },
     /// Most of the response is taken for noise.
     MostlyNoise,
+    /// The noise is not that of counts, and the stop allows for that.
+    #[non_exhaustive]
+    NotCounts {
+        /// Its variance over its mean, unless it is correlated.
+        dispersion: Option<f64>,
+    },
 }
 
 impl Note {
@@ -104,6 +110,7 @@ impl Note {
             Self::NeverWhite => ("never_white", false),
             Self::ExactFit { .. } => ("exact_fit", false),
             Self::MostlyNoise => ("mostly_noise", true),
+            Self::NotCounts { .. } => ("not_counts", false),
         }
     }
 }
@@ -182,6 +189,14 @@ impl fmt::Display for Note {
                 "no noise was seen, so the response is fitted exactly; any that it holds is magnified about {} times",
                 Short(magnification)
             ),
+            Self::NotCounts { dispersion: Some(dispersion) } => write!(
+                f,
+                "the noise's variance is about {} times its mean, where counts have 1; the stop allows for that",
+                Short(dispersion)
+            ),
+            Self::NotCounts { dispersion: None } => {
+                f.write_str("the noise is correlated, which that of counts is not; the stop allows for that")
+            }
             Self::MostlyNoise => f.write_str("most of the response is taken for noise, so the estimate says little"),
         }
     }

@@ -1,13 +1,14 @@
 //! The set-up that several responses share: the operator, the method and the ends.
 
-use alloc::{vec, vec::Vec};
+use alloc::{borrow::Cow, vec, vec::Vec};
 use core::fmt;
 
 use super::ends::{self, Misfit};
 use super::engine::{Design, Engine};
 use super::policy::Job;
+use super::recast::Recast;
 use super::trace::Observer;
-use super::{Ends, Method, Note, Solution, Solve, kernel};
+use super::{Ends, Method, Note, Solution, Solve, kernel, start};
 use crate::backends::{Convolution, Window};
 use crate::kernels::threads;
 use crate::support::allocation::allocate;
@@ -33,6 +34,8 @@ pub struct Plan<'a, T> {
     settings: &'a Solve<T>,
     operator: Operator<'a, T>,
     responses: Vec<&'a [T]>,
+    /// The shape of the unknowns, with those beyond open ends.
+    shape: Vec<usize>,
     method: Method,
     ends: Option<Ends>,
     notes: Vec<Note>,
@@ -40,7 +43,7 @@ pub struct Plan<'a, T> {
 
 #[allow(clippy::large_enum_variant, reason = "a plan has just one")]
 enum Operator<'a, T> {
-    Design(Design<'a, T>),
+    Design(&'a (dyn Backend<Scalar = T> + Sync)),
     Blur(Convolution<T, &'a [T]>),
 }
 
@@ -55,7 +58,8 @@ impl<T: Scalar> Solve<T> {
         responses: &[&'a [T]],
     ) -> Result<Plan<'a, T>, Error> {
         checks::require(self.ends.is_none_or(|ends| ends == Ends::Auto), "ends", "left out for a design")?;
-        Plan::new(self, Operator::Design(design), responses)
+        let shape = self.shape.clone().unwrap_or_else(|| vec![design.cols()]);
+        Plan::new(self, Operator::Design(design), shape, responses)
     }
 
     /// Sets [`deconvolve_image`](Self::deconvolve_image) up for several responses of one shape, which all get
@@ -105,12 +109,13 @@ impl<T: Scalar> Solve<T> {
             return Err(Error::Zero { input: Input::Kernel });
         }
         checks::require(!kernel.is_empty(), "kernel", "at least one value long")?;
-        responses.iter().try_for_each(|response| checks::response(response, count(shape)))?;
+        let signals = self.signals(responses, count(shape))?;
+        let signals = Vec::from_iter(signals.iter().map(|signal| &**signal));
 
         let mut notes = Vec::new();
         notes.extend(kernel::off_centre(kernel, kernel_shape).filter(|_| self.window == Window::Same));
         let ends = if matches!(self.window, Window::Same | Window::Causal) {
-            let misfit = || ends::of_zero_ends((kernel, kernel_shape), self.window, responses, shape);
+            let misfit = || ends::of_zero_ends((kernel, kernel_shape), self.window, &signals, shape);
             Some(self.choose_ends(misfit, &mut notes)?)
         } else {
             checks::require(
@@ -127,13 +132,34 @@ impl<T: Scalar> Solve<T> {
             self.window,
             ends == Some(Ends::Open),
         )?;
-        let mut plan = Plan::new(self, Operator::Blur(blur), responses)?;
+        let reach = |taps: usize| if ends == Some(Ends::Open) { taps - 1 } else { 0 };
+        let axes = <[usize; 3]>::from(unknowns).into_iter().zip(<[usize; 3]>::from(kernel_shape));
+        let unknowns = axes.map(|(len, taps)| len + reach(taps)).collect();
+        let mut plan = Plan::new(self, Operator::Blur(blur), unknowns, responses)?;
         notes.extend(
             (plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD)
                 .then_some(Note::SlowMethod),
         );
         (plan.ends, plan.notes) = (ends, notes);
         Ok(plan)
+    }
+
+    /// The responses of `rows` values, checked, without their background and the rows that are left out.
+    fn signals<'a>(&self, responses: &[&'a [T]], rows: usize) -> Result<Vec<Cow<'a, [T]>>, Error> {
+        self.check_levels(responses, rows)?;
+        let background = self.background.map(|background| checks::non_negative("background", background));
+        let background = background.transpose()?.filter(|&background| background > T::ZERO);
+        let signal = |(channel, &response): (usize, &&'a [T])| {
+            let levels = self.levels_of(channel, rows);
+            let mut signal =
+                levels.map_or(Cow::Borrowed(response), |levels| start::patched(response, levels).into());
+            checks::response(&signal, rows)?;
+            if let Some(background) = background {
+                signal.to_mut().iter_mut().for_each(|value| *value = *value - background);
+            }
+            Ok(signal)
+        };
+        responses.iter().enumerate().map(signal).collect()
     }
 
     fn choose_ends(
@@ -163,12 +189,25 @@ impl<T: Scalar> Solve<T> {
 }
 
 impl<'a, T: Scalar> Plan<'a, T> {
-    fn new(settings: &'a Solve<T>, operator: Operator<'a, T>, responses: &[&'a [T]]) -> Result<Self, Error> {
+    fn new(
+        settings: &'a Solve<T>,
+        operator: Operator<'a, T>,
+        shape: Vec<usize>,
+        responses: &[&'a [T]],
+    ) -> Result<Self, Error> {
         let method = settings.choose_method()?;
         checks::require(!responses.is_empty(), "number of responses", "at least 1")?;
-        let plan =
-            Self { settings, operator, responses: responses.to_vec(), method, ends: None, notes: Vec::new() };
+        let plan = Self {
+            settings,
+            operator,
+            responses: responses.to_vec(),
+            shape,
+            method,
+            ends: None,
+            notes: Vec::new(),
+        };
         responses.iter().try_for_each(|response| checks::shape(&plan.design(), response).map(drop))?;
+        settings.check_levels(responses, plan.design().rows())?;
         if let Some(start) = settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
             checks::length(Input::Start, plan.unknowns().saturating_mul(responses.len()), start.len())?;
         }
@@ -184,8 +223,9 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// forms of a linear method's risk then do not hold.
     pub fn chooses_start(&self) -> bool {
         let is_left_to_us = self.settings.is_automatic() && self.settings.start.is_none();
-        self.ends == Some(Ends::Open)
-            || (self.blur().is_some() && is_left_to_us && self.method != Method::TruncatedSvd)
+        let has_own = self.settings.is_smooth || self.method == Method::RichardsonLucy;
+        let is_wanted = self.blur().is_some() && is_left_to_us && self.method != Method::TruncatedSvd;
+        !has_own && (self.ends == Some(Ends::Open) || is_wanted)
     }
 
     /// A solution for each response. With the feature `parallel` they share the threads.
@@ -228,21 +268,20 @@ impl<'a, T: Scalar> Plan<'a, T> {
         channel: usize,
         observer: Observer<'_, T>,
     ) -> Result<Solution<T>, Error> {
-        let (settings, response, start) = (self.settings, self.responses[channel], self.start(channel)?);
-        let engine = self.load(engine, channel, start.as_deref())?;
-        let learning_rate = engine.learning_rate();
-        let job = Job {
-            settings,
-            design: self.design(),
-            blur: self.blur(),
-            response,
-            start: start.as_deref(),
-            observer,
+        let (settings, recast) = (self.settings, self.recast(channel)?);
+        let (response, start) = (&*recast.response, recast.start.as_deref());
+        let (decision, learning_rate) = if settings.recasts() {
+            let job = Job { settings, design: recast.design(), blur: None, response, start, observer };
+            let engine = &mut self.engine(&recast)?;
+            (job.decide(engine)?, engine.learning_rate())
+        } else {
+            let job = Job { settings, design: self.design(), blur: self.blur(), response, start, observer };
+            let engine = self.load(engine, channel, start)?;
+            (job.decide(engine)?, engine.learning_rate())
         };
-        let decision = job.decide(engine)?;
         let trace = decision.trace;
         Ok(Solution {
-            estimate: self.crop(trace.estimate),
+            estimate: self.crop(recast.restore(trace.estimate)?),
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
@@ -253,6 +292,21 @@ impl<'a, T: Scalar> Plan<'a, T> {
             learning_rate,
             notes: [&self.notes[..], &decision.notes].concat(),
         })
+    }
+
+    fn recast(&self, channel: usize) -> Result<Recast<'_, T>, Error> {
+        let (design, smooth) = (self.design(), self.settings.is_smooth.then_some(&self.shape[..]));
+        let levels = self.settings.levels_of(channel, design.rows());
+        Recast::new(design, self.responses[channel], self.start(channel)?, levels, smooth)
+    }
+
+    /// An engine for this response alone.
+    fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Engine<'r, T>, Error> {
+        let mut engine = Engine::new(self.method, self.settings, recast.design(), &recast.response)?;
+        if let Some(start) = &recast.start {
+            engine.load(recast.design(), &recast.response, Some(start))?;
+        }
+        Ok(engine)
     }
 
     fn load<'p, 'e>(
@@ -280,16 +334,16 @@ impl<'a, T: Scalar> Plan<'a, T> {
         if given.is_none() && !self.chooses_start() {
             return Ok(None);
         }
-        let mut start = allocate(T::ZERO, blur.cols())?;
-        match given {
-            Some(given) => blur.pad(given, &mut start),
-            None => blur.start(
-                self.responses[channel],
-                &mut start,
-                &mut allocate(T::ZERO, blur.rows() + blur.cols())?,
-            )?,
-        }
-        Ok(Some(start))
+        let response = self.responses[channel];
+        Ok(Some(match (given, settings.levels_of(channel, response.len())) {
+            (Some(given), _) => {
+                let mut start = allocate(T::ZERO, blur.cols())?;
+                blur.pad(given, &mut start);
+                start
+            }
+            (None, Some(levels)) => start::weighted_means(blur, response, levels)?,
+            (None, None) => start::local_means(blur, response)?,
+        }))
     }
 
     fn design(&self) -> Design<'_, T> {
@@ -333,8 +387,9 @@ impl<'a, T: Scalar> Plan<'a, T> {
         let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
         let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
         let design = closed.as_ref().map_or(self.design(), |closed| closed);
-        let start = self.start(channel)?;
-        self.load(&mut None, channel, start.as_deref())?.error_paths(design, self.blur(), truth, iterations)
+        let recast = self.recast(channel)?;
+        let finish = |estimate| Ok(self.crop(recast.restore(estimate)?));
+        self.engine(&recast)?.error_paths(design, &finish, truth, iterations)
     }
 }
 

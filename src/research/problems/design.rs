@@ -118,6 +118,14 @@ impl Backend for Design {
         self.inner().scratch_len()
     }
 
+    fn check_non_negative(&self) -> Result<(), crate::Error> {
+        self.inner().check_non_negative()
+    }
+
+    fn scales_rows(&self) -> bool {
+        self.inner().scales_rows()
+    }
+
     fn diagonal(&self) -> Option<&[f64]> {
         self.inner().diagonal()
     }

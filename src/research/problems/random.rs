@@ -31,6 +31,15 @@ impl Stream {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    /// Poisson counts of the size `unit`, whose expectation is `signal`. Where that is not positive they are zero.
+    #[cfg(feature = "studies")]
+    pub(crate) fn count(&mut self, signal: &[f64], unit: f64) -> Vec<f64> {
+        let draw = |&mean: &f64| {
+            rand_distr::Poisson::new(mean / unit).map_or(mean.max(0.0), |law| unit * law.sample(&mut self.0))
+        };
+        signal.iter().map(draw).collect()
+    }
+
     /// `signal` with Gaussian noise of standard deviation `level` added.
     pub(crate) fn perturb(&mut self, signal: &[f64], level: f64) -> Vec<f64> {
         signal.iter().map(|value| value + level * self.normal()).collect()

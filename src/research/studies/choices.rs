@@ -21,6 +21,11 @@ pub enum Method {
     Tree,
     /// The same, grown best-first.
     BestFirstTree,
+    /// [`Accelerated`](crate::Accelerated), against the empirical oracle. It is kept at or above zero if the truth is.
+    Accelerated,
+    /// [`RichardsonLucy`](crate::RichardsonLucy), against the empirical oracle. Its response is Poisson counts, in
+    /// the unit that gives the noise its level on average.
+    RichardsonLucy,
 }
 
 impl Method {
@@ -33,6 +38,8 @@ impl Method {
         Self::Boosting,
         Self::Tree,
         Self::BestFirstTree,
+        Self::Accelerated,
+        Self::RichardsonLucy,
     ];
 
     /// The name on the command line, such as `tsvd`.
@@ -45,12 +52,14 @@ impl Method {
             Self::Boosting => "boost",
             Self::Tree => "tree",
             Self::BestFirstTree => "best-first-tree",
+            Self::Accelerated => "accelerated",
+            Self::RichardsonLucy => "rl",
         }
     }
 
     /// Whether it solves inverse problems, and not regressions.
     pub fn is_inverse(self) -> bool {
-        matches!(self, Self::TruncatedSvd | Self::Landweber | Self::ConjugateGradients)
+        !(self.is_tree() || matches!(self, Self::Omp | Self::Boosting))
     }
 
     pub(super) fn is_tree(self) -> bool {

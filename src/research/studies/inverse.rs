@@ -3,6 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::{Method, Row, Score, Settings, Stopping, runner};
+use crate::noise::statistics::mean;
 use crate::problems::Stream;
 use crate::solve::{self, Engine, Job, Rule, Solve};
 use crate::support::{checks, diagnosis};
@@ -36,8 +37,8 @@ pub(super) fn run(
     let experiment = Experiment { settings, design, truth, signal, job };
     let (mut all, mut shared) = (Vec::new(), None);
     for &method in &settings.methods {
-        if method == Method::ConjugateGradients {
-            all.extend(experiment.conjugate_gradients()?);
+        if !matches!(method, Method::TruncatedSvd | Method::Landweber) {
+            all.extend(experiment.nonlinear(method)?);
             continue;
         }
         let svd: &Svd = match &mut shared {
@@ -59,15 +60,31 @@ fn named(method: Method) -> solve::Method {
     match method {
         Method::TruncatedSvd => solve::Method::TruncatedSvd,
         Method::Landweber => solve::Method::Landweber,
+        Method::Accelerated => solve::Method::Accelerated,
+        Method::RichardsonLucy => solve::Method::RichardsonLucy,
         _ => solve::Method::ConjugateGradients,
     }
 }
 
 impl Experiment<'_> {
+    /// What the front door is told under any rule.
+    fn set_up(&self, method: Method) -> Solve<f64> {
+        let is_bounded = method == Method::Accelerated && self.truth.iter().all(|&value| value >= 0.0);
+        Solve::new().method(named(method)).bounds(is_bounded.then_some(0.0), None)
+    }
+
+    fn response(&self, method: Method, run: usize) -> Vec<f64> {
+        let (mut stream, level) = (Stream::of_run(self.job.seed, run as u64), self.settings.noise_level);
+        match method {
+            Method::RichardsonLucy => stream.count(&self.signal, level * level / mean(&self.signal)),
+            _ => stream.perturb(&self.signal, level),
+        }
+    }
+
     /// What the front door is told under a rule.
     fn settings_for(&self, method: Method, rule: Stopping) -> Solve<f64> {
         let Settings { noise_level, threshold, max_iterations, .. } = *self.settings;
-        let blind = Solve::new().method(named(method)).max_iterations(max_iterations);
+        let blind = self.set_up(method).max_iterations(max_iterations);
         let told = blind.clone().noise_level(noise_level);
         let discrepancy = threshold.into_iter().fold(told.clone().rule(Rule::Discrepancy), Solve::threshold);
         match rule {
@@ -89,8 +106,7 @@ impl Experiment<'_> {
         run: usize,
         visit: impl Fn(Stopping, Outcome<f64>, &[f64]) -> Result<R, Error>,
     ) -> Result<Vec<R>, Error> {
-        let response =
-            &Stream::of_run(self.job.seed, run as u64).perturb(&self.signal, self.settings.noise_level);
+        let response = &self.response(method, run);
         engine.load(self.design, response, None)?;
         let stop = |rule| {
             let settings = &self.settings_for(method, rule);
@@ -137,12 +153,14 @@ impl Experiment<'_> {
         })
     }
 
-    fn conjugate_gradients(&self) -> Result<Vec<Row>, Error> {
-        let method = Method::ConjugateGradients;
-        let new = || Engine::new(named(method), &Solve::new(), self.design, &self.signal);
+    fn nonlinear(&self, method: Method) -> Result<Vec<Row>, Error> {
+        if method == Method::RichardsonLucy {
+            checks::non_negative_entries(Input::Truth, self.truth)?;
+        }
+        let new = || Engine::new(named(method), &self.set_up(method), self.design, &self.response(method, 0));
         self.job.rows(new, |engine, run| {
             let stopped = self.stop_all((method, engine), run, |rule, outcome, _| Ok((rule, outcome)))?;
-            let paths = engine.error_paths(self.design, None, self.truth, self.settings.horizon(&stopped))?;
+            let paths = engine.error_paths(self.design, &Ok, self.truth, self.settings.horizon(&stopped))?;
             let row = |(rule, outcome): (Stopping, Outcome<f64>)| {
                 let [weak, strong] = paths
                     .each_ref()

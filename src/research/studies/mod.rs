@@ -74,7 +74,7 @@ impl<'a> Study<'a> {
         Self::new(Data::Problem(problem, size), problem.family(), problem.default_noise_level())
     }
 
-    /// Your own inverse problem `y = A f + δ ε`, for the three inverse methods. Truncated SVD and Landweber
+    /// Your own inverse problem `y = A f + δ ε`, for the inverse methods. Truncated SVD and Landweber
     /// need the design's full [`Svd`](crate::theory::Svd).
     pub fn of_inverse_problem(
         design: &'a (impl Backend<Scalar = f64> + Sync),
@@ -223,7 +223,7 @@ impl Settings {
         checks::positive("noise level", self.noise_level)?;
         let suited = !methods.is_empty() && methods.iter().all(|method| method.is_inverse() == inverse);
         let kinds = if inverse {
-            "tsvd, landweber or cg for an inverse problem"
+            "tsvd, landweber, cg, accelerated or rl for an inverse problem"
         } else {
             "omp, boost or a tree for a regression"
         };

@@ -47,6 +47,12 @@ impl<T: Real> Advice<'_, T> {
             () => "try --rule auto",
         };
         Some(match note {
+            Note::NoiseLevelInDoubt { .. } | Note::NoiseLevelCorrected { .. }
+                if args.noise_levels.is_some() =>
+            {
+                "these are in units of --noise-levels, so check their scale".into()
+            }
+            Note::MostlyNoise if args.is_for_counts() => "--iterations takes steps all the same".into(),
             Note::EndsOpened => "--ends zero keeps the zeros".into(),
             Note::ZeroEndsMisfit => "pass --ends open".into(),
             Note::KernelOffCentre { is_wrapped: true, .. } => "centre it, as numpy.fft.fftshift does".into(),

@@ -30,6 +30,10 @@ pub enum Method {
     Landweber,
     /// Conjugate gradients: the fastest
     Cg,
+    /// Projected gradients with momentum: the fast way to keep to bounds
+    Accelerated,
+    /// Richardson-Lucy, for counts
+    Rl,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
@@ -70,6 +74,8 @@ impl From<solve::Method> for Method {
         match method {
             solve::Method::TruncatedSvd => Self::Tsvd,
             solve::Method::Landweber => Self::Landweber,
+            solve::Method::Accelerated => Self::Accelerated,
+            solve::Method::RichardsonLucy => Self::Rl,
             _ => Self::Cg,
         }
     }
@@ -114,7 +120,7 @@ pub struct Args {
     #[arg(long, value_enum)]
     pub(super) method: Option<Method>,
 
-    /// The start value of landweber or cg [default: zero, or for a kernel the response's local means]
+    /// The start value of landweber, accelerated or cg [default: zero, or for a kernel the response's local means]
     #[arg(long, value_name = "FILE")]
     pub(super) initial: Option<PathBuf>,
 
@@ -122,17 +128,21 @@ pub struct Args {
     #[arg(long, value_name = "OMEGA", value_parser = positive, allow_hyphen_values = true)]
     pub(super) learning_rate: Option<f64>,
 
-    /// Keep Landweber's estimate at or above zero
+    /// Keep the estimate at or above zero
     #[arg(long, conflicts_with = "lower")]
     nonnegative: bool,
 
-    /// Keep Landweber's estimate at or above this
+    /// Keep the estimate at or above this
     #[arg(long, value_name = "BOUND", value_parser = finite, allow_hyphen_values = true)]
     lower: Option<f64>,
 
-    /// Keep Landweber's estimate at or below this
+    /// Keep the estimate at or below this
     #[arg(long, value_name = "BOUND", value_parser = finite, allow_hyphen_values = true)]
     upper: Option<f64>,
+
+    /// The solution is smooth, as a derivative or a temperature is; this harms peaks and edges
+    #[arg(long, conflicts_with_all = ["nonnegative", "lower", "upper"])]
+    pub(super) smooth: bool,
 
     /// The matrix A: delimited text, .npy or Matrix Market
     #[arg(long, value_name = "FILE", requires = "response", help_heading = INPUT)]
@@ -154,6 +164,14 @@ pub struct Args {
     /// The observations y: a signal, a table of signals, or an image (also PNG, TIFF or JPEG)
     #[arg(long, value_name = "FILE", help_heading = INPUT)]
     pub(super) response: Option<PathBuf>,
+
+    /// The response is Poisson counts, as of photons; this chooses --method rl
+    #[arg(long, conflicts_with_all = ["noise_level", "problem"], help_heading = INPUT)]
+    counts: bool,
+
+    /// The counts that each observation expects without any signal (rl)
+    #[arg(long, value_name = "B", value_parser = non_negative, allow_hyphen_values = true, help_heading = INPUT)]
+    pub(super) background: Option<f64>,
 
     /// The true f, to report errors and oracles
     #[arg(long, value_name = "FILE", help_heading = INPUT)]
@@ -182,6 +200,10 @@ pub struct Args {
     #[arg(long, value_name = "DELTA", value_parser = non_negative, allow_hyphen_values = true, help_heading = STOPPING)]
     pub(super) noise_level: Option<f64>,
 
+    /// The same for each observation, laid out as the response is; inf leaves one out
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["noise_level", "problem"], help_heading = STOPPING)]
+    pub(super) noise_levels: Option<PathBuf>,
+
     /// Stop when the residual's sum of squares falls to this [default: rows * DELTA^2]
     #[arg(long, value_name = "KAPPA", value_parser = non_negative, allow_hyphen_values = true, help_heading = STOPPING)]
     pub(super) threshold: Option<f64>,
@@ -191,7 +213,7 @@ pub struct Args {
     pub(super) iterations: Option<usize>,
 
     /// The stopping rule [default: discrepancy if the noise is known; else auto, or under --method gcv for
-    /// tsvd and periodogram for the others]
+    /// tsvd and periodogram for landweber and cg]
     #[arg(long, value_enum, help_heading = STOPPING)]
     pub(super) rule: Option<RuleName>,
 
@@ -227,6 +249,8 @@ impl Args {
             Method::Tsvd => solve::Method::TruncatedSvd,
             Method::Landweber => solve::Method::Landweber,
             Method::Cg => solve::Method::ConjugateGradients,
+            Method::Accelerated => solve::Method::Accelerated,
+            Method::Rl => solve::Method::RichardsonLucy,
         });
         let rule = self.iterations.map(solve::Rule::Iterations).or(self.rule.map(|rule| match rule {
             RuleName::Discrepancy => solve::Rule::Discrepancy,
@@ -252,6 +276,9 @@ impl Args {
         solve = set(solve, self.safety_factor.map(T::from_f64), Solve::safety_factor);
         solve = set(solve, self.learning_rate.map(T::from_f64), Solve::learning_rate);
         solve = set(solve, self.options.max_iterations, Solve::max_iterations);
+        solve = set(solve, self.background.map(T::from_f64), Solve::background);
+        solve = if self.counts { solve.counts() } else { solve };
+        solve = if self.smooth { solve.smooth() } else { solve };
         solve = if self.interpolate { solve.interpolate() } else { solve };
         if self.two_step { solve.two_step() } else { solve }
     }
@@ -263,6 +290,7 @@ impl Args {
             (_, Some(rule)) => rule,
             _ if self.knows_noise() => RuleName::Discrepancy,
             _ if self.method == Some(Method::Tsvd) => RuleName::Gcv,
+            _ if matches!(self.method, Some(Method::Accelerated | Method::Rl)) => RuleName::Auto,
             _ => RuleName::Periodogram,
         }
     }
@@ -276,8 +304,12 @@ impl Args {
             || self.rule.is_some_and(|rule| rule != RuleName::Auto)
     }
 
+    pub(super) fn is_for_counts(&self) -> bool {
+        self.counts || self.background.is_some() || self.method == Some(Method::Rl)
+    }
+
     fn knows_noise(&self) -> bool {
-        self.noise_level.is_some() || self.threshold.is_some() || self.problem.is_some()
+        self.noise_level.or(self.threshold).is_some() || self.noise_levels.is_some() || self.problem.is_some()
     }
 
     /// The lower and the upper bound.
@@ -306,7 +338,8 @@ impl Args {
             self.problem.is_some_and(|problem| problem.family() != Family::Inverse),
             "--problem names a regression: write it with `earlystop problem`, and use `earlystop fit`",
         )?;
-        let inputs = [&self.design, &self.kernel, &self.response, &self.truth, &self.initial];
+        let inputs =
+            [&self.design, &self.kernel, &self.response, &self.truth, &self.initial, &self.noise_levels];
         self.options.check_destinations(&None, &Vec::from_iter(inputs.into_iter().flatten()))
     }
 
@@ -325,13 +358,25 @@ impl Args {
             "--learning-rate is for --method landweber",
         )?;
         only_for(
-            Method::Landweber,
-            lower.or(upper).is_some(),
-            "--nonnegative, --lower and --upper are for --method landweber",
+            Method::Rl,
+            self.counts || self.background.is_some(),
+            "--counts and --background are for --method rl",
+        )?;
+        let keeps_bounds = match needed {
+            None | Some(Method::Landweber | Method::Accelerated) => true,
+            Some(method) => method == Method::Rl && [lower, upper] == [Some(0.0), None],
+        };
+        refuse_if(
+            lower.or(upper).is_some() && !keeps_bounds,
+            "--nonnegative, --lower and --upper are for --method landweber and accelerated",
         )?;
         refuse_if(
-            needed == Some(Method::Tsvd) && self.initial.is_some(),
-            "--initial is for --method landweber and cg",
+            matches!(needed, Some(Method::Tsvd | Method::Rl)) && self.initial.is_some(),
+            "--initial is for --method landweber and cg, and for accelerated",
+        )?;
+        refuse_if(
+            needed == Some(Method::Rl) && (self.smooth || self.noise_levels.is_some()),
+            "--smooth and --noise-levels are not for counts or --method rl",
         )?;
         refuse_if(
             lower.zip(upper).is_some_and(|(lower, upper)| lower > upper),

@@ -12,7 +12,7 @@ use super::{
     inputs::{Channel, Inputs, Operator},
 };
 use crate::{
-    commands::{progress::ProgressLine, run::Run},
+    commands::{progress::ProgressLine, run::Run, summary::short},
     error::{Error, Result},
     oracles::{Comparison, Stopped, Theory},
     precision::{Real, widen},
@@ -45,8 +45,15 @@ pub fn solve<T: Real>(
     if !starts.is_empty() {
         settings = settings.start(starts.concat());
     }
+    if let Some(path) = &args.noise_levels {
+        settings = settings.noise_levels(super::levels::read(args, path, inputs, remarks)?);
+    }
+    if let (Operator::Design(_), (height, width)) = (&inputs.operator, inputs.layout.estimate.shape()) {
+        settings = settings.shape([height, width]);
+    }
     let responses = Vec::from_iter(inputs.channels.iter().map(|channel| &channel.response[..]));
-    let plan = plan(&settings, &inputs.operator, &responses).map_err(|error| explained(args, error))?;
+    let plan =
+        plan(&settings, &inputs.operator, &responses).map_err(|error| explained(args, inputs, error))?;
     let advice = Advice { args, inputs };
     plan.notes().iter().for_each(|note| advice.say(note, "", remarks));
 
@@ -71,7 +78,7 @@ pub fn solve<T: Real>(
             estimate: found.into_estimate(),
         })
     };
-    let solutions = solutions.map_err(|error| explained(args, error))?;
+    let solutions = solutions.map_err(|error| explained(args, inputs, error))?;
     let solutions =
         solutions.into_iter().zip(&inputs.channels).enumerate().map(taken).collect::<Result<Vec<_>>>()?;
     advice.say_all(&solutions, remarks);
@@ -95,14 +102,44 @@ fn plan<'a, T: Real>(
 }
 
 /// The library's error, with the flag or file that it is about.
-fn explained(args: &Args, error: earlystop::Error) -> Error {
-    use earlystop::Error::{LearningRate, Parameter, Zero};
+fn explained<T: Real>(args: &Args, inputs: &Inputs<'_, T>, error: earlystop::Error) -> Error {
+    use earlystop::Error::{LearningRate, Negative, NegativeEntry, Parameter, Range, Zero};
+    use earlystop::Input;
+    let in_file = |error: Error, path: &Option<std::path::PathBuf>| match path {
+        Some(path) => error.about(crate::input::display_name(path)),
+        None => error,
+    };
     match (error, args.learning_rate, &args.kernel) {
         (LearningRate { .. } | Parameter { name: "learning rate", .. }, Some(rate), _) => {
             Error::from(error).about(format!("--learning-rate {rate}"))
         }
         (Parameter { name: "number of rows", .. }, ..) => {
             Error::arguments(format!("{error}; pass --noise-level, --threshold, --iterations or --rule auto"))
+        }
+        (Negative { input: Input::Response, .. }, ..) => {
+            let Some((place, value)) = super::places::of_negative_count(inputs) else { return error.into() };
+            let remedy = "if a background was subtracted, add it again and pass --background";
+            in_file(
+                Error::data(format!("{place}: the count {} is negative; {remedy}", short(value))),
+                &args.response,
+            )
+        }
+        (Negative { input: Input::Kernel, index }, ..) => {
+            let message = format!(
+                "value {} is negative, which counts do not allow; set such values to zero",
+                index + 1
+            );
+            in_file(Error::data(message), &args.kernel)
+        }
+        (NegativeEntry { row, col }, ..) => {
+            let (row, column) = (row + 1, col + 1);
+            in_file(
+                Error::data(format!("row {row}, column {column} is negative, which counts do not allow")),
+                &args.design,
+            )
+        }
+        (Parameter { name: "noise levels", .. } | Range { input: Input::NoiseLevels }, ..) => {
+            in_file(Error::data(error), &args.noise_levels)
         }
         (Zero { .. }, _, Some(kernel)) => Error::from(error).about(crate::input::display_name(kernel)),
         _ => error.into(),
@@ -142,6 +179,7 @@ impl<T: Real> Judge<'_, T> {
         let start = channel.start.as_deref().map(widen);
         let theory = match (found.method(), found.learning_rate()) {
             _ if self.plan.chooses_start() || args.bounds().iter().any(Option::is_some) => Theory::Nonlinear,
+            _ if args.smooth || args.noise_levels.is_some() => Theory::Nonlinear,
             (Method::TruncatedSvd, _) => Theory::TruncatedSvd,
             (_, Some(rate)) => Theory::Landweber { learning_rate: rate.to_f64(), start: start.as_deref() },
             _ => Theory::Nonlinear,

@@ -3,7 +3,9 @@
 mod advice;
 mod args;
 mod inputs;
+mod levels;
 mod methods;
+mod places;
 mod report;
 
 pub use args::Args;

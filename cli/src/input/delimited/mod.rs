@@ -161,6 +161,9 @@ impl Body<'_> {
                     value
                 }
                 other => {
+                    if other == Cell::Infinite && !bytes.starts_with(b"-") {
+                        self.table.infinite.push(self.table.cells.values.len());
+                    }
                     let sighting = || Sighting::new(row, &decode(bytes));
                     let flaws = self.table.flaws.entry(column).or_default();
                     flaws.add(other == Cell::Text, sighting);

@@ -114,7 +114,7 @@ impl Layout {
     }
 
     /// The channels of `planes` that have this `form`.
-    pub(super) fn channels<T: Copy>(&self, planes: Vec<Vec<T>>, form: &Form) -> Vec<Vec<T>> {
+    pub fn channels<T: Copy>(&self, planes: Vec<Vec<T>>, form: &Form) -> Vec<Vec<T>> {
         match (self.lines, form) {
             (Some(lines), _) => lines.split(&planes, form.shape()),
             (None, &Form::Volume((_, height, width))) if self.by_slices => {

@@ -97,6 +97,7 @@ impl<T: Real> Report<'_, T> {
             let threshold = residual / safety_factor.powi(2);
             match self.args.threshold {
                 Some(_) => ("--threshold", threshold),
+                None if self.args.noise_levels.is_some() => ("--threshold", threshold),
                 None => ("--noise-level", (threshold / channel.response.len() as f64).sqrt()),
             }
         })

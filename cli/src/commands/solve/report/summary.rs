@@ -29,10 +29,15 @@ impl<T: Real> Report<'_, T> {
         if let Some(level) =
             self.noise_level().filter(|_| self.telling().rule == earlystop::solve::Rule::Auto)
         {
+            let unit = if self.args.noise_levels.is_some() { " times the levels given" } else { "" };
             line(
                 out,
                 "noise",
-                if level == 0.0 { "none seen".into() } else { format!("about {}", significant(level, 3)) },
+                if level == 0.0 {
+                    "none seen".into()
+                } else {
+                    format!("about {}{unit}", significant(level, 3))
+                },
             )?;
         }
         for (channel, solution) in self.channels().take(LISTED) {
@@ -60,11 +65,16 @@ impl<T: Real> Report<'_, T> {
             Method::Tsvd => "truncated SVD",
             Method::Landweber => "Landweber",
             Method::Cg => "conjugate gradients",
+            Method::Accelerated => "projected gradients with momentum",
+            Method::Rl => "Richardson-Lucy",
         };
         let [lower, upper] = self.args.bounds();
         let details = [
             Some(name.to_owned()),
             self.solutions[0].learning_rate.map(|rate| format!("learning rate {}", short(rate))),
+            self.args.background.map(|background| format!("background {}", short(background))),
+            self.args.noise_levels.as_ref().map(|_| "rows weighted".to_owned()),
+            self.args.smooth.then(|| "smooth".to_owned()),
             lower.map(|bound| format!("at least {}", short(bound))),
             upper.map(|bound| format!("at most {}", short(bound))),
         ];

@@ -1,0 +1,39 @@
+//! Where a value lies in the user's file, counted from 1.
+
+use super::inputs::{Form, Inputs, Layout};
+use crate::{input::quoted, precision::Real};
+
+/// The place of a value in one column or plane of the response.
+pub fn in_plane(layout: &Layout, plane: usize, index: usize) -> String {
+    let place = match layout.response {
+        Form::Image((_, width)) => format!("row {}, column {}", index / width + 1, index % width + 1),
+        Form::Volume((_, height, width)) => {
+            let line = index / width;
+            format!("slice {}, row {}, column {}", line / height + 1, line % height + 1, index % width + 1)
+        }
+        Form::Signal(..) => format!("value {}", index + 1),
+    };
+    match layout.names.len() {
+        1 => place,
+        _ => format!("{place} of channel {}", quoted(&layout.names[plane])),
+    }
+}
+
+/// The place and the value of the response's first negative entry.
+pub fn of_negative_count<T: Real>(inputs: &Inputs<'_, T>) -> Option<(String, T)> {
+    let planes = inputs.channels.iter().map(|channel| &channel.response[..]).enumerate();
+    let (number, index, value) = planes
+        .filter_map(|(number, values)| {
+            let index = values.iter().position(|&value| value < T::ZERO)?;
+            Some((number, index, values[index]))
+        })
+        .next()?;
+    let place = match inputs.layout.lines {
+        Some(_) => format!("value {} of {}", index + 1, inputs.channels[number].name),
+        None if inputs.layout.by_slices => {
+            in_plane(&inputs.layout, 0, number * inputs.channels[0].response.len() + index)
+        }
+        None => in_plane(&inputs.layout, number, index),
+    };
+    Some((place, value))
+}

@@ -1,0 +1,76 @@
+//! One response as the methods see it: with its rows weighted, and its unknowns smoothed, if that is asked for.
+
+use alloc::{borrow::Cow, boxed::Box, vec::Vec};
+
+use super::engine::Design;
+use crate::backend::subtract_from;
+use crate::backends::{Smoothed, Weighted};
+use crate::kernels::add_scaled;
+use crate::support::allocation::allocate;
+use crate::support::checks;
+use crate::{Backend, Error, Input, Scalar};
+
+type Boxed<'a, T> = Box<dyn Backend<Scalar = T> + 'a>;
+
+pub(super) struct Recast<'a, T: Scalar> {
+    operator: Operator<'a, T>,
+    pub(super) response: Cow<'a, [T]>,
+    pub(super) start: Option<Vec<T>>,
+}
+
+enum Operator<'a, T> {
+    Direct(Boxed<'a, T>),
+    /// With the start value, to which it adds.
+    Smoothed(Smoothed<Boxed<'a, T>, Vec<T>>, Option<Vec<T>>),
+}
+
+impl<'a, T: Scalar> Recast<'a, T> {
+    /// `smooth` is the shape of the unknowns.
+    pub(super) fn new(
+        design: Design<'a, T>,
+        response: &'a [T],
+        start: Option<Vec<T>>,
+        levels: Option<&[T]>,
+        smooth: Option<&[usize]>,
+    ) -> Result<Self, Error> {
+        let (design, mut response): (Boxed<'a, T>, _) = match levels {
+            Some(levels) => {
+                let design = Weighted::new(design, levels)?;
+                let mut weighted = allocate(T::ZERO, design.rows())?;
+                design.weigh(response, &mut weighted)?;
+                if !weighted.iter().all(|value| value.is_finite()) {
+                    return Err(Error::Range { input: Input::NoiseLevels });
+                }
+                (Box::new(design), Cow::Owned(weighted))
+            }
+            None => (Box::new(design), Cow::Borrowed(response)),
+        };
+        let Some(shape) = smooth else {
+            return Ok(Self { operator: Operator::Direct(design), response, start });
+        };
+        if let Some(start) = &start {
+            checks::vector(Input::Start, start, design.cols())?;
+            let mut left = allocate(T::ZERO, design.rows())?;
+            design.apply(start, &mut left);
+            subtract_from(&response, &mut left);
+            response = Cow::Owned(left);
+        }
+        Ok(Self { operator: Operator::Smoothed(Smoothed::new(design, shape)?, start), response, start: None })
+    }
+
+    pub(super) fn design(&self) -> Design<'_, T> {
+        match &self.operator {
+            Operator::Direct(design) => &**design,
+            Operator::Smoothed(design, _) => design,
+        }
+    }
+
+    /// The unknowns that a method's `estimate` stands for.
+    pub(super) fn restore(&self, estimate: Vec<T>) -> Result<Vec<T>, Error> {
+        let Operator::Smoothed(design, start) = &self.operator else { return Ok(estimate) };
+        let mut unknowns = allocate(T::ZERO, estimate.len())?;
+        design.smooth(&estimate, &mut unknowns)?;
+        start.iter().for_each(|start| add_scaled(T::ONE, start, &mut unknowns));
+        Ok(unknowns)
+    }
+}

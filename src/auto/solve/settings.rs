@@ -1,0 +1,107 @@
+//! What the settings imply, and whether they agree.
+
+use super::{Method, Rule, Solve};
+use crate::support::checks;
+use crate::{Error, Input, Scalar};
+
+impl<T: Scalar> Solve<T> {
+    /// The rule that was named, in so many words or by a setting that only it has.
+    pub(super) fn named_rule(&self) -> Option<Rule> {
+        self.rule.or(self.sets_discrepancy().then_some(Rule::Discrepancy))
+    }
+
+    fn sets_discrepancy(&self) -> bool {
+        self.threshold.or(self.safety_factor).is_some() || self.interpolates || self.takes_second_step
+    }
+
+    pub(super) fn is_automatic(&self) -> bool {
+        let has_no_rule = !self.has_classical_method() && self.named_rule().is_none();
+        self.method.is_none() || self.rule == Some(Rule::Auto) || has_no_rule
+    }
+
+    /// Whether a method is named that has a classical rule for an unknown noise level.
+    pub(super) fn has_classical_method(&self) -> bool {
+        matches!(self.method, Some(Method::TruncatedSvd | Method::Landweber | Method::ConjugateGradients))
+    }
+
+    /// The noise level of the rows, once they are weighted.
+    pub(super) fn level(&self) -> Option<T> {
+        self.noise_level.or(self.noise_levels.as_ref().map(|_| T::ONE))
+    }
+
+    /// The noise levels of one response of so many rows.
+    pub(super) fn levels_of(&self, channel: usize, rows: usize) -> Option<&[T]> {
+        self.noise_levels.as_deref().map(|all| all.chunks(rows).nth(channel).unwrap_or(all))
+    }
+
+    /// Checks the noise levels, and the rows that they keep.
+    pub(super) fn check_levels(&self, responses: &[&[T]], rows: usize) -> Result<(), Error> {
+        let Some(all) = &self.noise_levels else { return Ok(()) };
+        if all.len() != rows.saturating_mul(responses.len()) {
+            checks::length(Input::NoiseLevels, rows, all.len())?;
+        }
+        checks::noise_levels(all)?;
+        for (response, levels) in responses.iter().zip(all.chunks(rows).cycle()) {
+            checks::length(Input::Response, rows, response.len())?;
+            checks::noise_levels(levels)?;
+            let fault =
+                response.iter().zip(levels).position(|(y, level)| level.is_finite() && !y.is_finite());
+            fault.map_or(Ok(()), |index| Err(Error::NotFinite { input: Input::Response, index }))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the methods run on another design than the one that was given.
+    pub(super) fn recasts(&self) -> bool {
+        self.is_smooth || self.noise_levels.is_some()
+    }
+
+    pub(super) fn is_bounded(&self) -> bool {
+        self.bounds.iter().any(Option::is_some)
+    }
+
+    /// The method, once the settings are found to agree.
+    pub(super) fn choose_method(&self) -> Result<Method, Error> {
+        let (needs_landweber, needs_rl) =
+            (self.learning_rate.is_some(), self.counts || self.background.is_some());
+        let needs_svd = self.takes_second_step || self.rule == Some(Rule::Gcv);
+        let method = self.method.unwrap_or(match () {
+            () if needs_rl => Method::RichardsonLucy,
+            () if needs_landweber => Method::Landweber,
+            () if self.is_bounded() => Method::Accelerated,
+            () if needs_svd => Method::TruncatedSvd,
+            () => Method::ConjugateGradients,
+        });
+        let needs = |needed: bool, wanted, what| checks::require(!needed || method == wanted, "method", what);
+        needs(needs_landweber, Method::Landweber, "Landweber for a learning rate")?;
+        needs(needs_rl, Method::RichardsonLucy, "Richardson–Lucy for counts or a background")?;
+        needs(needs_svd, Method::TruncatedSvd, "truncated SVD for GCV or a second step")?;
+        needs(self.interpolates, Method::ConjugateGradients, "conjugate gradients to interpolate")?;
+        self.check_for(method)?;
+
+        let is_discrepancy = self.named_rule() == Some(Rule::Discrepancy);
+        let requirement = "discrepancy for a threshold, a safety factor, interpolation or a second step";
+        checks::require(is_discrepancy || !self.sets_discrepancy(), "rule", requirement)?;
+        let knows_noise = self.level().or(self.threshold).is_some();
+        checks::require(knows_noise || !is_discrepancy, "noise level", "given for the discrepancy rule")?;
+        self.noise_level.map(|level| checks::non_negative("noise level", level)).transpose()?;
+        Ok(method)
+    }
+
+    /// Refuses what `method` cannot do.
+    fn check_for(&self, method: Method) -> Result<(), Error> {
+        let is_rl = method == Method::RichardsonLucy;
+        let keeps_bounds = match method {
+            Method::Landweber | Method::Accelerated => true,
+            _ => !self.is_bounded() || (is_rl && self.bounds == [Some(T::ZERO), None]),
+        };
+        checks::require(keeps_bounds, "method", "Landweber for bounds, with momentum or without")?;
+        let takes_start = self.start.is_none() || !(is_rl || method == Method::TruncatedSvd);
+        checks::require(takes_start, "start value", "left out for truncated SVD and Richardson–Lucy")?;
+        let requirement = "other than Richardson–Lucy for noise levels or a smooth solution";
+        checks::require(!(is_rl && self.recasts()), "method", requirement)?;
+        checks::require(!(self.is_smooth && self.is_bounded()), "bounds", "left out for a smooth solution")?;
+        let has_two = self.noise_level.is_some() && (self.noise_levels.is_some() || self.counts);
+        checks::require(!has_two, "noise level", "left out for counts, or if each row has its own")
+    }
+}
