@@ -210,3 +210,34 @@ fn the_automatic_stops_need_no_heap() {
         assert_eq!(count, 0);
     });
 }
+
+#[test]
+fn counts_momentum_weights_and_smoothing_need_no_heap() {
+    use earlystop::backends::{Smoothed, Weighted};
+    use earlystop::{Accelerated, RichardsonLucy, rules::CountsTwin};
+    let [memory, twin, weights, spare] = &mut [(); 4].map(|()| vec![0.0; 8 * SIZE]);
+    let counts = &Vec::from_iter(numbers(SIZE).iter().map(|value| (100.0 * value * value).round()));
+    let blur = Convolution::new(&counts[..SIZE - 1], SIZE).unwrap();
+    alone(|| {
+        let count = allocations(|| {
+            let mut rl = RichardsonLucy::with_workspace(&blur, counts, &mut memory[..]).unwrap();
+            exercise(&mut rl, counts, CountsTwin::with_workspace(SIZE, SIZE, &mut twin[..]).unwrap());
+        });
+        assert_eq!(count, 0);
+    });
+    let buffers = std::sync::Mutex::new([memory, weights, spare]);
+    each_design(|design, y| {
+        let [memory, weights, spare] = &mut *buffers.lock().unwrap();
+        let count = allocations(|| {
+            let weighted = Weighted::with_workspace(design, &[0.5; SIZE], &mut weights[..]).unwrap();
+            let smoothed = Smoothed::with_workspace(&weighted, &[15, 20], &mut spare[..]).unwrap();
+            let design: &dyn Backend<Scalar = f32> = &smoothed;
+            exercise(
+                &mut Accelerated::with_workspace(design, y, &mut memory[..]).unwrap(),
+                y,
+                Iterations::new(3),
+            );
+        });
+        assert_eq!(count, 0);
+    });
+}

@@ -47,27 +47,29 @@ impl<T: Scalar> Trial<T> {
 
 /// Every method on problems of any shape: plain, of falling column lengths, full of ties, and of low rank.
 fn trials<T: Scalar>() -> impl Iterator<Item = Trial<T>> {
-    let trial = |seed: u64, method| {
+    let trial = |seed: u64, method: Method| {
         let mut random = Random(seed);
         let (rows, cols) = (1 + random.below(45), 1 + random.below(35));
         let (left, right) = (random.matrix(rows, 3), random.matrix(cols, 3));
-        let a = Matrix::from_fn(rows, cols, |i, j| match seed % 4 {
+        let mut a = Matrix::from_fn(rows, cols, |i, j| match seed % 4 {
             0 => random.number(),
             1 => random.number() * 0.5_f64.powi(j as i32),
             2 => random.below(3) as f64,
             _ => dot(left.row(i), right.row(j)),
         });
-        let (design, y) = (a.dense(), random.vector(rows));
+        a.values = method.admit(a.values);
+        let (design, y) = (a.dense(), method.admit(random.vector(rows)));
         let name = format!("{method:?}, seed {seed}, {rows} × {cols}");
         Trial { method, a, design, y, random, name }
     };
-    (0..24).flat_map(move |seed| Method::all().map(move |method| trial(seed, method)))
+    (0..24).flat_map(move |seed| Method::all().chain(Method::UNEVEN).map(move |method| trial(seed, method)))
 }
 
 fn residuals_never_rise_and_are_the_recomputed_ones<T: Scalar>() {
     for trial in trials::<T>() {
         let states = trial.path(150);
-        assert!(states.is_sorted_by(|a, b| a.residual >= b.residual), "{}", trial.name);
+        let falls = states.is_sorted_by(|a, b| a.residual >= b.residual);
+        assert!(falls || Method::UNEVEN.contains(&trial.method), "{}", trial.name);
         states.iter().for_each(|state| trial.assert_residual_is_true(state));
     }
 }
@@ -166,7 +168,7 @@ fn rewinding_and_resuming_retrace_the_path<T: Scalar>() {
 }
 
 fn rewinding_to_nowhere_is_refused<T: Scalar>() {
-    for trial in trials::<T>().take(7) {
+    for trial in trials::<T>().take(9) {
         let mut run = trial.start();
         assert!(run.until_step(2).reached());
         let (before, half) = (run.state(), |m| Position::new(m, number(0.5)).unwrap());
@@ -185,7 +187,7 @@ fn a_reused_workspace_equals_a_fresh_one<T: Scalar>() {
             };
             let mut reused = start(&trial.y);
             for steps in [1, 40, 0, 3, 40] {
-                let y = scaled(&trial.random.vector(rows), (1 + steps) as f64);
+                let y = method.admit(scaled(&trial.random.vector(rows), (1 + steps) as f64));
                 reused.again(&y).unwrap();
                 assert!(path(&mut *reused, steps) == path(&mut *start(&y), steps), "{}", trial.name);
             }
@@ -225,6 +227,7 @@ fn a_clone_goes_on_alone<T: Scalar>() {
     check(TruncatedSvd::new(operator, &y));
     check(Landweber::new(operator, &y));
     check(ConjugateGradients::new(operator, &y));
+    check(earlystop::Accelerated::new(operator, &y));
     check(Omp::new(columns, &y));
     check(Boosting::new(columns, &y));
     check(Tree::new(columns, &y));

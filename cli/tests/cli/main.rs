@@ -9,6 +9,7 @@ mod fit;
 mod images;
 mod limited_memory;
 mod manual;
+mod methods;
 mod models;
 mod picture_files;
 mod plots;

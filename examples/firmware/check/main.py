@@ -45,6 +45,8 @@ METHODS = {
 BOUNDED = "--learning-rate 1.5 --nonnegative --safety-factor 1.1"
 OTHER_STOPS = {
     "bounded-landweber": ("sensor", f"--method landweber --noise-level 0.05 {BOUNDED}"),
+    "accelerated": ("sensor", "--noise-level 0.05 --nonnegative --safety-factor 1.1"),
+    "smooth-cg": ("sensor", "--smooth --iterations 3"),
     "periodogram-cg": ("sensor", "--method cg --rule periodogram"),
     "interpolated-cg": METHODS["cg"][:2],
     "toeplitz-cg": METHODS["cg"][:2],

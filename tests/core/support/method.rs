@@ -2,7 +2,7 @@
 
 use earlystop::prelude::*;
 use earlystop::rules::{Observation, Verdict};
-use earlystop::{Error, Node, Outcome, Position, Reason, Scalar, workspace};
+use earlystop::{Accelerated, Error, Node, Outcome, Position, Reason, RichardsonLucy, Scalar, workspace};
 
 use super::{Matrix, dot, narrow, plus, widen};
 
@@ -11,6 +11,8 @@ pub enum Method {
     Svd,
     Landweber,
     Cg,
+    Accelerated,
+    Rl,
     Omp,
     Boosting,
     Tree(Growth),
@@ -20,6 +22,8 @@ type Started<'a, T> = Result<Box<dyn Run<T> + 'a>, Error>;
 
 impl Method {
     pub const INVERSE: [Self; 3] = [Self::Svd, Self::Landweber, Self::Cg];
+    /// Inverse methods whose residual can rise.
+    pub const UNEVEN: [Self; 2] = [Self::Accelerated, Self::Rl];
     pub const LINEAR: [Self; 2] = [Self::Omp, Self::Boosting];
     pub const TREES: [Self; 2] = [Self::Tree(Growth::BreadthFirst), Self::Tree(Growth::BestFirst)];
 
@@ -32,11 +36,16 @@ impl Method {
     }
 
     pub fn is_inverse(self) -> bool {
-        Self::INVERSE.contains(&self)
+        Self::INVERSE.contains(&self) || Self::UNEVEN.contains(&self)
     }
 
     pub fn interpolates(self) -> bool {
         matches!(self, Self::Cg | Self::Tree(_))
+    }
+
+    /// The values, made such as the method takes.
+    pub fn admit(self, values: Vec<f64>) -> Vec<f64> {
+        if self == Self::Rl { values.into_iter().map(|value| value.max(0.0)).collect() } else { values }
     }
 
     /// The residual of an estimate, by its definition.
@@ -84,6 +93,8 @@ impl Method {
             Self::Svd => Box::new(TruncatedSvd::new(design, &y)?),
             Self::Landweber => Box::new(Landweber::new(design, &y)?),
             Self::Cg => Box::new(ConjugateGradients::new(design, &y)?),
+            Self::Accelerated => Box::new(Accelerated::new(design, &y)?),
+            Self::Rl => Box::new(RichardsonLucy::new(design, &y)?),
             _ => unreachable!("{self:?} is no inverse method"),
         })
     }
@@ -94,6 +105,8 @@ impl Method {
             Self::Svd => workspace::truncated_svd(rows, cols, room),
             Self::Landweber => workspace::landweber(rows, cols),
             Self::Cg => workspace::conjugate_gradients(rows, cols),
+            Self::Accelerated => workspace::accelerated(rows, cols),
+            Self::Rl => workspace::richardson_lucy(rows, cols),
             Self::Omp => workspace::omp(rows, cols, room),
             Self::Boosting => workspace::boosting(rows, cols),
             Self::Tree(_) => workspace::tree_values(rows, cols, 2 * room + 1),
@@ -113,6 +126,8 @@ impl Method {
             Self::Svd => Box::new(TruncatedSvd::with_workspace(operator, &y, memory)?),
             Self::Landweber => Box::new(Landweber::with_workspace(operator, &y, memory)?),
             Self::Cg => Box::new(ConjugateGradients::with_workspace(operator, &y, memory)?),
+            Self::Accelerated => Box::new(Accelerated::with_workspace(operator, &y, memory)?),
+            Self::Rl => Box::new(RichardsonLucy::with_workspace(operator, &y, memory)?),
             Self::Omp => Box::new(Omp::with_workspace(design, &y, memory)?),
             Self::Boosting => Box::new(Boosting::with_workspace(design, &y, memory)?),
             Self::Tree(growth) => {

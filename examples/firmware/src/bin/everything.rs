@@ -8,9 +8,10 @@
 
 use core::hint::black_box;
 
-use earlystop::backends::{Convolution, Sparse};
+use earlystop::backends::{Convolution, Smoothed, Sparse, Weighted};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
-use earlystop::{Error, Node, Outcome, prelude::*, workspace};
+use earlystop::rules::CountsTwin;
+use earlystop::{Accelerated, Error, Node, Outcome, RichardsonLucy, prelude::*, workspace};
 use firmware::data::{calibration, sensor, sparse};
 use firmware::{board, report};
 
@@ -77,6 +78,33 @@ fn structured(memory: &mut [f32]) -> Result<(), Error> {
     Ok(())
 }
 
+/// Momentum, counts, unequal noise and smoothness.
+#[inline(never)]
+fn informed(memory: &mut [f32]) -> Result<(), Error> {
+    let (a, y) = (hidden(&sensor::DESIGN)?, black_box(&sensor::READINGS[..]));
+    let (memory, spare) = memory.split_at_mut_checked(memory.len() / 2).unwrap_or_default();
+    let noise = black_box(sensor::NOISE_LEVEL);
+    let rule = Discrepancy::from_noise_level(noise, y.len())?.with_safety_factor(black_box(1.1))?;
+    let mut descent =
+        Accelerated::with_workspace(a, y, &mut *memory)?.with_bounds(black_box(Some(0.0)), None)?;
+    show("accelerated", descent.run(rule));
+
+    let smoothed = Smoothed::with_workspace(a, black_box(&[y.len()][..]), &mut *spare)?;
+    let mut cg = ConjugateGradients::with_workspace(&smoothed, y, &mut *memory)?;
+    show("smooth-cg", cg.run(Iterations::new(black_box(3))));
+    let mut vector = [0.0; sensor::SAMPLES];
+    smoothed.smooth(cg.estimate(), black_box(&mut vector[..]))?;
+
+    let weighted = Weighted::with_workspace(a, black_box(&[noise; sensor::SAMPLES][..]), &mut *spare)?;
+    weighted.weigh(y, black_box(&mut vector[..]))?;
+    let _ = black_box(Accelerated::with_workspace(&weighted, &vector, &mut *memory)?.run(Iterations::new(3)));
+
+    vector.iter_mut().zip(y).for_each(|(count, &y)| *count = 100.0 * y.abs());
+    let mut rl = RichardsonLucy::with_workspace(a, &vector, memory)?.with_background(black_box(1.0))?;
+    let _ = black_box(rl.run(CountsTwin::with_workspace(a.rows(), a.cols(), spare)?));
+    Ok(())
+}
+
 #[inline(never)]
 fn linear(memory: &mut [f32]) -> Result<(), Error> {
     let (x, y) = (hidden(&sparse::DESIGN)?, black_box(&sparse::READINGS[..]));
@@ -118,6 +146,7 @@ fn tree(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Res
 fn job(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Result<(), Error> {
     inverse(values)?;
     structured(values)?;
+    informed(values)?;
     linear(values)?;
     tree(values, indices, nodes)
 }
