@@ -4,7 +4,19 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import photographs, precision, records, scale, speed, stopping, tables, volumes
+from . import (
+    bounded,
+    counts,
+    photographs,
+    precision,
+    records,
+    scale,
+    smooth,
+    speed,
+    stopping,
+    tables,
+    volumes,
+)
 from .race import DisagreementError
 from .table import Options, Table, line
 
@@ -18,6 +30,9 @@ TABLES = {
     "photographs": photographs.TABLE,
     "records": records.TABLE,
     "volumes": volumes.TABLE,
+    "counts": counts.TABLE,
+    "bounded": bounded.TABLE,
+    "smooth": smooth.TABLE,
 }
 DOCS = Path(__file__).parents[3] / "docs"
 
