@@ -33,17 +33,13 @@ pub(crate) const fn smoothed_len(cols: usize) -> usize {
 /// ```
 /// use earlystop::{backends::Smoothed, prelude::*};
 ///
-/// // Only the ends are seen, and what lies between them is filled in.
-/// let ends = Operator::new(2, 9, |f: &[f64], y| (y[0], y[1]) = (f[0], f[8]), |y, f| {
-///     f.fill(0.0);
-///     (f[0], f[8]) = (y[0], y[1]);
-/// });
-/// let design = Smoothed::new(ends, &[9])?;
-/// let mut cg = ConjugateGradients::new(&design, &[1.0, 3.0])?;
-/// assert!(cg.run(Iterations::new(2)).reached());
-/// let mut f = [0.0; 9];
+/// // Only the middle value is seen, and its neighbours follow it.
+/// let design = Smoothed::new([[0.0, 0.0, 1.0_f64, 0.0, 0.0]], &[5])?;
+/// let mut cg = ConjugateGradients::new(&design, &[3.0])?;
+/// assert!(cg.run(Iterations::new(1)).reached());
+/// let mut f = [0.0; 5];
 /// design.smooth(cg.estimate(), &mut f)?;
-/// assert!((f[8] - 3.0).abs() < 1e-9 && f[4] > 1.0 && f[4] < 3.0);
+/// assert!((f[2] - 3.0).abs() < 1e-12 && 0.0 < f[0] && f[0] < f[1] && f[1] < f[2]);
 /// # Ok::<(), earlystop::Error>(())
 /// ```
 #[derive(Clone)]
