@@ -50,7 +50,7 @@ def of_matrix(a: Array | sparse.csr_array, truth: Array, level: float, seed: int
 
 
 def scans(seed: int) -> Iterator[Case]:
-    picture = [data.shepp_logan_phantom, lambda: np.maximum(data.coins() - 100.0, 0)][seed]()
+    picture = np.maximum(data.coins() - 100.0, 0) if seed else data.shepp_logan_phantom()
     for (side, views), level in product([(32, 20), (64, 45)], [0.01, 0.03, 0.1]):
         a = projector(side, np.pi * np.arange(views) / views)
         yield of_matrix(

@@ -121,8 +121,9 @@ impl<T: Scalar> Job<'_, T> {
             let residuals = [trace.outcome.residual(), square(norm(self.response))];
             let follow = Follow::new(&finding, residuals, self.response.len(), self.settings.is_bounded());
             let stop = if self.settings.is_bounded() && finding.level > T::ZERO {
-                // The twin takes the noise to be white.
-                let is_coloured = self.is_picture() || finding.correlation.is_some();
+                // The twin takes the noise to be white. Where bounds do much, as on a dark sky, it must go on.
+                let is_coloured = (self.is_picture() && !self.settings.binds(&trace.estimate))
+                    || finding.correlation.is_some();
                 let threshold = if is_coloured { follow.threshold } else { T::ZERO };
                 Stop::Bounded(BoundedTwin::new(self, engine.method(), finding.level, threshold)?)
             } else {

@@ -60,6 +60,15 @@ impl<T: Scalar> Solve<T> {
         self.bounds.iter().any(Option::is_some)
     }
 
+    /// Whether more than a tenth of `estimate` lies beyond the bounds.
+    pub(super) fn binds(&self, estimate: &[T]) -> bool {
+        let [lower, upper] = self.bounds;
+        let is_beyond = |&&value: &&T| {
+            lower.is_some_and(|lower| value < lower) || upper.is_some_and(|upper| value > upper)
+        };
+        estimate.iter().filter(is_beyond).count() > estimate.len() / 10
+    }
+
     /// The method, once the settings are found to agree.
     pub(super) fn choose_method(&self) -> Result<Method, Error> {
         let (needs_landweber, needs_rl) =
