@@ -25,7 +25,9 @@ def solved(system: Product, right: Array, start: Array, inverse: Product = np.co
         return LinearOperator((start.size,) * 2, lambda v: product(v.reshape(start.shape)).ravel())
 
     rest = (right - system(start)).ravel()
-    change, _ = cg(flat(system), rest, rtol=1e-3, maxiter=300, M=flat(inverse))
+    # On a picture a tighter tolerance takes twice as long, and moves the result by 0.01 dB.
+    tolerance = 1e-3 if start.ndim == 2 else 1e-6
+    change, _ = cg(flat(system), rest, rtol=tolerance, maxiter=1000, M=flat(inverse))
     result: Array = start + change.reshape(start.shape)
     return result
 
