@@ -139,3 +139,13 @@ fn a_kernel_that_is_zero_or_off_centre_is_named() {
         assert_eq!(notes(centred, (1, centred.len())), []);
     }
 }
+
+#[test]
+fn a_low_level_does_not_ruin_a_picture_whose_noise_is_shared() {
+    let Shot { kernel, taps, truth, blurred } = Shot::new(96, 2.0, 1);
+    let grain = smoothed(&gaussian(0.7), &normal(1, 102 * 102), 102);
+    let scale = 10.0 / size(&grain);
+    let photo = Vec::from_iter(blurred.iter().zip(&grain).map(|(pixel, grain)| pixel + scale * grain));
+    let found = cg().noise_level(7.0).deconvolve_image(&kernel, (taps, taps), &photo, (96, 96)).unwrap();
+    assert!(distance(found.estimate(), &truth) < distance(&photo, &truth), "{found:?}");
+}

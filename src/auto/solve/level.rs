@@ -21,9 +21,10 @@ impl<T: Scalar> Job<'_, T> {
     ) -> Decided<T> {
         let (rows, differences) = (self.response.len(), self.differences());
         let chance = T::ONE + T::from_usize(3) / T::from_usize(rows).sqrt();
+        // A camera's noise is too smooth for differences to see, so a picture always gets the twin's word.
         let is_borne_out =
             differences.is_some_and(|found| found <= level * chance && level <= found * ratio(3, 1));
-        if reference.is_none() && level > T::ZERO && !is_borne_out && rows >= 16 {
+        if reference.is_none() && level > T::ZERO && (!is_borne_out || self.is_picture()) && rows >= 16 {
             reference = Some(Reference::find(self, engine)?);
         }
         let correct = |engine: &mut Engine<'_, T>, reference: Reference<T>| {
@@ -59,7 +60,8 @@ impl<T: Scalar> Job<'_, T> {
         if reference.is_none() && level > T::ZERO && went_far {
             reference = Some(Reference::find(self, engine)?);
         }
-        let may_be_low = |found: T| level < min(found, differences.unwrap_or(found)) * chance;
+        let may_be_low =
+            |found: T| self.is_picture() || level < min(found, differences.unwrap_or(found)) * chance;
         let is_late = |reference: &Reference<T>| {
             let is_sure = reference.finding.is_certain || !trace.outcome.reached();
             is_sure
