@@ -26,7 +26,7 @@ def solved(system: Product, right: Array, start: Array, inverse: Product = np.co
 
     rest = (right - system(start)).ravel()
     # On a picture a tighter tolerance takes twice as long, and moves the result by 0.01 dB.
-    tolerance = 1e-3 if start.ndim == 2 else 1e-6
+    tolerance = 1e-3 if start.ndim == 2 else 1e-5
     change, _ = cg(flat(system), rest, rtol=tolerance, maxiter=1000, M=flat(inverse))
     result: Array = start + change.reshape(start.shape)
     return result
