@@ -70,6 +70,7 @@ fn a_scan_stops_near_its_best_step_and_is_not_told_to_raise_the_cap() {
             "{flags}: {}",
             report["efficiencies"]
         );
+        assert!(!report["notes"].as_array().unwrap().contains(&json!("correlated_noise")));
         assert!((0.07..0.15).contains(&report["noise_level"].as_f64().unwrap()));
     }
     sandbox.write("ones.csv", "1\n".repeat(32));

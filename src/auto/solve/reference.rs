@@ -95,7 +95,8 @@ impl<T: Scalar> Reference<T> {
         self.trace.outcome.reached() && is_later && (!other.outcome.reached() || self.differs(other))
     }
 
-    /// Whether `other`, which met its rule, leaves clearly more of `response`, and has a different estimate for it.
+    /// Whether `other`, which met its rule, leaves far more of `response`, or clearly more with a different
+    /// estimate.
     pub(super) fn finds_early(&self, other: &Trace<T>, response: &[T]) -> bool {
         let chance = T::from_usize(6) * (T::from_usize(2) / max(self.finding.freedom, T::ONE)).sqrt();
         let mut sound = self.trace.outcome.residual() * (ratio::<T>(6, 5) + chance);
@@ -104,7 +105,8 @@ impl<T: Scalar> Reference<T> {
             sound = max(sound, square(norm(response)) * ratio(1, 10));
         }
         let both_ended = self.trace.outcome.reached() && other.outcome.reached();
-        both_ended && other.outcome.residual() > sound && self.differs(other)
+        let leaves_signal = self.knows_noise() && other.outcome.residual() > sound * ratio(3, 1);
+        both_ended && other.outcome.residual() > sound && (leaves_signal || self.differs(other))
     }
 
     fn differs(&self, other: &Trace<T>) -> bool {

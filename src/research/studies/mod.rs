@@ -223,7 +223,7 @@ impl Settings {
         checks::positive("noise level", self.noise_level)?;
         let suited = !methods.is_empty() && methods.iter().all(|method| method.is_inverse() == inverse);
         let kinds = if inverse {
-            "tsvd, landweber, cg, accelerated or rl for an inverse problem"
+            "tsvd, landweber or cg for an inverse problem, or else accelerated or rl"
         } else {
             "omp, boost or a tree for a regression"
         };

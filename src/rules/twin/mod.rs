@@ -26,7 +26,7 @@ use super::{Compose, Rule, Verdict};
 use crate::backends::Convolution;
 use crate::kernels::{add_scaled, blend, dot, norm};
 use crate::noise::statistics::{correlation, distance, is_correlated, square};
-use crate::scalar::{max, min};
+use crate::scalar::{max, min, ratio};
 use crate::support::checks;
 use crate::support::slices::{copy, take};
 use crate::support::vectors::vectors;
@@ -167,10 +167,12 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Twin<B, S> {
         let squares = dot(r, r);
         let freedom = min(T::from_usize(shape.0), squares / self.unit / self.unit);
         // A probe that has swollen along the first singular vector is smooth too, but not small.
-        let has_shrunk = freedom + freedom < T::from_usize(shape.0);
-        if let Some(search) = self.search.as_mut().filter(|search| has_shrunk && search.iteration() < 4) {
-            let correlation = correlation(r, squares, 1);
-            search.takes_differences |= correlation > T::ZERO && is_correlated(correlation, shape.0);
+        let share = freedom / T::from_usize(shape.0);
+        if let Some(search) = self.search.as_mut().filter(|_| share < ratio(4, 5)) {
+            let correlation = max(T::ZERO, correlation(r, squares, 1));
+            search.probe_correlation = correlation;
+            let is_early = search.iteration() < 4 && share < ratio(1, 2);
+            search.takes_differences |= is_early && is_correlated(correlation, shape.0);
         }
         freedom
     }

@@ -52,6 +52,8 @@ pub(super) struct Search<T> {
     noise_is_proven: bool,
     /// Of a measured signal: whether the noise that the residual shows kept falling past the best step.
     kept_falling: Option<bool>,
+    /// What the design makes of white noise: a scan leaves it smooth along the detector.
+    pub(super) probe_correlation: T,
     /// Whether the steps have left the probe smooth, as those on a differential operator do.
     pub(super) takes_differences: bool,
     /// Whether the search is over, and only waits to see if an exact fit is in reach.
@@ -75,6 +77,7 @@ impl<T: Scalar> Search<T> {
             noise_is_evident: false,
             noise_is_proven: false,
             kept_falling: None,
+            probe_correlation: T::ZERO,
             takes_differences: false,
             is_held: false,
             is_solved: start.residual <= record.exact_fit,
@@ -244,7 +247,9 @@ impl<T: Scalar> Search<T> {
             is_certain: self.noise_is_proven && self.amplification > T::from_usize(100),
             freedom: point.freedom,
             uncertainty: self.first_step[0] * (best.energy * used).sqrt(),
-            correlation: correlated.map(|best| best.point.correlation),
+            correlation: correlated
+                .map(|best| best.point.correlation)
+                .filter(|&found| found > self.probe_correlation + ratio(1, 5)),
             magnification: is_exact.then(|| self.amplification.sqrt()),
         }
     }
