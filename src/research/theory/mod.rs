@@ -32,7 +32,6 @@ mod truncation;
 use alloc::vec::Vec;
 
 pub use closed_form::ClosedForm;
-#[cfg(feature = "studies")]
 pub(crate) use errors::walk;
 pub use errors::{ErrorPath, errors};
 pub use projections::ProjectionPath;
