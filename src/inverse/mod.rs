@@ -51,6 +51,12 @@ pub(crate) fn scatter<T: Scalar>(vector: &mut [T], seed: u32) {
     divide(vector, norm(vector));
 }
 
+/// Fills `probe` with `±unit`, the same for every run and precision.
+pub(crate) fn scatter_signs<T: Scalar>(probe: &mut [T], unit: T) {
+    scatter(probe, 1);
+    probe.iter_mut().for_each(|value| *value = if *value > T::ZERO { unit } else { -unit });
+}
+
 /// The share of `λ₁` below which a singular value cannot be told from rounding.
 pub(crate) fn rank_tolerance<T: Scalar>(rows: usize, cols: usize) -> T {
     roundings::<T>(8) + T::EPSILON * T::from_usize(rows.max(cols)).sqrt()

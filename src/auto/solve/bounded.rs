@@ -12,7 +12,7 @@ use alloc::{boxed::Box, vec::Vec};
 use super::Method;
 use super::engine::Engine;
 use super::policy::Job;
-use crate::inverse::scatter;
+use crate::inverse::scatter_signs;
 use crate::kernels::norm;
 use crate::noise::statistics::square;
 use crate::rules::{Rule, Verdict};
@@ -51,8 +51,7 @@ impl<'a, T: Scalar> BoundedTwin<'a, T> {
         let typical = norm(response) / T::from_usize(response.len()).sqrt();
         let h = max(max(level * ratio(1, 10), roundings::<T>(256) * typical), T::MIN_POSITIVE.sqrt());
         let mut change = allocate(T::ZERO, response.len())?;
-        scatter(&mut change, 1);
-        change.iter_mut().for_each(|value| *value = if *value > T::ZERO { h } else { -h });
+        scatter_signs(&mut change, h);
         let other = Vec::from_iter(response.iter().zip(&change).map(|(&y, &change)| y + change));
 
         let mut twin = Box::new(Engine::new(method, settings, design, &other)?);

@@ -24,6 +24,7 @@ use search::Search;
 
 use super::{Compose, Rule, Verdict};
 use crate::backends::Convolution;
+use crate::inverse::scatter_signs;
 use crate::kernels::{add_scaled, blend, dot, norm};
 use crate::noise::statistics::{correlation, distance, is_correlated, square};
 use crate::scalar::{max, min, ratio};
@@ -201,12 +202,6 @@ impl<T: Scalar, B: Backend<Scalar = T>, S> Twin<B, S> {
     pub(crate) fn finding(&self) -> Option<Finding<T>> {
         self.search.as_ref().map(Search::finding)
     }
-}
-
-/// Fills `probe` with `±unit`, the same for every run and precision.
-fn scatter_signs<T: Scalar>(probe: &mut [T], unit: T) {
-    crate::inverse::scatter(probe, 1);
-    probe.iter_mut().for_each(|value| *value = if *value > T::ZERO { unit } else { -unit });
 }
 
 impl<T, B, S, D, M> Rule<ConjugateGradients<D, M>> for Twin<B, S>
