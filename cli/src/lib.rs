@@ -1,7 +1,7 @@
 //! The inside of the `earlystop` command. It is a library only so that tests and fuzz targets can
 //! reach it: any release may change any of it. Programs should depend on the crate `earlystop`.
 #![doc(hidden)]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 pub mod commands;
 pub mod error;
@@ -11,7 +11,9 @@ pub mod oracles;
 pub mod output;
 pub mod plot;
 pub mod precision;
+mod progress;
 pub mod remarks;
+pub mod system;
 pub mod threads;
 
 use std::process::ExitCode;

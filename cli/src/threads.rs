@@ -2,14 +2,17 @@
 
 use std::{env, hint::black_box, num::NonZeroUsize, thread::available_parallelism};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    system::may_fail,
+};
 
 const MOST: u16 = 1024;
 
 /// A thread's stack, and the arena that glibc's allocator reserves for it. Neither is touched until used.
 const SPACE_OF_A_THREAD: usize = (2 + 64) << 20;
 
-#[derive(Debug, Clone, clap::Args)]
+#[derive(Debug, Clone, Default, clap::Args)]
 pub struct Threads {
     /// Threads to use; the result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MOST)))]
@@ -44,7 +47,7 @@ fn default_count() -> usize {
 fn with_room_for_data(wanted: usize) -> usize {
     let reserve = |_| {
         let mut piece = Vec::<u8>::new();
-        piece.try_reserve_exact(SPACE_OF_A_THREAD).ok().map(|()| black_box(piece))
+        may_fail(|| piece.try_reserve_exact(SPACE_OF_A_THREAD)).ok().map(|()| black_box(piece))
     };
     let pieces: Vec<_> = (0..4 * wanted).map_while(reserve).collect();
     (pieces.len() / 4).max(1)

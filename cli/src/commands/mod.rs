@@ -6,7 +6,6 @@ mod numbers;
 mod options;
 mod predict;
 mod problem;
-mod progress;
 mod run;
 mod solve;
 mod study;

@@ -61,7 +61,7 @@ impl RunOptions {
     }
 
     fn prints_a_file(&self, save: &Option<PathBuf>) -> bool {
-        [&self.output, &self.plot, save].into_iter().flatten().any(|path| path == Path::new("-"))
+        [&self.output, &self.plot, save].into_iter().flatten().any(|path| output::is_standard_output(path))
     }
 
     /// Prints the JSON object or the summary. The summary gives way to a file named `-`.

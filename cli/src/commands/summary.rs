@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, Write},
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
 use crate::{
@@ -18,7 +18,9 @@ pub fn line(out: &mut dyn Write, label: &str, text: impl AsRef<str>) -> io::Resu
 /// The summary's line for a file that was written, if one was.
 pub fn written(out: &mut dyn Write, label: &str, path: &Option<PathBuf>) -> io::Result<()> {
     match path {
-        Some(path) if path != Path::new("-") => line(out, label, format!("written to {}", path.display())),
+        Some(path) if !output::is_standard_output(path) => {
+            line(out, label, format!("written to {}", path.display()))
+        }
         _ => Ok(()),
     }
 }

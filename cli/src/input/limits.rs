@@ -1,7 +1,10 @@
 //! How much a file may ask for. Memory is taken as data arrive; only a picture's is reserved on its
 //! header's word.
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    system::may_fail,
+};
 
 /// Numbers in one file: 16 GiB of `f64`.
 pub const VALUES: usize = 1 << 31;
@@ -41,10 +44,8 @@ pub(super) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     if items.len().saturating_add(more) > VALUES {
         return Err(Error::data(format!("holds more than the limit of {VALUES} values")));
     }
-    items
-        .try_reserve(more)
-        // Doubling may be too much where a little more is not.
-        .or_else(|_| items.try_reserve_exact(more.max(items.len() / 16)))
+    // Doubling may be too much where a little more is not.
+    may_fail(|| items.try_reserve(more).or_else(|_| items.try_reserve_exact(more.max(items.len() / 16))))
         .map_err(|_| Error::data("does not fit in memory"))
 }
 

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, Cursor, Read},
+    io::{self, Cursor, IsTerminal, Read},
     path::Path,
     sync::atomic::{AtomicBool, Ordering},
 };
@@ -11,7 +11,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::{lines::Lines, picture, unreadable};
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    progress::ProgressLine,
+};
 
 /// Formats that users are likely to try, and what to do about each.
 const UNSUPPORTED: [(&[u8], &str); 11] = [
@@ -107,12 +110,40 @@ fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {
 pub fn open(path: &Path) -> Result<Box<dyn Read>> {
     static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
     if path != Path::new("-") {
-        return Ok(Box::new(File::open(path).map_err(unreadable)?));
+        let file = File::open(path).map_err(unreadable)?;
+        let total = file.metadata().ok().map(|file| file.len());
+        return Ok(Watched::boxed(Box::new(file), total));
     }
     if STDIN_TAKEN.swap(true, Ordering::Relaxed) {
         return Err(Error::arguments("only one file can be named -"));
     }
-    Ok(Box::new(io::stdin()))
+    let stdin = Box::new(io::stdin());
+    Ok(if stdin.is_terminal() { stdin } else { Watched::boxed(stdin, None) })
+}
+
+/// Shows how far the reading has come.
+struct Watched {
+    source: Box<dyn Read>,
+    bytes: u64,
+    total: Option<u64>,
+    progress: ProgressLine,
+}
+
+impl Watched {
+    fn boxed(source: Box<dyn Read>, total: Option<u64>) -> Box<dyn Read> {
+        let progress = ProgressLine::start();
+        progress.show_reading(0, total);
+        Box::new(Self { source, bytes: 0, total, progress })
+    }
+}
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.bytes += count as u64;
+        self.progress.show_reading(self.bytes, self.total);
+        Ok(count)
+    }
 }
 
 /// What messages call the file at `path`.

@@ -1,18 +1,26 @@
-//! Files are replaced whole or not at all.
+//! A file ends up as a plain write would leave it, and is replaced whole or not at all.
 
 use std::{
-    fs::{self, File},
-    io::{self, BufWriter, Write},
-    path::{Path, PathBuf},
+    fs::{self, File, Metadata},
+    io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write},
+    path::Path,
 };
 
-use crate::error::{Error, Result};
+use tempfile::NamedTempFile;
+
+use super::place::{behind_links, folder, is_open_stream, is_standard_output};
+use crate::{
+    error::{Error, Result},
+    system::{Litter, uninterrupted},
+};
 
 /// Lets `contents` write the file at `path`; `-` is standard output.
 ///
 /// The bytes go to a temporary file beside it, which takes its place only once they are all on disk.
 pub fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    if path == Path::new("-") {
+    let mut contents = Some(contents);
+    let contents = &mut |out: &mut dyn Write| contents.take().map_or(Ok(()), |contents| contents(out));
+    if is_standard_output(path) {
         return super::print(contents);
     }
     replace(path, contents).map_err(|cause| Error::writing(path.display(), &cause))
@@ -23,58 +31,86 @@ pub fn create_directory(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|cause| Error::writing(path.display(), &cause))
 }
 
-fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+type Contents<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
+
+fn replace(path: &Path, contents: Contents<'_>) -> io::Result<()> {
     let old = fs::metadata(path).ok();
-    match &old {
-        // Renaming over a device or a named pipe would destroy it, and over an open stream that
-        // leads to a file, whatever the stream has written there.
-        Some(old) if !old.is_file() || is_open_stream(path) => {
-            return fill(&File::options().append(true).open(path)?, contents);
-        }
-        Some(old) if old.permissions().readonly() => {
-            return Err(io::Error::other("the file is read-only"));
-        }
-        _ => {}
+    // Renaming over a device or a named pipe would destroy it, and over an open stream that leads to a file,
+    // whatever the stream has written there.
+    if old.as_ref().is_some_and(|old| !old.is_file() || is_open_stream(path)) {
+        return fill(&File::options().append(true).open(path)?, contents);
     }
+    // A rename asks only the folder's leave, so the file's is asked here.
+    let old_file = old.as_ref().map(|_| File::options().write(true).open(path)).transpose()?;
     let path = behind_links(path)?;
-    let directory = match path.parent() {
-        Some(parent) if !parent.as_os_str().is_empty() => parent,
-        _ => Path::new("."),
+    let ((temporary, _litter), old_file) = match (stand_in(&path, old.as_ref()), old_file) {
+        (Err(cause), Some(old_file)) if cause.kind() != ErrorKind::StorageFull => {
+            let mut bytes = Vec::new();
+            contents(&mut bytes)?;
+            return overwrite(old_file, &bytes);
+        }
+        (stand_in, old_file) => (stand_in?, old_file),
     };
-    // `create_new` gives the usual permissions, where a temporary file would be private.
-    let temporary =
-        tempfile::Builder::new().prefix(".earlystop-").make_in(directory, |name| File::create_new(name))?;
-    if let Some(old) = old {
-        temporary.as_file().set_permissions(old.permissions())?;
-    }
     fill(temporary.as_file(), contents)?;
     temporary.as_file().sync_all()?;
-    temporary.persist(path)?;
+    match (temporary.persist(path), old_file) {
+        // Nothing can be renamed over a file that is mounted by itself, as in a container.
+        (Err(refusal), Some(old_file)) => overwrite(old_file, &fs::read(refusal.file.path())?),
+        (renamed, _) => renamed.map(drop).map_err(Into::into),
+    }
+}
+
+/// An empty file that can take the place of the `old` one in every respect.
+fn stand_in(path: &Path, old: Option<&Metadata>) -> io::Result<(NamedTempFile, Litter)> {
+    let (temporary, litter) = uninterrupted(|| {
+        // `create_new` gives the usual permissions, where a temporary file would be private.
+        let mut builder = tempfile::Builder::new();
+        let temporary = builder.prefix(".earlystop-").make_in(folder(path), |name| File::create_new(name))?;
+        let litter = Litter::new(temporary.path());
+        io::Result::Ok((temporary, litter))
+    })?;
+    if let Some(old) = old {
+        take_over(temporary.as_file(), old)?;
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
+    Ok((temporary, litter))
+}
+
+#[cfg(unix)]
+fn take_over(file: &File, old: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    if old.nlink() > 1 {
+        return Err(io::Error::other("its other names would keep the old contents"));
+    }
+    let new = file.metadata()?;
+    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
+        return Ok(());
+    }
+    fchown(file, Some(old.uid()), Some(old.gid()))
+}
+
+#[cfg(not(unix))]
+fn take_over(_: &File, _: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
-fn is_open_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|stream| path.starts_with(stream))
+/// What lies beyond the old end is written first, so that a full disk leaves the old contents.
+fn overwrite(mut file: File, bytes: &[u8]) -> io::Result<()> {
+    uninterrupted(|| {
+        let old_length = file.seek(SeekFrom::End(0))?;
+        let (within, beyond) = bytes.split_at(old_length.min(bytes.len() as u64) as usize);
+        file.write_all(beyond).inspect_err(|_| drop(file.set_len(old_length)))?;
+        file.rewind()?;
+        file.write_all(within)?;
+        file.set_len(bytes.len() as u64)?;
+        file.sync_all()
+    })
 }
 
-fn fill(file: &File, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn fill(file: &File, contents: Contents<'_>) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, file);
     contents(&mut out)?;
     out.flush()
-}
-
-/// Where symbolic links lead, whether or not a file is there yet.
-fn behind_links(path: &Path) -> io::Result<PathBuf> {
-    const LONGEST_CHAIN: usize = 40;
-    let mut path = path.to_owned();
-    for _ in 0..LONGEST_CHAIN {
-        let Ok(target) = fs::read_link(&path) else {
-            return Ok(path);
-        };
-        path.pop();
-        path.push(target);
-    }
-    Err(io::Error::other("its symbolic links form a loop"))
 }
 
 #[cfg(test)]

@@ -2,34 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
+use super::place::Place;
 use crate::error::{Error, Result};
 
 /// Refuses an output, given with its flag, that has no folder or is also an input or another output.
 pub fn check_destinations(outputs: &[(&str, &Option<PathBuf>)], inputs: &[&PathBuf]) -> Result<()> {
-    let mut taken: Vec<_> = inputs
-        .iter()
-        .filter_map(|input| input.canonicalize().ok().filter(|input| input.is_file()))
-        .map(|input| (input, "an input"))
-        .collect();
+    let mut taken = Vec::from_iter(inputs.iter().map(|input| (Place::of_input(input), "an input")));
     for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((*flag, path.as_deref()?))) {
-        let place = place(path).map_err(|cause| Error::writing(path.display(), &cause))?;
-        if let Some((_, owner)) = taken.iter().find(|(other, _)| *other == place) {
+        let place = Place::of_output(path).map_err(|cause| Error::writing(path.display(), &cause))?;
+        // Standard output may itself lead to an input.
+        let file = Place::of_input(path).filter(|_| path != Path::new("-"));
+        let is_same = |other: &Option<Place>| other.is_some() && [&place, &file].contains(&other);
+        if let Some((_, owner)) = taken.iter().find(|(other, _)| is_same(other)) {
             return Err(Error::arguments(format!("{flag} {} would overwrite {owner}", path.display())));
         }
-        if place.is_file() || !place.exists() {
-            taken.push((place, "another output"));
-        }
+        taken.push((place, "another output"));
     }
     Ok(())
-}
-
-/// One name for a file, which need not exist yet.
-fn place(path: &Path) -> std::io::Result<PathBuf> {
-    if path.is_dir() {
-        return Err(std::io::Error::other("it is a folder"));
-    }
-    path.canonicalize().or_else(|_| {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        Ok(folder.canonicalize()?.join(path.file_name().unwrap_or_default()))
-    })
 }

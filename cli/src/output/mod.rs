@@ -4,6 +4,7 @@ mod arrays;
 mod atomic;
 mod destinations;
 mod picture;
+mod place;
 mod text;
 
 use std::{
@@ -18,6 +19,7 @@ pub use arrays::{
 pub use atomic::{create_directory, write_file};
 pub use destinations::check_destinations;
 pub use picture::{PictureFormat, encode_png, extent, share, write_pages, write_picture};
+pub use place::is_standard_output;
 pub use text::{counted, printable, significant};
 
 use crate::error::{Error, Result};
@@ -30,8 +32,10 @@ pub fn print(contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<
 
 /// Writes the line `label: message` to standard error.
 pub fn diagnostic(label: &str, message: impl Display) {
+    let (message, mut stderr) = (printable(&message.to_string()), io::stderr().lock());
+    crate::progress::wipe(&mut stderr);
     // If standard error is closed too, there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{label}: {}", printable(&message.to_string()));
+    let _ = writeln!(stderr, "{label}: {message}");
 }
 
 /// In lower case; empty if there is none.

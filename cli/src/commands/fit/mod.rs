@@ -11,13 +11,13 @@ use earlystop::{
 };
 use report::Report;
 
-use super::progress::ProgressLine;
 use crate::{
     error::{Error, Result, Status},
     input::{self, Dataset, Omissions, quoted},
     model::{Model, Predictor},
     output::counted,
     precision::{Precision, Real, check_range},
+    progress::ProgressLine,
     remarks::Remarks,
 };
 
@@ -79,7 +79,7 @@ impl Args {
         let (values, response) = (T::narrow(features.values), T::narrow(target));
         let design = Dense::from_rows(values.as_slice(), response.len(), features.columns)?;
 
-        let progress = ProgressLine::new();
+        let progress = ProgressLine::start();
         let fitted = self.settings().run_with(design, &response, |iteration, residual: T| {
             progress.show(iteration, residual.to_f64())
         })?;

@@ -12,10 +12,11 @@ use super::{
     inputs::{Channel, Inputs, Operator},
 };
 use crate::{
-    commands::{progress::ProgressLine, run::Run, summary::short},
+    commands::{run::Run, summary::short},
     error::{Error, Result},
     oracles::{Comparison, Stopped, Theory},
     precision::{Real, widen},
+    progress::ProgressLine,
     remarks::Remarks,
 };
 
@@ -52,12 +53,12 @@ pub fn solve<T: Real>(
         settings = settings.shape([height, width]);
     }
     let responses = Vec::from_iter(inputs.channels.iter().map(|channel| &channel.response[..]));
+    let progress = ProgressLine::start();
     let plan =
         plan(&settings, &inputs.operator, &responses).map_err(|error| explained(args, inputs, error))?;
     let advice = Advice { args, inputs };
     plan.notes().iter().for_each(|note| advice.say(note, "", remarks));
 
-    let progress = ProgressLine::new();
     let solutions = plan.run_with(|iteration, residual| progress.show(iteration, residual.to_f64()));
     drop(progress);
     let judge = Judge { args, operator: &inputs.operator, plan: &plan, noise_level };
