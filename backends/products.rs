@@ -89,7 +89,7 @@ pub(super) fn fused<T: Scalar, const SUMS: usize>(
     pass: Pass<'_, T>,
 ) {
     // Only a row can be used twice while it is cached. Panels of columns measured slower than two reads.
-    if view.layout() != Layout::Rows {
+    if view.layout() != Layout::Rows || crate::kernels::scalar::serve::<T>() {
         product(view, false, x, out);
         if SUMS == 1 {
             subtract_from(y, out);
@@ -239,7 +239,7 @@ macro_rules! stored_backend {
                 }
                 fn scales_rows(&self) -> bool {
                     let $this = self;
-                    $view.layout() == products::Layout::Rows
+                    $view.layout() == products::Layout::Rows && !$crate::kernels::scalar::serve::<T>()
                 }
                 fn check_non_negative(&self) -> Result<(), $crate::Error> {
                     let $this = self;

@@ -1,7 +1,7 @@
 //! Kernels on a matrix that is stored as contiguous lines: its rows, or its columns.
 
 use super::stream::{FETCHED, Stream, Walk};
-use super::{Kernel, Lanes};
+use super::{Kernel, Lanes, scalar};
 use crate::Scalar;
 use crate::kernels::threads;
 use crate::support::slices::Access;
@@ -229,6 +229,9 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Kernel<T> for Fused<'_, '_, T, M
 
 /// [`Dots`] on whole lines, with threads.
 pub(crate) fn dots<T: Scalar, M: Lines<T>>(lines: &M, x: &[T], out: &mut [T]) {
+    if scalar::serve::<T>() {
+        return scalar::dots(lines, x, out);
+    }
     threads::split(out, GROUP, out.len().saturating_mul(x.len()), |first, out| {
         T::dispatch(Dots { window: Window { lines, first, offset: 0 }, x, out });
     });
@@ -236,6 +239,9 @@ pub(crate) fn dots<T: Scalar, M: Lines<T>>(lines: &M, x: &[T], out: &mut [T]) {
 
 /// [`Accumulate`] on whole lines, with threads. Each takes a stripe of `out`, so no sum is reordered.
 pub(crate) fn accumulate<T: Scalar, M: Lines<T>>(lines: &M, weights: &[T], out: &mut [T]) {
+    if scalar::serve::<T>() {
+        return scalar::accumulate(lines, weights, out);
+    }
     threads::split(out, 128, out.len().saturating_mul(weights.len()), |offset, out| {
         T::dispatch(Accumulate { window: Window { lines, first: 0, offset }, weights, out });
     });

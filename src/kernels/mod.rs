@@ -5,6 +5,7 @@ pub(crate) mod dispatch;
 mod lanes;
 pub(crate) mod matrix;
 pub(crate) mod narrow;
+pub(crate) mod scalar;
 mod stream;
 #[cfg(all(test, feature = "std"))]
 mod tests;
