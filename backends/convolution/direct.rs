@@ -108,10 +108,14 @@ impl<'a, T: Scalar> Sums<'a, T> {
         let left = self.taps.axes[2].first_read(self.transposed, col);
         let mut sum = T::ZERO;
         for (weights, source) in rows {
-            for step in overlap(left, weights.len(), source.len()) {
-                let weight = at(weights, self.tap_at(step, weights.len()));
-                sum = sum + weight * at(source, step.wrapping_add_signed(left));
-            }
+            let steps = overlap(left, weights.len(), source.len());
+            let source = source.get(steps.start.wrapping_add_signed(left)..).unwrap_or_default();
+            let add = |sum, (&weight, &value): (&T, &T)| sum + weight * value;
+            sum = if self.transposed {
+                weights.span(steps.start, steps.len()).iter().zip(source).fold(sum, add)
+            } else {
+                weights.span(weights.len() - steps.end, steps.len()).iter().rev().zip(source).fold(sum, add)
+            };
         }
         sum
     }

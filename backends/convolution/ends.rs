@@ -127,7 +127,7 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         self.apply_transpose(response, start);
         let (shifts, least) = (self.peak_lags(), ratio::<T>(1, 50));
         let [deep, down, across] = self.axes;
-        let lines = start.chunks_mut(across.input).zip(cover.chunks(across.input));
+        let lines = start.chunks_mut(across.input.max(1)).zip(cover.chunks(across.input.max(1)));
         for (index, (line, cover)) in lines.enumerate() {
             let [slice, row, _] = position(index, down.input, 1);
             let row =
