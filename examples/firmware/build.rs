@@ -6,14 +6,19 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    fs::copy("memory.x", out.join("memory.x"))?;
+    for script in ["memory.x", "memory-riscv.x"] {
+        fs::copy(script, out.join(script))?;
+        println!("cargo::rerun-if-changed={script}");
+    }
     println!("cargo::rustc-link-search={}", out.display());
+    if env::var("CARGO_CFG_TARGET_ARCH")? == "riscv32" {
+        println!("cargo::rustc-link-arg-bins=-Tmemory-riscv.x");
+    }
     println!("cargo::rustc-link-arg-bins=-Tlink.x");
     // Only for the program that logs, as this script links a panic path.
     if fs::exists("src/bin/logged.rs")? {
         println!("cargo::rustc-link-arg-bin=logged=-Tdefmt.x");
     }
-    println!("cargo::rerun-if-changed=memory.x");
     println!("cargo::rerun-if-changed=data");
     println!("cargo::rerun-if-changed=src/bin");
 

@@ -31,6 +31,19 @@ def write_slow_sensor() -> None:
     write_job("sensor", design, truth.round(5), design @ truth + noise)
 
 
+def write_thermometer() -> None:
+    """Two heat pulses on a room that warms, cut from a longer record of a probe with one lag."""
+    t = np.arange(-23, 128)
+    kernel = np.exp(-np.arange(24) / 5)
+    kernel = (kernel / kernel.sum()).round(6)
+    pulses = 4 * np.exp(-0.5 * ((t - 30) / 3) ** 2) + 2.5 * np.exp(-0.5 * ((t - 75) / 5) ** 2)
+    truth = 21 + t / 100 + pulses
+    noise = 0.02 * np.random.default_rng(4).standard_normal(128)
+    readings = np.convolve(truth, kernel, "valid") + noise
+    for part, values in {"kernel": kernel, "truth": truth[23:], "readings": readings}.items():
+        np.savetxt(HERE / f"thermometer-{part}.csv", values, fmt="%.6g")
+
+
 def write_sparse_signal() -> None:
     """Five lines among 96 channels, measured through 48 masks of random signs."""
     rng = np.random.default_rng(2)
@@ -69,5 +82,6 @@ def write_models(table: Array) -> None:
 
 if __name__ == "__main__":
     write_slow_sensor()
+    write_thermometer()
     write_sparse_signal()
     write_calibration()

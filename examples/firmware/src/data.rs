@@ -14,6 +14,14 @@ pub mod sensor {
     pub static READINGS: [f32; SAMPLES] = table!("sensor-readings");
 }
 
+/// Deconvolving a thermometer that stands at room temperature, and whose noise is not known.
+pub mod thermometer {
+    pub const SAMPLES: usize = 128;
+    pub const TAPS: usize = 24;
+    pub static KERNEL: [f32; TAPS] = table!("thermometer-kernel");
+    pub static READINGS: [f32; SAMPLES] = table!("thermometer-readings");
+}
+
 /// Recovering a few spectral lines from fewer measurements than channels.
 pub mod sparse {
     pub const MASKS: usize = 48;

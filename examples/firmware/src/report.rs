@@ -2,10 +2,9 @@
 //!
 //! `core::fmt` would do, but it is larger than any method here and brings panic paths with it.
 
-use cortex_m_semihosting::hio;
 use earlystop::{Error, Outcome};
 
-use crate::board;
+use crate::board::{self, write};
 
 /// Reports how a run ended and what it found, and leaves the emulator.
 pub fn finish(outcome: Result<Outcome<f32>, Error>, estimate: &[f32]) -> ! {
@@ -66,12 +65,5 @@ fn whole(number: usize) {
     for power in (0..=number.checked_ilog10().unwrap_or(0)).rev() {
         let leading = (0..power).fold(number, |rest, _| rest / 10);
         write(&[b'0' + (leading % 10) as u8]);
-    }
-}
-
-#[inline(never)]
-fn write(bytes: &[u8]) {
-    if hio::hstdout().and_then(|mut out| out.write_all(bytes)).is_err() {
-        board::exit(false)
     }
 }

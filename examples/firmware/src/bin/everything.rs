@@ -151,11 +151,12 @@ fn job(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Resu
     tree(values, indices, nodes)
 }
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    static mut MEMORY: ([f32; VALUES], [u32; INDICES], [Node<f32>; NODES]) =
-        ([0.0; VALUES], [0; INDICES], [Node::EMPTY; NODES]);
+firmware::entry!(
+    main,
+    ([f32; VALUES], [u32; INDICES], [Node<f32>; NODES]) = ([0.0; _], [0; _], [Node::EMPTY; _]),
+);
 
-    let (values, indices, nodes) = black_box((&mut MEMORY.0[..], &mut MEMORY.1[..], &mut MEMORY.2[..]));
+fn main(memory: &mut ([f32; VALUES], [u32; INDICES], [Node<f32>; NODES])) -> ! {
+    let (values, indices, nodes) = black_box((&mut memory.0[..], &mut memory.1[..], &mut memory.2[..]));
     board::exit(board::measure(|| job(values, indices, nodes)).is_ok())
 }

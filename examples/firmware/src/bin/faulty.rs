@@ -3,6 +3,7 @@
 #![no_std]
 #![no_main]
 
+use core::arch::asm;
 use core::hint::black_box;
 
 use firmware::board;
@@ -24,16 +25,21 @@ fn job() -> u32 {
     let indirect = black_box(ping as fn(u32) -> u32);
     // SAFETY: a million instructions that touch one register and the flags.
     unsafe {
-        core::arch::asm!("2: subs {0}, #1", "bne 2b", inout(reg) 500_000 => _, options(nomem, nostack))
-    };
+        #[cfg(target_arch = "arm")]
+        asm!("2: subs {0}, #1", "bne 2b", inout(reg) 500_000 => _, options(nomem, nostack));
+        #[cfg(target_arch = "riscv32")]
+        asm!("2: addi {0}, {0}, -1", "bnez {0}, 2b", inout(reg) 500_000 => _, options(nomem, nostack));
+    }
+    #[cfg(target_arch = "arm")]
     if black_box(false) {
         // SAFETY: an undefined instruction raises a fault and does not return.
-        unsafe { core::arch::asm!("udf #0", options(noreturn)) }
+        unsafe { asm!("udf #0", options(noreturn)) }
     }
     u32::from(deep[black_box(7)]) + wide as u32 + indirect(1) + pong(black_box(2))
 }
 
-#[cortex_m_rt::entry]
+firmware::entry!(main);
+
 fn main() -> ! {
     board::measure(job);
     board::exit(true)

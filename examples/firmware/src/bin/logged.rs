@@ -13,7 +13,8 @@ fn solve(readings: &[f32]) -> Result<Outcome<f32>, Error> {
     Ok(svd.run(Discrepancy::new(0.5)?))
 }
 
-#[cortex_m_rt::entry]
+firmware::entry!(main);
+
 fn main() -> ! {
     for readings in [&[3.0, 0.5, 1.0][..], &[3.0, 0.5]] {
         match solve(readings) {

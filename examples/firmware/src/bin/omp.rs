@@ -24,11 +24,9 @@ fn job(
     Ok(outcome)
 }
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    static mut MEMORY: [f32; MEMORY_LEN] = [0.0; MEMORY_LEN];
-    static mut SPECTRUM: [f32; CHANNELS] = [0.0; CHANNELS];
+firmware::entry!(main, [f32; MEMORY_LEN] = [0.0; _], [f32; CHANNELS] = [0.0; _]);
 
-    let outcome = board::measure(|| job(black_box(&READINGS), MEMORY, SPECTRUM));
-    report::finish(outcome, SPECTRUM)
+fn main(memory: &mut [f32; MEMORY_LEN], spectrum: &mut [f32; CHANNELS]) -> ! {
+    let outcome = board::measure(|| job(black_box(&READINGS), memory, spectrum));
+    report::finish(outcome, spectrum)
 }

@@ -25,12 +25,11 @@ fn job(rows: &[[f32; INPUTS]; POINTS], [by_tree, by_line]: &mut [[f32; POINTS]; 
     Ok(())
 }
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    static mut PREDICTIONS: [[f32; POINTS]; 2] = [[0.0; POINTS]; 2];
+firmware::entry!(main, [[f32; POINTS]; 2] = [[0.0; _]; 2]);
 
-    let result = board::measure(|| job(black_box(&DESIGN), PREDICTIONS));
-    report::bits("tree", &PREDICTIONS[0]);
-    report::bits("omp", &PREDICTIONS[1]);
+fn main(predictions: &mut [[f32; POINTS]; 2]) -> ! {
+    let result = board::measure(|| job(black_box(&DESIGN), predictions));
+    report::bits("tree", &predictions[0]);
+    report::bits("omp", &predictions[1]);
     board::exit(result.is_ok())
 }

@@ -35,12 +35,13 @@ fn job(
     Ok(outcome)
 }
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    static mut MEMORY: Memory =
-        Memory { values: [0.0; VALUES], indices: [0; INDICES], nodes: [Node::EMPTY; NODES] };
-    static mut CORRECTIONS: [f32; POINTS] = [0.0; POINTS];
+firmware::entry!(
+    main,
+    Memory = Memory { values: [0.0; _], indices: [0; _], nodes: [Node::EMPTY; _] },
+    [f32; POINTS] = [0.0; _],
+);
 
-    let outcome = board::measure(|| job(black_box(&DESIGN), black_box(&READINGS), MEMORY, CORRECTIONS));
-    report::finish(outcome, CORRECTIONS)
+fn main(memory: &mut Memory, corrections: &mut [f32; POINTS]) -> ! {
+    let outcome = board::measure(|| job(black_box(&DESIGN), black_box(&READINGS), memory, corrections));
+    report::finish(outcome, corrections)
 }

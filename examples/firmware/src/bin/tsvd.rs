@@ -25,11 +25,9 @@ fn job(
     Ok(outcome)
 }
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    static mut MEMORY: [f32; MEMORY_LEN] = [0.0; MEMORY_LEN];
-    static mut SIGNAL: [f32; SAMPLES] = [0.0; SAMPLES];
+firmware::entry!(main, [f32; MEMORY_LEN] = [0.0; _], [f32; SAMPLES] = [0.0; _]);
 
-    let outcome = board::measure(|| job(black_box(&READINGS), MEMORY, SIGNAL));
-    report::finish(outcome, SIGNAL)
+fn main(memory: &mut [f32; MEMORY_LEN], signal: &mut [f32; SAMPLES]) -> ! {
+    let outcome = board::measure(|| job(black_box(&READINGS), memory, signal));
+    report::finish(outcome, signal)
 }
