@@ -9,7 +9,7 @@ use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimat
 use crate::kernels::{dot, norm, vectorised};
 use crate::noise::statistics::{mean, sum_of};
 use crate::scalar::{max, min, ratio, roundings};
-use crate::support::slices::copy;
+use crate::support::slices::{Access, copy};
 use crate::support::vectors::vectors;
 use crate::support::{checks, diagnosis};
 use crate::{Backend, Error, Input, Reason, ResidualVector, Scalar};
@@ -19,9 +19,8 @@ vectors! {
         s: cols,
         f: cols,
         m: rows,
-        r: rows,
-        /// `Aᵀ(y ⊘ m)`.
-        t: cols,
+        /// During a step it holds `t = Aᵀ(y ⊘ m)`.
+        r: if rows < cols { cols } else { rows },
     }
 }
 
@@ -137,7 +136,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Maximisation<T> {
         let (residual, vanished) = (residual(y, m, r), update.flat < T::MIN_POSITIVE && excess > T::ZERO);
         if !residual.is_finite() || !total.is_finite() || (vanished && total > T::ZERO) {
             f.fill(T::ZERO);
-            copy(y, r);
+            copy(y, r.span_mut(0, y.len()));
             return Err(Error::Range { input: Input::Design });
         }
         Ok(residual)
@@ -147,19 +146,20 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Maximisation<T> {
         if self.stationary {
             return Err(Reason::Exhausted);
         }
-        let Vectors { s, f, m, r, t, .. } = Vectors::of(memory, shape);
-        self.stationary = !self.update.step(a, y, s, [f, m, t]);
+        let Vectors { s, f, m, r, .. } = Vectors::of(memory, shape);
+        self.stationary = !self.update.step(a, y, s, [f, m, r.span_mut(0, shape.1)]);
         Some(residual(y, m, r)).filter(|after| after.is_finite()).ok_or(Reason::NotFinite)
     }
 
     fn show<'a>(&self, View { memory, shape, .. }: View<'a, T>) -> Shown<'a, T> {
         let Vectors { f, r, .. } = Vectors::of(memory, shape);
-        Shown::inverse(f, r)
+        Shown::inverse(f, r.span(0, shape.0))
     }
 }
 
 /// Forms `r = y − m` and returns `‖r‖²`.
 fn residual<T: Scalar>(y: &[T], m: &[T], r: &mut [T]) -> T {
+    let r = r.span_mut(0, y.len());
     r.iter_mut().zip(y).zip(m).for_each(|((r, &y), &m)| *r = y - m);
     dot(r, r)
 }
