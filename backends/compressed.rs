@@ -208,6 +208,10 @@ macro_rules! compressed_backend {
                 let found = $view.find(|value: T| value < T::ZERO);
                 found.map_or(Ok(()), |(row, col)| Err($crate::Error::NegativeEntry { row, col }))
             }
+            fn work(&self) -> usize {
+                let $this = self;
+                $view.values.len().saturating_mul(4)
+            }
             fn scales_rows(&self) -> bool {
                 let $this = self;
                 $view.reads_once()

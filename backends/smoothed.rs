@@ -196,6 +196,10 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Backend for Smoothed<B, S
         self.design.scratch_len()
     }
 
+    fn work(&self) -> usize {
+        self.design.work()
+    }
+
     fn find_non_finite(&self) -> Option<(usize, usize)> {
         self.design.find_non_finite()
     }

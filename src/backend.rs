@@ -111,6 +111,12 @@ pub trait Backend {
         Ok(())
     }
 
+    /// The time of a pass, roughly, in entries of a dense design.
+    #[doc(hidden)]
+    fn work(&self) -> usize {
+        self.diagonal().map_or(self.rows().saturating_mul(self.cols()), <[_]>::len)
+    }
+
     /// Whether the fused passes multiply the rows by the factors that only this crate can put in a [`Pass`].
     #[doc(hidden)]
     fn scales_rows(&self) -> bool {
@@ -235,6 +241,9 @@ macro_rules! forward {
             }
             fn check_non_negative(&self) -> Result<(), Error> {
                 B::check_non_negative(self)
+            }
+            fn work(&self) -> usize {
+                B::work(self)
             }
             fn scales_rows(&self) -> bool {
                 B::scales_rows(self)

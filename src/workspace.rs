@@ -74,6 +74,12 @@ pub const fn landweber(rows: usize, cols: usize) -> usize {
     inverse::descent::workspace_len(rows, cols)
 }
 
+/// Scalars for [`Landweber::leap_with_workspace`](crate::Landweber::leap_with_workspace) that keep `vectors` of
+/// the basis, and at least one. Each further vector is computed twice; 32 make that harmless.
+pub const fn leap(rows: usize, cols: usize, vectors: usize) -> usize {
+    inverse::leap::workspace_len(rows, cols, vectors)
+}
+
 /// Scalars for [`Accelerated`](crate::Accelerated).
 pub const fn accelerated(rows: usize, cols: usize) -> usize {
     inverse::descent::workspace_len(rows, cols)

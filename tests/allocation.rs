@@ -153,6 +153,17 @@ fn nothing_allocates_in_a_given_workspace() {
     });
 }
 
+#[test]
+fn a_leap_needs_no_heap() {
+    let (design, y) = (falling_diagonal(SIZE, SIZE), numbers(SIZE));
+    let mut landweber = Landweber::new(&design, &y).unwrap();
+    let memory = &mut vec![0.0; workspace::leap(SIZE, SIZE, 4)];
+    alone(|| {
+        let leap = || assert!(landweber.leap_with_workspace(Iterations::new(600), memory).unwrap().reached());
+        assert_eq!(allocations(leap), 0);
+    });
+}
+
 /// Falling entries on the diagonal of a design that does not say so, so that triplets must be computed.
 fn falling_diagonal(rows: usize, cols: usize) -> impl Columns<Scalar = f32> + Clone {
     let entries: Vec<f32> = (0..cols).map(|k| 1.0 / (1 + k) as f32).collect();

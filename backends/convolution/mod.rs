@@ -221,6 +221,11 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
         self.product(true, y, out);
     }
 
+    fn work(&self) -> usize {
+        // Longer kernels go through the FFT, or are separable.
+        self.rows().saturating_mul(self.axes.iter().map(|axis| axis.taps).product::<usize>().min(100))
+    }
+
     fn check_non_negative(&self) -> Result<(), Error> {
         checks::non_negative_entries(Input::Kernel, self.kernel.as_ref())
     }

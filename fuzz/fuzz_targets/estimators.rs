@@ -223,6 +223,7 @@ impl<T: Float> Problem<T> {
             };
         }
         let plain = !bounded && !rated;
+        self.leap(landweber.clone(), self.tame && plain)?;
         let end = self.exercise(&mut landweber, self.tame && plain, |landweber| {
             let within = |&value: &T| {
                 lower.is_none_or(|lower| value >= lower) && upper.is_none_or(|upper| value <= upper)
@@ -230,6 +231,21 @@ impl<T: Float> Problem<T> {
             assert!(landweber.estimate().iter().all(within), "{self:?}");
         });
         self.check_end(end.filter(|_| plain), landweber.estimate());
+        Ok(())
+    }
+
+    /// A leap stays finite, and gives the fit of stepping.
+    fn leap(&self, mut leapt: Landweber<&dyn Backend<Scalar = T>, Vec<T>>, tame: bool) -> Result<(), Error> {
+        let (mut stepped, rule) = (leapt.clone(), Iterations::new(300 + 100 * self.back));
+        let mut memory = self.memory(workspace::leap(self.rows.len(), self.cols, self.room));
+        let (found, expected) = (leapt.leap_with_workspace(rule, &mut memory)?, stepped.run(rule));
+        assert!(leapt.estimate().iter().chain([&found.residual()]).all(|value| value.is_finite()), "{self:?}");
+        if tame {
+            let [left, right] = [&leapt, &stepped].map(|run| self.left(run.estimate()));
+            let distance = norm(&left.iter().zip(&right).map(|(a, b)| a - b).collect::<Vec<f64>>());
+            let size = norm(&widen(&self.response)) + self.design_norm() * norm(&widen(stepped.estimate()));
+            assert!(distance <= T::EPSILON.sqrt().to_f64() * size, "{found} for {expected}: {self:?}");
+        }
         Ok(())
     }
 

@@ -20,7 +20,7 @@ use crate::support::vectors::vectors;
 use crate::{Backend, Error, Pass, Reason, Scalar};
 
 vectors! {
-    struct Vectors(rows, cols) {
+    pub(super) struct Vectors(rows, cols) {
         f: cols,
         r: rows,
         g: cols,
@@ -40,9 +40,9 @@ pub(super) struct Descent<T, const MOMENTUM: bool> {
     /// Found when first needed, as a rate that is given takes less work to check.
     pub(super) rate: Option<Rate<T>>,
     /// The larger of `‖y‖` and the first `‖r‖`: what rounding is relative to.
-    scale: T,
+    pub(super) scale: T,
     /// The next step would move `f` by no more than rounding.
-    stationary: bool,
+    pub(super) stationary: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -119,6 +119,13 @@ impl<T: Scalar, const MOMENTUM: bool> Descent<T, MOMENTUM> {
     pub(super) const NEW: Self =
         Self { bounds: Bounds { lower: None, upper: None }, rate: None, scale: T::ZERO, stationary: false };
 
+    /// Goes on from an `f` that was set from outside, and returns its residual.
+    pub(super) fn resume(&mut self, frame: Frame<'_, impl Backend<Scalar = T>>) -> T {
+        let Vectors { f, r, g, rest, .. } = Vectors::of(frame.memory, frame.shape);
+        frame.design.residual_and_gradient(f, frame.y, r, g, Pass::new(frame.m, rest));
+        dot(r, r)
+    }
+
     /// The rate that was given, or else `1 / λ₁²`.
     #[inline]
     pub(super) fn rate(&mut self, mut frame: Frame<'_, impl Backend<Scalar = T>>) -> Rate<T> {
@@ -157,6 +164,10 @@ impl<T: Scalar> Bounds<T> {
             "at most the upper bound",
         )?;
         Ok(Self { lower, upper })
+    }
+
+    pub(super) fn bind(self) -> bool {
+        self.lower.is_some() || self.upper.is_some()
     }
 
     #[inline(always)]

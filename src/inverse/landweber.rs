@@ -1,15 +1,18 @@
 //! Landweber's iteration: gradient descent on the residual.
 
 use super::descent::{Bounds, Descent, Rate, squared_norm, workspace_len};
+use super::leap::{self, Witness};
 use crate::iteration::shell::{Method, Shell, estimator};
+use crate::rules::{Observation, Rule};
 use crate::support::{checks, diagnosis};
-use crate::{Backend, Error, ResidualVector, Scalar};
+use crate::{Backend, Error, Outcome, ResidualVector, Scalar};
 
 type Plain<T> = Descent<T, false>;
 
 /// Landweber's iteration, `f ← f + ω Aᵀ(y − A f)`, optionally projected on bounds.
 ///
-/// It is the slowest and gentlest of the inverse methods: a stop that is late by half costs little.
+/// It is the gentlest of the inverse methods: a stop that is late by half costs little. It also takes the most
+/// steps, which [`leap_with_workspace`](Self::leap_with_workspace) and `leap` make cheap.
 ///
 /// ```
 /// use earlystop::prelude::*;
@@ -91,6 +94,58 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
     pub fn learning_rate(&mut self) -> T {
         let (descent, frame) = self.0.open();
         descent.rate(frame).omega
+    }
+
+    /// [`run`](crate::Estimator::run) for a rule that needs only the residual's norm, in far fewer passes over the
+    /// design: at most about `5 √m` for `m` steps, and a few dozen if the singular values fall fast.
+    ///
+    /// The rule sees every iteration. The residuals and the estimate are those of stepping, to about 10⁻¹⁰ in
+    /// `f64`. The basis takes at most 2²³ scalars, or two vectors if they are longer.
+    ///
+    /// It takes plain steps under bounds, on a tiny design, at first, and where rounding decides them. If the
+    /// backend turns out not to be linear, or its transpose not to match, it goes back to iteration 0 and steps.
+    ///
+    /// ```
+    /// use earlystop::{backends::Convolution, prelude::*};
+    ///
+    /// let blur = Convolution::new([0.25, 0.5, 0.25], 200)?;
+    /// let readings = Vec::from_iter((0..200).map(|i| f64::from(i % 7)));
+    /// let mut landweber = Landweber::new(&blur, &readings)?;
+    /// let outcome = landweber.leap(Discrepancy::from_noise_level(0.02, 200)?)?;
+    /// assert!(outcome.reached() && outcome.iterations() > 1000);
+    /// # Ok::<(), earlystop::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no memory for the basis.
+    #[cfg(feature = "alloc")]
+    pub fn leap(&mut self, rule: impl Rule<Observation<T>>) -> Result<Outcome<T>, Error> {
+        let mut memory = leap::allocate(self.0.problem().0)?;
+        self.leap_with_workspace(rule, &mut memory)
+    }
+
+    /// `leap` without a heap: [`run`](crate::Estimator::run) in far fewer passes, with the basis in
+    /// [`workspace::leap`](crate::workspace::leap) scalars.
+    ///
+    /// # Errors
+    /// If the workspace is too small.
+    pub fn leap_with_workspace(
+        &mut self,
+        mut rule: impl Rule<Observation<T>>,
+        workspace: &mut [T],
+    ) -> Result<Outcome<T>, Error> {
+        self.leap_before(&mut (), &mut rule, workspace)
+    }
+
+    pub(crate) fn leap_before(
+        &mut self,
+        witness: &mut impl Witness<T>,
+        rule: &mut impl Rule<Observation<T>>,
+        workspace: &mut [T],
+    ) -> Result<Outcome<T>, Error> {
+        let (design, _) = self.0.problem();
+        checks::room(leap::workspace_len(design.rows(), design.cols(), 1), workspace.len())?;
+        Ok(leap::run(&mut self.0, workspace, rule, witness))
     }
 }
 

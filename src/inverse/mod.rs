@@ -4,6 +4,7 @@ mod accelerated;
 pub(crate) mod conjugate_gradients;
 pub(crate) mod descent;
 mod landweber;
+pub(crate) mod leap;
 pub(crate) mod richardson_lucy;
 mod spectral_norm;
 pub(crate) mod truncated_svd;

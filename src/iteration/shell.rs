@@ -261,10 +261,16 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         let after = method.advance(frame).inspect_err(|&reason| {
             (self.halt, self.residual_before) = (Some(reason), None);
         })?;
+        self.count_step(after);
+        Ok(())
+    }
+
+    /// Counts a step that left the residual `after`.
+    #[inline(always)]
+    pub(crate) fn count_step(&mut self, after: T) {
         let after = if M::RESIDUAL_FALLS { min(self.residual, after) } else { after };
         (self.residual_before, self.residual) = (Some(self.residual), after);
         self.steps += 1;
-        Ok(())
     }
 
     /// Goes back to an earlier position.

@@ -23,6 +23,10 @@ impl<T: Scalar> Observation<T> {
     pub fn new(iteration: usize, residual: T) -> Result<Self, Error> {
         Ok(Self { iteration, residual: checks::non_negative("residual", residual)?, vector: () })
     }
+
+    pub(crate) fn unchecked(iteration: usize, residual: T) -> Self {
+        Self { iteration, residual, vector: () }
+    }
 }
 
 impl<'a, T: Scalar> Observation<T, &'a [T]> {

@@ -1,8 +1,9 @@
-//! Counts, momentum, unequal noise and smooth solutions: the parts, and the front door.
+//! Counts, momentum, leaps, unequal noise and smooth solutions: the parts, and the front door.
 #![cfg(feature = "std")]
 
 mod bounded;
 mod counts;
+mod leap;
 mod smooth;
 #[allow(dead_code)]
 #[path = "../automatic/support.rs"]

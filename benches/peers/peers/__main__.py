@@ -7,6 +7,7 @@ from pathlib import Path
 from . import (
     bounded,
     counts,
+    leap,
     photographs,
     precision,
     records,
@@ -22,6 +23,7 @@ from .table import Options, Table, line
 
 TABLES = {
     "speed": speed.TABLE,
+    "leap": leap.TABLE,
     "scale": scale.TABLE,
     "subnormals": scale.SUBNORMALS,
     "precision": precision.TABLE,

@@ -54,7 +54,7 @@ impl<T: Number> Plan<'_, T> {
                 self.stop(svd)
             }
             "cg" => self.stop(ConjugateGradients::new(design, self.response)?),
-            "landweber" => {
+            "landweber" | "leap" => {
                 let mut landweber = Landweber::new(design, self.response)?;
                 if let Some(rate) = self.rate {
                     landweber = landweber.with_learning_rate(rate)?;
@@ -62,7 +62,13 @@ impl<T: Number> Plan<'_, T> {
                 if let Some(start) = &self.start {
                     landweber.restart_from(self.response, start)?;
                 }
-                self.stop(landweber)
+                match self.noise_level.filter(|_| self.method == "leap") {
+                    Some(level) => {
+                        let rule = Discrepancy::from_noise_level(level, self.response.len())?;
+                        Ok(Answer::of(landweber.leap(rule.capped(self.steps))?, &landweber))
+                    }
+                    None => self.stop(landweber),
+                }
             }
             other => Err(format!("no inverse method is called {other}").into()),
         }

@@ -4,9 +4,11 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::bounded::BoundedTwin;
 use super::follow::Follow;
-use super::trace::{Observer, Trace};
+use super::log::Observer;
+use super::trace::Trace;
 use super::{Method, Solve};
 use crate::backend::subtract_from;
+use crate::inverse::leap;
 use crate::rules::{self, Compose, CountsTwin, Discrepancy, Gcv, Iterations, Periodogram, TwoStep};
 use crate::{
     Accelerated, Backend, ConjugateGradients, Error, Estimator, Landweber, Progress, ResidualVector,
@@ -36,23 +38,31 @@ impl<'a, 'd: 'a, T: Scalar> Stop<'a, 'd, T> {
     /// The rule, as any method can have it.
     fn plain<P: ResidualVector<Scalar = T>>(self) -> Box<dyn rules::Rule<P> + 'a> {
         match self {
+            Self::Periodogram(rule) => Box::new(rule),
+            Self::Bounded(rule) => Box::new(rule),
+            _ => self.by_norms().expect("the settings keep the other rules to their own methods"),
+        }
+    }
+
+    /// The same, if it needs no more than the residual's norm.
+    fn by_norms<P: Progress<Scalar = T>>(&self) -> Option<Box<dyn rules::Rule<P>>> {
+        Some(match *self {
             Self::Iterations(count) => Box::new(Iterations::new(count)),
             Self::Discrepancy(rule)
             | Self::Guarded(rule)
             | Self::Interpolated(rule)
             | Self::TwoStep(rule, _) => Box::new(rule),
-            Self::Periodogram(rule) => Box::new(rule),
             Self::Follow(rule) => Box::new(rule),
-            Self::Bounded(rule) => Box::new(rule),
-            Self::Gcv | Self::Counts(..) => unreachable!("the settings keep these to their own methods"),
-        }
+            Self::Periodogram(_) | Self::Bounded(_) | Self::Gcv | Self::Counts(..) => return None,
+        })
     }
 }
 
 pub(crate) enum Engine<'a, T: Scalar> {
     /// It takes no start value, so it runs on what that leaves of the response.
     Svd(TruncatedSvd<Design<'a, T>, Vec<T>>, Vec<T>),
-    Landweber(Landweber<Design<'a, T>, Vec<T>>),
+    /// With the memory for its leaps, which bounds rule out.
+    Landweber(Landweber<Design<'a, T>, Vec<T>>, Option<Vec<T>>),
     Cg(ConjugateGradients<Design<'a, T>, Vec<T>>),
     Accelerated(Accelerated<Design<'a, T>, Vec<T>>),
     /// It takes no start value.
@@ -63,7 +73,7 @@ macro_rules! on_any {
     ($engine:expr, $method:ident => $job:expr) => {
         match $engine {
             Engine::Svd($method, _) => $job,
-            Engine::Landweber($method) => $job,
+            Engine::Landweber($method, _) => $job,
             Engine::Cg($method) => $job,
             Engine::Accelerated($method) => $job,
             Engine::RichardsonLucy($method) => $job,
@@ -99,10 +109,10 @@ impl<'a, T: Scalar> Engine<'a, T> {
                 if let Some(rate) = settings.learning_rate {
                     landweber = landweber.with_learning_rate(rate)?;
                 }
-                if settings.is_bounded() {
-                    landweber = landweber.with_bounds(settings.bounds[0], settings.bounds[1])?;
+                match settings.bounds {
+                    [None, None] => Self::Landweber(landweber, Some(leap::allocate(&design)?)),
+                    [lower, upper] => Self::Landweber(landweber.with_bounds(lower, upper)?, None),
                 }
-                Self::Landweber(landweber)
             }
         })
     }
@@ -127,8 +137,8 @@ impl<'a, T: Scalar> Engine<'a, T> {
                 shift.clear();
                 svd.restart(response)
             }
-            (Self::Landweber(landweber), Some(start)) => landweber.restart_from(response, start),
-            (Self::Landweber(landweber), None) => landweber.restart(response),
+            (Self::Landweber(landweber, _), Some(start)) => landweber.restart_from(response, start),
+            (Self::Landweber(landweber, _), None) => landweber.restart(response),
             (Self::Cg(cg), Some(start)) => cg.restart_from(response, start),
             (Self::Cg(cg), None) => cg.restart(response),
             (Self::Accelerated(descent), Some(start)) => descent.restart_from(response, start),
@@ -140,7 +150,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
     pub(super) fn method(&self) -> Method {
         match self {
             Self::Svd(..) => Method::TruncatedSvd,
-            Self::Landweber(_) => Method::Landweber,
+            Self::Landweber(..) => Method::Landweber,
             Self::Cg(_) => Method::ConjugateGradients,
             Self::Accelerated(_) => Method::Accelerated,
             Self::RichardsonLucy(_) => Method::RichardsonLucy,
@@ -157,7 +167,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
     }
 
     pub(super) fn learning_rate(&mut self) -> Option<T> {
-        if let Self::Landweber(landweber) = self { Some(landweber.learning_rate()) } else { None }
+        if let Self::Landweber(landweber, _) = self { Some(landweber.learning_rate()) } else { None }
     }
 
     #[inline(never)]
@@ -186,7 +196,10 @@ impl<'a, T: Scalar> Engine<'a, T> {
                 }
                 trace
             }
-            Self::Landweber(landweber) => Trace::of(landweber, &mut *stop.plain(), cap, observer),
+            Self::Landweber(landweber, memory) => match memory.as_mut().zip(stop.by_norms()) {
+                Some((memory, mut rule)) => Trace::of_leap(landweber, memory, &mut *rule, cap, observer)?,
+                None => Trace::of(landweber, &mut *stop.plain(), cap, observer),
+            },
             Self::Accelerated(descent) => Trace::of(descent, &mut *stop.plain(), cap, observer),
             Self::RichardsonLucy(rl) => {
                 let mut rule: Box<dyn rules::Rule<_>> = match stop {

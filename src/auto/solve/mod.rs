@@ -30,6 +30,7 @@ mod follow;
 mod kernel;
 mod level;
 mod literal;
+mod log;
 mod note;
 mod own_rule;
 mod plan;

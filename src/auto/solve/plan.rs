@@ -5,9 +5,9 @@ use core::fmt;
 
 use super::ends::{self, Misfit};
 use super::engine::{Design, Engine};
+use super::log::Observer;
 use super::policy::Job;
 use super::recast::Recast;
-use super::trace::Observer;
 use super::{Ends, Method, Note, Solution, Solve, kernel, start};
 use crate::backends::{Convolution, Window};
 use crate::kernels::threads;

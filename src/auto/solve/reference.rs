@@ -1,8 +1,9 @@
 //! The automatic stop of conjugate gradients: the answer by default, and the yardstick for any other.
 
 use super::engine::Engine;
+use super::log::size;
 use super::policy::Job;
-use super::trace::{Trace, size};
+use super::trace::Trace;
 use crate::kernels::norm;
 use crate::noise::statistics::{distance, square};
 use crate::rules::{Finding, PictureTwin, Twin};

@@ -1,15 +1,15 @@
 //! A run of any method, kept as plain numbers so that it can be compared with another.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
+use super::engine::Design;
+use super::log::{Log, Observer, size};
+use crate::inverse::leap::Witness;
 use crate::kernels::norm;
-use crate::noise::statistics::{correlation, mean, square};
-use crate::rules::{self, Compose};
+use crate::noise::statistics::{correlation, square};
+use crate::rules::{self, Compose, Observation};
 use crate::scalar::{max, ratio};
-use crate::{Estimator, Outcome, ResidualVector, Scalar};
-
-/// Told of each iteration and its residual.
-pub(crate) type Observer<'a, T> = &'a (dyn Fn(usize, T) + Sync);
+use crate::{Error, Estimator, Landweber, Outcome, Progress, ResidualVector, Scalar};
 
 #[derive(Clone)]
 pub(crate) struct Trace<T> {
@@ -18,7 +18,7 @@ pub(crate) struct Trace<T> {
     pub(super) residuals: Vec<T>,
     /// The residual's, from row to row.
     pub(super) correlation: T,
-    /// The residual and the estimate's [`size`], each time the former had fallen by a quarter.
+    /// As in the [`Log`].
     milestones: Vec<[T; 2]>,
 }
 
@@ -32,24 +32,32 @@ impl<T: Scalar> Trace<T> {
     ) -> Self {
         // Iteration 0 lies behind any other.
         let _ = estimator.rewind(0);
-        let (mut residuals, mut milestones) = (Vec::new(), Vec::<[T; 2]>::new());
-        let mut observe = |estimator: &E| {
-            let residual = estimator.residual();
-            residuals.push(residual);
-            if milestones.last().is_none_or(|last| residual < ratio::<T>(3, 4) * last[0]) {
-                milestones.push([residual, size(estimator.estimate())]);
-            }
-            observer(estimator.iteration(), residual);
-        };
-        let mut capped;
-        let rule: &mut dyn rules::Rule<E> = match cap {
-            Some(cap) => {
-                capped = rule.capped(cap);
-                &mut capped
-            }
-            None => rule,
-        };
-        let outcome = estimator.run_with(rule, &mut observe as &mut dyn FnMut(&E));
+        let mut log = Log::new(observer);
+        let observe = &mut |run: &E| log.iterate(run.iteration(), run.residual(), run.estimate(), &[]);
+        let outcome = estimator.run_with(&mut *capped(rule, cap), observe as &mut dyn FnMut(&E));
+        Self::ended(estimator, outcome, log)
+    }
+
+    /// The same by leaps.
+    pub(super) fn of_leap(
+        landweber: &mut Landweber<Design<'_, T>, Vec<T>>,
+        memory: &mut [T],
+        rule: &mut dyn rules::Rule<Observation<T>>,
+        cap: Option<usize>,
+        observer: Observer<'_, T>,
+    ) -> Result<Self, Error> {
+        landweber.rewind(0)?;
+        let mut log = Log::new(observer);
+        let outcome = landweber.leap_before(&mut log, &mut capped(rule, cap), memory)?;
+        Ok(Self::ended(landweber, outcome, log))
+    }
+
+    fn ended<E: Estimator<Scalar = T> + ResidualVector>(
+        estimator: &E,
+        outcome: Outcome<T>,
+        log: Log<'_, T>,
+    ) -> Self {
+        let Log { residuals, milestones, .. } = log;
         let mut trace = Self { estimate: Vec::new(), outcome, residuals, correlation: T::ZERO, milestones };
         trace.stand_with(estimator);
         trace
@@ -85,13 +93,12 @@ impl<T: Scalar> Trace<T> {
     }
 }
 
-/// The norm with the mean counted at a tenth, as a baseline would hide all else.
-pub(super) fn size<T: Scalar>(values: &[T]) -> T {
-    let whole = max(norm(values), T::MIN_POSITIVE);
-    let baseline = square(mean(values) / whole) * T::from_usize(values.len());
-    if whole == T::MIN_POSITIVE {
-        T::ZERO
-    } else {
-        whole * max(T::ZERO, T::ONE - ratio::<T>(99, 100) * baseline).sqrt()
+fn capped<'a, P: Progress>(
+    rule: &'a mut dyn rules::Rule<P>,
+    cap: Option<usize>,
+) -> Box<dyn rules::Rule<P> + 'a> {
+    match cap {
+        Some(cap) => Box::new(rule.capped(cap)),
+        None => Box::new(rule),
     }
 }

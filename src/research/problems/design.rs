@@ -122,6 +122,10 @@ impl Backend for Design {
         self.inner().check_non_negative()
     }
 
+    fn work(&self) -> usize {
+        self.inner().work()
+    }
+
     fn scales_rows(&self) -> bool {
         self.inner().scales_rows()
     }
