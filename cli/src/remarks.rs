@@ -28,7 +28,9 @@ pub enum Code {
     AlphaDropped,
     OutputClipped,
     OutputStretched,
+    OutputIsCsv,
     PlotPartial,
+    ValuesMerged,
 }
 
 impl Code {
@@ -54,7 +56,9 @@ impl Code {
             Self::AlphaDropped => ("alpha_dropped", false),
             Self::OutputClipped => ("output_clipped", false),
             Self::OutputStretched => ("output_stretched", false),
+            Self::OutputIsCsv => ("output_is_csv", true),
             Self::PlotPartial => ("plot_partial", false),
+            Self::ValuesMerged => ("values_merged", true),
         }
     }
 }

@@ -49,6 +49,10 @@ impl Labels {
         self.texts.len() > MOST_VALUES
     }
 
+    pub fn contains(&self, text: &[u8]) -> bool {
+        self.texts.iter().any(|(known, _)| known.as_bytes() == text)
+    }
+
     pub fn add(&mut self, row: usize, text: &str, is_missing: bool) {
         // Among other words, this one is a value: "None", "Some", "All".
         if is_missing && !text.eq_ignore_ascii_case("none") {

@@ -14,6 +14,14 @@ pub const LINE_BYTES: usize = 256 << 20;
 pub const CELLS_IN_A_ROW: usize = 10_000_000;
 /// Lines that one quoted cell may span.
 pub const LINES_IN_A_CELL: usize = 100;
+/// Blank lines and comments above a table.
+pub const LINES_ABOVE_A_TABLE: usize = 1_000_000;
+/// Rows below a table that are left out as its footer.
+pub const ROWS_IN_A_FOOTER: usize = 1000;
+/// What a gzip file may unpack to: so many bytes, and [`UNPACKED_RATIO`] for each of its own.
+pub const UNPACKED_BYTES: u64 = 128 << 20;
+/// Measured numbers shrink to a third or so, and a run of one byte to a thousandth.
+pub const UNPACKED_RATIO: u64 = 100;
 /// Bytes in a `.npy` header, which is NumPy's own limit.
 pub const NPY_HEADER_BYTES: usize = 10_000;
 /// Pixels times channels in a picture, over all its pages: 16384 x 16384 in grey, which is 2 GiB of `f64`.
@@ -43,6 +51,9 @@ pub(super) fn dense_cells(rows: u64, columns: u64) -> Result<usize> {
 pub(super) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     if items.len().saturating_add(more) > VALUES {
         return Err(Error::data(format!("holds more than the limit of {VALUES} values")));
+    }
+    if items.capacity() - items.len() >= more {
+        return Ok(());
     }
     // Doubling may be too much where a little more is not.
     may_fail(|| items.try_reserve(more).or_else(|_| items.try_reserve_exact(more.max(items.len() / 16))))

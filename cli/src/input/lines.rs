@@ -6,6 +6,8 @@ use super::{limits, unreadable};
 use crate::error::{Error, Result};
 
 const CHUNK: usize = 1 << 16;
+/// Small files need no more.
+const FIRST_CHUNK: usize = 1 << 12;
 
 pub(super) struct Lines<'a> {
     source: Box<dyn Read + 'a>,
@@ -13,6 +15,8 @@ pub(super) struct Lines<'a> {
     current: std::ops::Range<usize>,
     /// Where the line after `current` starts.
     next: usize,
+    /// The bytes that came before `buffer`.
+    dropped: u64,
     number: usize,
     rewindable: bool,
     exhausted: bool,
@@ -25,6 +29,7 @@ impl<'a> Lines<'a> {
             buffer: Vec::new(),
             current: 0..0,
             next: 0,
+            dropped: 0,
             number: 0,
             rewindable: true,
             exhausted: false,
@@ -41,9 +46,36 @@ impl<'a> Lines<'a> {
         self.number
     }
 
-    /// Bytes read so far, while rewinding is still possible.
-    pub fn bytes_passed(&self) -> usize {
-        self.next
+    /// The bytes before the next line.
+    pub fn offset(&self) -> u64 {
+        self.dropped + self.next as u64
+    }
+
+    /// Whether the file ends within the current line.
+    pub fn is_unfinished(&self) -> bool {
+        self.current.end == self.next
+    }
+
+    /// All the text, if it has all been read and can be read again.
+    pub fn whole(&self) -> Option<&[u8]> {
+        (self.exhausted && self.rewindable).then_some(&self.buffer)
+    }
+
+    /// The lines that end with a line feed within the next so many `bytes`.
+    pub fn ahead(&mut self, bytes: usize) -> Result<&[u8]> {
+        if let lacking @ 1.. = bytes.saturating_sub(self.buffer.len() - self.next)
+            && !self.exhausted
+        {
+            self.refill(lacking)?;
+        }
+        let text = &self.buffer[self.next..self.buffer.len().min(self.next + bytes)];
+        Ok(&text[..memchr::memrchr(b'\n', text).map_or(0, |last| last + 1)])
+    }
+
+    /// Passes over so many `bytes`, which make up so many `lines`.
+    pub fn pass(&mut self, bytes: usize, lines: usize) {
+        self.next += bytes;
+        self.number += lines;
     }
 
     /// Goes back to before the first line.
@@ -79,7 +111,7 @@ impl<'a> Lines<'a> {
                     limits::LINE_BYTES >> 20
                 )));
             }
-            self.refill()?;
+            self.refill(CHUNK)?;
         };
         self.current = self.next..self.next + length;
         self.next += length + ending;
@@ -87,14 +119,16 @@ impl<'a> Lines<'a> {
         Ok(true)
     }
 
-    fn refill(&mut self) -> Result<()> {
+    fn refill(&mut self, bytes: usize) -> Result<()> {
         if !self.rewindable {
             self.buffer.drain(..self.next);
+            self.dropped += self.next as u64;
             (self.current, self.next) = (0..0, 0);
         }
-        limits::reserve(&mut self.buffer, CHUNK)?;
-        let read = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer);
-        self.exhausted = read.map_err(unreadable)? < CHUNK;
+        let bytes = if self.buffer.capacity() == 0 { FIRST_CHUNK } else { bytes.max(CHUNK) };
+        limits::reserve(&mut self.buffer, bytes)?;
+        let read = self.source.by_ref().take(bytes as u64).read_to_end(&mut self.buffer);
+        self.exhausted = read.map_err(unreadable)? < bytes;
         Ok(())
     }
 }
@@ -105,7 +139,7 @@ mod tests {
 
     #[test]
     fn a_line_end_may_straddle_two_chunks() {
-        for length in CHUNK - 3..CHUNK + 2 {
+        for length in FIRST_CHUNK - 3..FIRST_CHUNK + 2 {
             let text = format!("{}\r\nb\rc\n\nd", "a".repeat(length));
             let mut lines = Lines::new(Box::new(text.as_bytes()));
             lines.stream();

@@ -84,7 +84,7 @@ impl Table {
             return Err(Error::data(format!("{} matches two of the model's columns", self.label(column))));
         }
         let target =
-            target.filter(|target| !columns.contains(target) && self.check_decimal_marks(&[*target]).is_ok());
+            target.filter(|target| !columns.contains(target) && self.check_spelling(&[*target]).is_ok());
         let target = target.map(|column| self.column(column).collect());
 
         let mut recipes = Vec::<Recipe>::new();

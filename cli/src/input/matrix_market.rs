@@ -43,28 +43,34 @@ pub(super) fn after_banner_word(line: &[u8]) -> Option<&[u8]> {
 pub(super) fn read(mut lines: Lines<'_>, notes: &mut Notes) -> Result<Contents> {
     lines.stream();
     while lines.advance()? && lines.current().trim_ascii().is_empty() {}
-    let mut file = File { lines };
-    let banner = file.banner()?;
+    let mut file = File { lines, has_remarks: false };
+    let banner = file.banner(notes)?;
     if !file.advance()? {
         return Err(Error::data("ends before the line that gives its size"));
     }
-    if banner.coordinate {
+    let contents = if banner.coordinate {
         file.coordinates(&banner, notes).map(Contents::Sparse)
     } else {
         file.array(banner.symmetry).map(|dense| Contents::Table(dense.into()))
+    };
+    if file.has_remarks {
+        notes.push("what follows a % on a line of numbers is left out".to_owned());
     }
+    contents
 }
 
 struct File<'a> {
     lines: Lines<'a>,
+    /// Whether a comment has followed numbers on their line.
+    has_remarks: bool,
 }
 
 impl File<'_> {
-    fn banner(&self) -> Result<Banner> {
+    fn banner(&self, notes: &mut Notes) -> Result<Banner> {
         let rest = after_banner_word(self.lines.current().trim_ascii()).unwrap_or_default();
         let rest = decode(rest).to_ascii_lowercase();
-        let ["matrix", format, field, symmetry] = rest.split_whitespace().take(5).collect::<Vec<_>>()[..]
-        else {
+        let words = Vec::from_iter(rest.split_whitespace().take(5));
+        let ["matrix", format, field, symmetry, ..] = words[..] else {
             return Err(self.error("expected %%MatrixMarket matrix FORMAT FIELD SYMMETRY"));
         };
         let unknown = |word, choices| self.error(format!("{} is not {choices}", quoted(word)));
@@ -88,6 +94,9 @@ impl File<'_> {
             "skew-symmetric" => Symmetry::Skew,
             _ => return Err(unknown(symmetry, "general, symmetric or skew-symmetric")),
         };
+        if let Some(word) = words.get(4) {
+            notes.push(format!("the banner is read up to {}, which is left out", quoted(word)));
+        }
         Ok(Banner { coordinate, pattern, symmetry })
     }
 
@@ -134,14 +143,17 @@ impl File<'_> {
         let (rows, columns, claimed) = sparse_size(rows, columns, claimed)?;
         let mut entries = Vec::new();
         let mut read = 0;
-        let mut stored_triangle = None;
+        let (mut stored_triangle, mut has_idle_values) = (None, false);
         while self.advance()? {
             if read == claimed {
                 return Err(self.too_many(claimed));
             }
             read += 1;
             let [row, column, value] = if banner.pattern {
-                self.words("a row and a column").map(|[row, column]| [row, column, b"1"])?
+                let valued = self.split().map(|[row, column, _]| [row, column]);
+                has_idle_values |= valued.is_some();
+                let [row, column] = valued.map_or_else(|| self.words("a row and a column"), Ok)?;
+                [row, column, b"1"]
             } else {
                 self.words("a row, a column and a value")?
             };
@@ -160,6 +172,9 @@ impl File<'_> {
             }
         }
         check_complete(read, claimed)?;
+        if has_idle_values {
+            notes.push("the banner says pattern, so the values are left out and each entry is 1".to_owned());
+        }
         let given = entries.len();
         let sparse = Sparse::from_entries(rows, columns, entries)?;
         if sparse.values.len() < given {
@@ -172,19 +187,29 @@ impl File<'_> {
     fn advance(&mut self) -> Result<bool> {
         while self.lines.advance()? {
             if !matches!(self.lines.current().trim_ascii_start(), [] | [b'%', ..]) {
+                self.has_remarks |= self.numbers().len() < self.lines.current().len();
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn words<const N: usize>(&self, expected: &str) -> Result<[&[u8]; N]> {
-        let mut words = self.lines.current().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    /// The current line without its comment. `5%` has none.
+    fn numbers(&self) -> &[u8] {
+        let line = self.lines.current();
+        let start =
+            memchr::memchr(b'%', line).filter(|&at| line[..at].last().is_some_and(u8::is_ascii_whitespace));
+        &line[..start.unwrap_or(line.len())]
+    }
+
+    fn split<const N: usize>(&self) -> Option<[&[u8]; N]> {
+        let mut words = self.numbers().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
         let found = [(); N].map(|()| words.next().unwrap_or_default());
-        if found[N - 1].is_empty() || words.next().is_some() {
-            return Err(self.unexpected(expected));
-        }
-        Ok(found)
+        (!found[N - 1].is_empty() && words.next().is_none()).then_some(found)
+    }
+
+    fn words<const N: usize>(&self, expected: &str) -> Result<[&[u8]; N]> {
+        self.split().ok_or_else(|| self.unexpected(expected))
     }
 
     fn size<const N: usize>(&self, parts: &str, symmetry: Symmetry) -> Result<[u64; N]> {

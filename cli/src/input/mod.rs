@@ -2,6 +2,7 @@
 
 mod categories;
 mod delimited;
+mod gzip;
 mod image;
 mod kernel;
 mod levels;
@@ -84,7 +85,7 @@ impl Contents {
         expected: &[&str],
         notes: &mut Notes,
     ) -> Result<Self> {
-        Self::from_source(Source::identify(bytes, options.encoding)?, options, expected, notes)
+        Self::from_source(Source::identify(Box::new(bytes), options.encoding)?, options, expected, notes)
     }
 
     fn from_source(
@@ -94,7 +95,7 @@ impl Contents {
         notes: &mut Notes,
     ) -> Result<Self> {
         let contents = match source {
-            Source::Npy(bytes) => npy::read(bytes),
+            Source::Npy(mut bytes) => npy::read(&mut bytes),
             Source::Picture(format, bytes) => picture::read(format, bytes, notes),
             Source::MatrixMarket(lines) => matrix_market::read(lines, notes),
             Source::Delimited(lines) => delimited::read(lines, options, expected, notes).map(Self::Table),

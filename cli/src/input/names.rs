@@ -37,6 +37,10 @@ impl Table {
             let wanted = wanted.trim().to_lowercase();
             found = matching(&|name| name.to_lowercase() == wanted);
         }
+        // The `%` of `% time,signal` may have been meant as a comment's.
+        if found.is_empty() {
+            found = matching(&|name| name.strip_prefix("% ") == Some(wanted.trim()));
+        }
         match found[..] {
             [first, second, ..] => Err(Error::data(format!(
                 "{} could be {} or {}",

@@ -7,12 +7,17 @@ use super::options::DecimalMark;
 /// How programs and people write "no value", in lower case.
 const MISSING: [&str; 15] =
     ["", "-", "--", ".", "?", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "none", "missing", "\\n"];
-const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+/// The errors of spreadsheets, in their languages, that do not end with `!` or `?`.
+const SPREADSHEET_ERRORS: [&str; 10] =
+    ["#N/A", "#NV", "#N/D", "#N/B", "#I/T", "#Н/Д", "#YOK", "#HIÁNYZIK", "#NENÍ_K_DISPOZICI", "#Δ/Υ"];
+const SIGNS: [char; 8] = ['%', '$', '€', '£', '¥', '₹', '₩', '₽'];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Cell {
     /// A finite number, and the decimal mark that it was written with.
     Number(f64, Option<DecimalMark>),
+    /// The same with a percent or currency sign, which does not change the value.
+    Amount(f64, Option<DecimalMark>, char),
     Infinite,
     Missing,
     Text,
@@ -29,6 +34,13 @@ impl Cell {
             }
         }
         Self::parse_respelt(bytes, mark).unwrap_or_else(|| Self::parse_unusual(bytes, mark))
+    }
+
+    pub fn value(self) -> Option<f64> {
+        match self {
+            Self::Number(value, _) | Self::Amount(value, ..) => Some(value),
+            _ => None,
+        }
     }
 
     /// A quick way, without allocating, for the spellings that fill whole files: `1,5` and `1.5D0`.
@@ -62,19 +74,45 @@ impl Cell {
         if bytes.len() > LONGEST_NUMBER {
             return Self::Text;
         }
-        let text: String = decode(bytes).trim().chars().map(plain_character).collect();
-        match text.as_str() {
-            "true" => return Self::Number(1.0, None),
-            "false" => return Self::Number(0.0, None),
-            text if MISSING.contains(&text) || starts_with_spreadsheet_error(bytes) => {
-                return Self::Missing;
-            }
-            _ => {}
+        let text = match bytes {
+            // Words fill whole columns, and need no copy.
+            [first, ..] if first.is_ascii_alphabetic() && bytes.is_ascii() => decode(bytes),
+            _ => decode(bytes).trim().chars().map(plain_character).collect(),
+        };
+        let is = |word: &&str| text.eq_ignore_ascii_case(word);
+        match ["false", "true"].iter().position(is) {
+            Some(truth) => Self::Number(truth as f64, None),
+            None if MISSING.iter().any(is) || is_spreadsheet_error(bytes) => Self::Missing,
+            None if text.starts_with(char::is_alphabetic) => Self::Text,
+            None => Self::parse_amount(&text, mark).unwrap_or_else(|| Self::parse_grouped(&text, mark)),
         }
-        let (mantissa, exponent) = split_exponent(&text);
-        let last_mark = mantissa.chars().rfind(|&character| matches!(character, '.' | ','));
-        let mark =
-            mark.unwrap_or(if last_mark == Some(',') { DecimalMark::Comma } else { DecimalMark::Point });
+    }
+
+    /// `2.6%`, `-$1,200.50`, `12,50 €`, and an accountant's `($5)`.
+    fn parse_amount(text: &str, mark: Option<DecimalMark>) -> Option<Self> {
+        let sign = text.chars().find(|character| SIGNS.contains(character))?;
+        let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+        let (minus, number) = match bracketed.unwrap_or(text).split_once(sign)? {
+            (minus @ ("" | "-"), number) if sign != '%' => (minus, number),
+            (number, "") => ("", number),
+            _ => return None,
+        };
+        // Dollars and pounds have no thousandths.
+        let is_grouped = text.trim_start_matches(['(', '-']).starts_with(['$', '£', '¥'])
+            && matches!(Self::parse_grouped(number.trim(), Some(DecimalMark::Point)), Self::Number(..));
+        let mark = mark.or(is_grouped.then_some(DecimalMark::Point));
+        let Self::Number(value, mark) = Self::parse_grouped(&format!("{minus}{}", number.trim()), mark)
+        else {
+            return None;
+        };
+        Some(Self::Amount(if bracketed.is_some() { -value.abs() } else { value }, mark, sign))
+    }
+
+    fn parse_grouped(text: &str, mark: Option<DecimalMark>) -> Self {
+        let (mantissa, exponent) = split_exponent(text);
+        // No number has two decimal marks.
+        let has_decimal_comma = mantissa.split_once(',').is_some_and(|(_, rest)| !rest.contains(['.', ',']));
+        let mark = mark.unwrap_or(if has_decimal_comma { DecimalMark::Comma } else { DecimalMark::Point });
         let (decimal, grouping) = match mark {
             DecimalMark::Point => ('.', [' ', '\'', ',']),
             DecimalMark::Comma => (',', [' ', '\'', '.']),
@@ -121,13 +159,36 @@ fn ungrouped(whole: &str, separators: &[char]) -> Option<String> {
     groups.all(|group| leads && group.len() == 3).then(|| whole.replace(separators, ""))
 }
 
-/// Whether a number such as `1,234` would also make sense with its comma grouping thousands.
-pub(super) fn comma_may_group(bytes: &[u8]) -> bool {
-    matches!(Cell::parse(bytes, Some(DecimalMark::Point)), Cell::Number(..))
+/// Whether a number such as `1,234` would also make sense with its `mark` grouping thousands.
+pub(super) fn mark_may_group(bytes: &[u8], mark: DecimalMark) -> bool {
+    let other = if mark == DecimalMark::Comma { DecimalMark::Point } else { DecimalMark::Comma };
+    Cell::parse(bytes, Some(other)).value().is_some()
 }
 
-pub(super) fn starts_with_spreadsheet_error(bytes: &[u8]) -> bool {
-    SPREADSHEET_ERRORS.iter().any(|error| bytes.starts_with(error.as_bytes()))
+/// `#DIV/0!`, `#WERT!`, `#NV`, and the `########` of a number that is too wide for its column.
+fn is_spreadsheet_error(bytes: &[u8]) -> bool {
+    let [b'#', rest @ ..] = bytes else { return false };
+    let is_shouted = |text: &str| {
+        text.chars().any(char::is_uppercase) && !text.chars().any(|c| c.is_lowercase() || c.is_whitespace())
+    };
+    match rest {
+        [b'#', b'#', ..] => rest.iter().all(|&byte| byte == b'#'),
+        [name @ .., b'!' | b'?'] => is_shouted(&decode(name)),
+        _ => bytes.starts_with(b"#N/A") || SPREADSHEET_ERRORS.contains(&&*decode(bytes)),
+    }
+}
+
+/// Whether a line's first cell is such an error, whatever the delimiter.
+pub(super) fn starts_with_spreadsheet_error(line: &[u8]) -> bool {
+    let end = line.iter().position(|byte| b",;|\t ".contains(byte)).unwrap_or(line.len());
+    // `### Results` and `#NOTE! Not calibrated` are comments.
+    let has_words = line.get(end) == Some(&b' ')
+        && !matches!(
+            line[end..].trim_ascii_start(),
+            [] | [b'0'..=b'9' | b'-' | b'.' | b',' | b';' | b'|', ..]
+        );
+    line.starts_with(b"#N/A")
+        || (is_spreadsheet_error(&line[..end]) && !has_words && !line.starts_with(b"### "))
 }
 
 /// UTF-8, or else the commonest Windows code page.
@@ -157,10 +218,17 @@ mod tests {
             ("1.234", Some(Comma), 1234.0),
             ("1,234.5", None, 1234.5),
             ("1.234,5", None, 1234.5),
+            ("1,234,567", None, 1_234_567.0),
             ("True", None, 1.0),
+            ("2.6%", None, 2.6),
+            ("-2,6 %", None, -2.6),
+            ("$1,200.50", None, 1200.5),
+            ("-$1,200", None, -1200.0),
+            ("($5.25)", None, -5.25),
+            ("1.200,50 €", None, 1200.5),
         ] {
             let cell = Cell::parse(text.as_bytes(), mark);
-            assert!(matches!(cell, Cell::Number(value, _) if value == expected), "{text}: {cell:?}");
+            assert_eq!(cell.value(), Some(expected), "{text}");
         }
     }
 
@@ -177,7 +245,10 @@ mod tests {
             "d5",
             "e",
             ",",
-            "5%",
+            "%5",
+            "5%5",
+            "$",
+            "$5$",
             "(5)",
             "0x10",
         ] {

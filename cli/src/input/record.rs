@@ -163,7 +163,10 @@ impl Table {
                 format!("each is solved by itself: {}; --column picks among them", labels(&columns)),
             );
         }
+        let hint =
+            if columns.len() > 1 && is_response { "; --column picks the columns to solve" } else { "" };
         self.take(times.filter(|_| !is_image), &columns, is_image)
+            .map_err(|error| Error::data(format!("{error}{hint}")))
     }
 
     /// Labels in front, or any text beside signals that have names. Other text is a fault in the numbers.
@@ -252,8 +255,7 @@ impl Table {
     }
 
     pub(super) fn check_numbers(&self, columns: &[usize]) -> Result<()> {
-        self.first_flaw(columns)
-            .map_or_else(|| self.check_decimal_marks(columns), |flaw| Err(Error::data(flaw)))
+        self.first_flaw(columns).map_or_else(|| self.check_spelling(columns), |flaw| Err(Error::data(flaw)))
     }
 }
 

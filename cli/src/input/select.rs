@@ -90,7 +90,7 @@ impl Table {
                 )));
             }
         }
-        self.check_decimal_marks(&used)?;
+        self.check_spelling(&used)?;
         let flaw = self.first_flaw(&used);
         if let Some(flaw) = flaw.as_ref().filter(|_| !omissions.drop_missing) {
             return Err(Error::data(format!("{flaw}; --drop-missing leaves out such rows")));
@@ -197,7 +197,7 @@ impl Table {
     pub(super) fn check_complete(&self, columns: &[usize]) -> Result<()> {
         match self.first_flaw(columns) {
             Some(flaw) => Err(Error::data(flaw)),
-            None => self.check_decimal_marks(columns),
+            None => self.check_spelling(columns),
         }
     }
 }

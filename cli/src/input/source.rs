@@ -10,17 +10,24 @@ use std::{
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{lines::Lines, picture, unreadable};
+use super::{gzip, lines::Lines, picture, unreadable};
 use crate::{
     error::{Error, Result},
     progress::ProgressLine,
 };
 
 /// Formats that users are likely to try, and what to do about each.
-const UNSUPPORTED: [(&[u8], &str); 11] = [
+const UNSUPPORTED: [(&[u8], &str); 18] = [
     (b"PK\x03\x04", "a zip archive, such as .xlsx or .npz; save one sheet as CSV or one array as .npy"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save one sheet as CSV"),
-    (b"\x1f\x8b", "compressed with gzip; unpack it, or pipe it in and name the file -"),
+    (gzip::MAGIC, "compressed with gzip twice; unpack it"),
+    (b"\xfd7zXZ\0", "compressed with xz; unpack it, or pipe it in and name the file -"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or pipe it in and name the file -"),
+    (b"7z\xbc\xaf", "a 7z archive; unpack it"),
+    (b"ARROW1\0", "an Arrow or Feather file; save it as CSV or .npy"),
+    (b"SQLite format 3\0", "an SQLite database; save one table as CSV"),
+    (b"SIMPLE  =", "a FITS file; save one array as TIFF or .npy"),
+    (b"%PDF-", "a PDF document; save the table as CSV"),
     (b"PAR1\x15", "a Parquet file; save it as CSV or .npy"),
     (b"\x89HDF", "an HDF5 file; save one array as CSV or .npy"),
     (b"MATLAB 5", "a MATLAB file; save one array as CSV"),
@@ -39,10 +46,13 @@ pub(super) enum Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn identify(mut bytes: impl Read + 'a, encoding: Option<&'static Encoding>) -> Result<Self> {
-        let mut start = Vec::new();
-        bytes.by_ref().take(512).read_to_end(&mut start).map_err(unreadable)?;
-        if let Some((_, what)) = UNSUPPORTED.iter().find(|(magic, _)| start.starts_with(magic)) {
+    pub fn identify(mut bytes: Box<dyn Read + 'a>, encoding: Option<&'static Encoding>) -> Result<Self> {
+        let mut start = first_bytes(&mut bytes)?;
+        if start.starts_with(gzip::MAGIC) {
+            bytes = Box::new(gzip::Unpacked::new(Box::new(Cursor::new(start).chain(bytes))));
+            start = first_bytes(&mut bytes)?;
+        }
+        if let Some(what) = unsupported(&start) {
             return Err(Error::data(format!("is {what}")));
         }
         if start.starts_with(b"\x93NUMPY") {
@@ -70,8 +80,8 @@ impl<'a> Source<'a> {
     /// Refuses a file whose name promises a format that it does not have: without its banner, a
     /// coordinate file would pass for a table of three columns.
     pub fn matching_extension(self, path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match (&self, extension.to_str()) {
+        let name = path.to_string_lossy().to_ascii_lowercase();
+        match (&self, name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension)) {
             (Self::Delimited(_), Some("mtx")) => {
                 Err(Error::data("does not begin with a %%MatrixMarket line"))
             }
@@ -81,14 +91,41 @@ impl<'a> Source<'a> {
     }
 }
 
+fn first_bytes(bytes: &mut dyn Read) -> Result<Vec<u8>> {
+    const COUNT: usize = 512;
+    let mut start = Vec::with_capacity(COUNT);
+    bytes.take(COUNT as u64).read_to_end(&mut start).map_err(unreadable)?;
+    Ok(start)
+}
+
+fn unsupported(start: &[u8]) -> Option<&'static str> {
+    let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
+    // A text may begin with the first letters of these.
+    Some(match start {
+        [b'B', b'M', ..] if has(6, &[0; 4]) => "a BMP picture; save it as PNG or TIFF",
+        [b'B', b'Z', b'h', ..] if has(4, b"1AY&SY") => {
+            "compressed with bzip2; unpack it, or pipe it in and name the file -"
+        }
+        _ if has(0, b"RIFF") && has(8, b"WEBP") => "a WebP picture; save it as PNG or TIFF",
+        _ if has(0, b"RIFF") && has(8, b"WAVE") => "a WAV recording; save its samples as CSV or .npy",
+        _ if has(0, b"\0") && has(4, b"ftyp") => "a HEIC or AVIF picture, or a video; save it as PNG or TIFF",
+        _ if has(257, b"ustar") && start.contains(&0) => "a tar archive; unpack it",
+        _ => UNSUPPORTED.iter().find(|(magic, _)| start.starts_with(magic))?.1,
+    })
+}
+
 /// In UTF-16, every other byte of digits and Latin letters is zero.
 fn unmarked_encoding(start: &[u8]) -> Result<&'static Encoding> {
     let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let most = start.len() / 4;
+    // Instruments pad a title of fixed width with zeros.
+    let is_padded_text = start.iter().any(u8::is_ascii_graphic)
+        && start.iter().all(|byte| !byte.is_ascii_control() || b"\0\t\n\r".contains(byte));
     match (zeros(0), zeros(1)) {
         (0, 0) => Ok(UTF_8),
         (even, odd) if odd > most && even <= odd / 8 => Ok(UTF_16LE),
         (even, odd) if even > most && odd <= even / 8 => Ok(UTF_16BE),
+        _ if is_padded_text => Ok(UTF_8),
         _ => Err(Error::data("holds zero bytes, so it is not text; nor is it .npy, PNG, TIFF or JPEG")),
     }
 }

@@ -18,6 +18,8 @@ pub struct Table {
     pub(super) has_point: Vec<bool>,
     /// By column: the first number with a comma, and whether any comma is surely a decimal mark.
     pub(super) commas: BTreeMap<usize, (Sighting, bool)>,
+    /// By column: a number with a percent or currency sign, where others have another or none.
+    pub(super) mixed: BTreeMap<usize, Sighting>,
 }
 
 /// A cell worth quoting.
@@ -69,7 +71,8 @@ impl Table {
             flaws.entry(at % cells.columns).or_default().add(false, sighting);
             *value = f64::NAN;
         }
-        Self { cells, names: None, flaws, infinite, has_point: Vec::new(), commas: BTreeMap::new() }
+        let (commas, mixed) = Default::default();
+        Self { cells, names: None, flaws, infinite, has_point: Vec::new(), commas, mixed }
     }
 
     /// The header's name for a column, if it has one.
@@ -112,7 +115,7 @@ impl Table {
         match names[column].to_ascii_lowercase().as_str() {
             "" => names[..column].iter().all(String::is_empty),
             "...1" | "rownames" | "row.names" | "__index_level_0__" => true,
-            "index" | "level_0" | "id" | "row" => self.counts_rows(column),
+            "index" | "level_0" | "id" | "row" | "#" => self.counts_rows(column),
             name => name.starts_with("unnamed: 0"),
         }
     }
@@ -137,8 +140,16 @@ impl Table {
         Some(format!("row {row}, {}: {fault}", self.label(column)))
     }
 
-    /// Refuses `columns` if a comma in them may group thousands.
-    pub(super) fn check_decimal_marks(&self, columns: &[usize]) -> Result<()> {
+    /// Refuses `columns` if their units differ from row to row, or a comma in them may group thousands.
+    pub(super) fn check_spelling(&self, columns: &[usize]) -> Result<()> {
+        if let Some((&column, Sighting { row, quoted })) =
+            columns.iter().find_map(|at| self.mixed.get_key_value(at))
+        {
+            let column = self.label(column);
+            return Err(Error::data(format!(
+                "row {row}, {column}: {quoted} is in another unit than other rows"
+            )));
+        }
         let commas = || columns.iter().filter_map(|&column| Some((column, self.commas.get(&column)?)));
         let Some((column, (Sighting { row, quoted }, _))) = commas().next() else {
             return Ok(());
@@ -159,12 +170,13 @@ impl Table {
         let Dense { rows, columns: width, mut values } = self.cells;
         debug_assert!(columns.len() <= width);
         let mut picked = Vec::with_capacity(columns.len());
+        let runs = Vec::from_iter(columns.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()));
         let mut kept = 0;
         for row in 0..rows {
             let cells = &values[row * width..][..width];
             if keep(cells) {
                 picked.clear();
-                picked.extend(columns.iter().map(|&column| cells[column]));
+                runs.iter().for_each(|run| picked.extend_from_slice(&cells[run.clone()]));
                 values[kept * columns.len()..][..columns.len()].copy_from_slice(&picked);
                 kept += 1;
             }

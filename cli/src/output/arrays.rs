@@ -7,15 +7,29 @@ use std::{
     path::Path,
 };
 
-use npyz::WriterBuilder;
-
 use super::{extension, printable, write_file};
-use crate::error::Result;
+use crate::{
+    error::Result,
+    remarks::{Code, Remarks},
+};
 
 /// A number that can be written to a file.
-pub trait Element: Copy + Debug + Into<f64> + npyz::AutoSerialize {}
-impl Element for f32 {}
-impl Element for f64 {}
+pub trait Element: Copy + Debug + Into<f64> + zmij::Float {
+    /// Appends the bytes of `values`, low ones first.
+    fn append(values: &[Self], bytes: &mut Vec<u8>);
+}
+
+impl Element for f32 {
+    fn append(values: &[Self], bytes: &mut Vec<u8>) {
+        bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+}
+
+impl Element for f64 {
+    fn append(values: &[Self], bytes: &mut Vec<u8>) {
+        bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+}
 
 /// Writes one value a line, with no header.
 pub fn write_vector<T: Element>(path: &Path, values: &[T]) -> Result<()> {
@@ -65,6 +79,17 @@ pub fn is_npy(path: &Path) -> bool {
     extension(path) == "npy"
 }
 
+/// Warns if the numbers at `path` were written as CSV, while its name promises another format.
+pub fn warn_if_misnamed(path: &Path, remarks: &mut Remarks) {
+    const OTHERS: &str = "7z arrow bin bmp bz2 db feather fits gif gz h5 hdf hdf5 html jpeg jpg json mat nc npz ods \
+                          parquet pdf pickle pkl png pt raw rda rdata rds sqlite svg tif tiff wav xls xlsx xml xz zip zst";
+    let extension = extension(path);
+    if OTHERS.split(' ').any(|other| other == extension) {
+        let message = format!("it holds CSV, not .{extension}; the other formats are .tsv, .npy and .mtx");
+        remarks.about(path.display(), Code::OutputIsCsv, message);
+    }
+}
+
 /// Writes a Matrix Market coordinate file from `(row, column, value)` entries counted from 0.
 pub fn write_coordinates<T: Element>(
     path: &Path,
@@ -99,10 +124,20 @@ fn write<T: Element>(
 }
 
 fn npy<T: Element>(out: &mut dyn Write, shape: &[usize], values: &[T]) -> io::Result<()> {
-    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
-    let mut writer = npyz::WriteOptions::new().default_dtype().shape(&shape).writer(out).begin_nd()?;
-    writer.extend(values.iter().copied())?;
-    writer.finish()
+    let (size, lengths) =
+        (size_of::<T>(), String::from_iter(shape.iter().map(|length| format!("{length}, "))));
+    let header = format!("{{'descr': '<f{size}', 'fortran_order': False, 'shape': ({lengths}), }}");
+    // With the ten bytes before it, it fills a multiple of 64.
+    let length = (header.len() + 11).next_multiple_of(64) - 10;
+    out.write_all(b"\x93NUMPY\x01\x00")?;
+    out.write_all(&(length as u16).to_le_bytes())?;
+    writeln!(out, "{header:0$}", length - 1)?;
+    let mut bytes = Vec::new();
+    values.chunks(1 << 14).try_for_each(|values| {
+        bytes.clear();
+        T::append(values, &mut bytes);
+        out.write_all(&bytes)
+    })
 }
 
 fn matrix_market<T: Element>(out: &mut dyn Write, columns: usize, values: &[T]) -> io::Result<()> {
@@ -110,7 +145,7 @@ fn matrix_market<T: Element>(out: &mut dyn Write, columns: usize, values: &[T]) 
     writeln!(out, "{} {columns}", values.len() / columns)?;
     (0..columns)
         .flat_map(|column| values.iter().skip(column).step_by(columns))
-        .try_for_each(|value| writeln!(out, "{value:?}"))
+        .try_for_each(|&value| number(out, value, "\n"))
 }
 
 fn delimited<T: Element>(
@@ -126,13 +161,22 @@ fn delimited<T: Element>(
     }
     for (row, values) in values.chunks(columns).enumerate() {
         if let Some(times) = times {
-            write!(out, "{:?}{delimiter}", times[row])?;
+            number(out, times[row], delimiter)?;
         }
-        for (value, place) in values.iter().zip(1..) {
-            write!(out, "{value:?}{}", if place == columns { "\n" } else { delimiter })?;
+        for (&value, place) in values.iter().zip(1..) {
+            number(out, value, if place == columns { "\n" } else { delimiter })?;
         }
     }
     Ok(())
+}
+
+/// As `{:?}` writes it. `zmij` is several times faster, but has other rules for exponents.
+fn number<T: Element>(out: &mut dyn Write, value: T, end: &str) -> io::Result<()> {
+    if !(1e-4..1e12).contains(&value.into().abs()) {
+        return write!(out, "{value:?}{end}");
+    }
+    out.write_all(zmij::Buffer::new().format_finite(value).as_bytes())?;
+    out.write_all(end.as_bytes())
 }
 
 /// A user's text as one cell, which a spreadsheet will not run as a formula nor a terminal as a command.

@@ -66,6 +66,19 @@ fn written_matrices_read_back_to_the_bit() {
 }
 
 #[test]
+fn npy_headers_in_every_spelling_that_numpy_reads() {
+    let values = |dtype: &str, shape: &str, bytes: &[u8]| {
+        parse([&npy(dtype, shape, &[]), bytes].concat()).unwrap().into_dense().unwrap().values
+    };
+    for (dtype, shape) in [("'<f8'", "(1L,)"), ("'=f8'", "(1,)"), ("'f8'", "()"), ("\"<d\"", "(1, 1)")] {
+        assert_eq!(values(dtype, shape, &2.5_f64.to_le_bytes()), [2.5], "{dtype}");
+    }
+    assert_eq!(values("'u1'", "(2,)", &[0, 255]), [0.0, 255.0]);
+    assert_eq!(values("'|b1'", "(2,)", &[0, 255]), [0.0, 1.0]);
+    assert_eq!(values("'>f2'", "(2,)", &[0x3c, 0, 0xc1, 0]), [1.0, -2.5]);
+}
+
+#[test]
 fn damaged_npy_files_are_refused() {
     let nested = format!("{}1{}", "(".repeat(200), ",)".repeat(200));
     for (dtype, shape, values, message) in [
@@ -94,6 +107,16 @@ fn damaged_npy_files_are_refused() {
 fn matrix_market_as_people_edit_it() {
     let text = "\u{feff}%%matrixmarket MATRIX Coordinate Real Symmetric\r% note\r\r 2  2\t3\r1 2 1.5D0\r\r2 2 1\r2 2 2";
     assert_eq!(parse(text).unwrap().into_dense().unwrap().values, [0.0, 1.5, 1.5, 3.0]);
+    for (rest, value, note) in [
+        ("real general sorted\n1 1 1\n1 1 7", 7.0, "\"sorted\""),
+        ("real general\n1 1 1\n1 1 7 % checked", 7.0, "follows a %"),
+        ("pattern general\n1 1 1\n1 1 7", 1.0, "each entry is 1"),
+    ] {
+        let (text, notes) = (format!("%%MatrixMarket matrix coordinate {rest}"), &mut Vec::new());
+        let contents = Contents::parse(text.as_bytes(), &ReadOptions::default(), &[], notes).unwrap();
+        assert_eq!(contents.into_matrix(notes).unwrap().into_dense().unwrap().values, [value]);
+        assert!(notes.concat().contains(note), "{notes:?}");
+    }
 }
 
 #[test]
@@ -130,5 +153,9 @@ fn damaged_matrix_market_files_are_refused() {
 fn other_formats_are_named() {
     assert_refused(b"PK\x03\x04\x14\0\0", ".xlsx");
     assert_refused(b"\x1f\x8b\x08\0", "gzip");
+    assert_refused(b"BM\x46\0\0\0\0\0\0\0\x36\0", "BMP");
+    assert_refused(b"BZh91AY&SY\0", "bzip2");
+    assert_refused(b"\xfd7zXZ\0\0\x04", "xz");
+    assert_eq!(parse("BMI,BZh\n1,2\n").unwrap().shape(), (1, 2));
     assert_refused([0; 600], "not text");
 }

@@ -1,46 +1,6 @@
 //! Text files as people save them give the clean file's result, or a message that names the cause.
 
-use clap::Parser;
-use earlystop_cli::input::{Contents, Dataset, Notes, Omissions, ReadOptions, Table};
-
-#[derive(Parser)]
-struct Flags {
-    #[command(flatten)]
-    options: ReadOptions,
-    #[command(flatten)]
-    omissions: Omissions,
-}
-
-/// The result with its notes, or the error's message.
-type Reading<T> = Result<(T, String), String>;
-
-fn read<T>(
-    bytes: &[u8],
-    flags: &str,
-    expected: &[&str],
-    shape: impl FnOnce(Table, &Omissions, &mut Notes) -> earlystop_cli::error::Result<T>,
-) -> Reading<T> {
-    let flags = Flags::parse_from(["earlystop"].into_iter().chain(flags.split_whitespace()));
-    let mut notes = Notes::new();
-    let value = Contents::parse(bytes, &flags.options, expected, &mut notes)
-        .and_then(Contents::into_table)
-        .and_then(|table| shape(table, &flags.omissions, &mut notes));
-    value.map(|value| (value, notes.join("\n"))).map_err(|error| error.to_string())
-}
-
-fn dataset(bytes: impl AsRef<[u8]>, target: &str, flags: &str) -> Reading<Dataset> {
-    read(bytes.as_ref(), flags, &[target], |table, omissions, notes| {
-        table.into_dataset(target, omissions, notes)
-    })
-}
-
-fn vector(text: &str, flags: &str) -> Reading<Vec<f64>> {
-    read(text.as_bytes(), flags, &[], |table, _, notes| table.into_array(notes)?.into_vector())
-}
-
-fn matrix(text: &str, flags: &str) -> Reading<Vec<f64>> {
-    read(text.as_bytes(), flags, &[], |table, _, notes| Ok(table.into_matrix(notes)?.values))
-}
+use crate::text::{assert_refused, dataset, matrix, vector};
 
 const CLEAN: &str = "a,b,y\n1.5,-2,3\n4,5.25,6\n7,8,9.5\n";
 
@@ -52,12 +12,6 @@ fn assert_clean(bytes: impl AsRef<[u8]>, flags: &str, note: &str) {
     assert_eq!(data.features.values, [1.5, -2.0, 4.0, 5.25, 7.0, 8.0], "{shown:?}");
     assert_eq!(data.target, [3.0, 6.0, 9.5], "{shown:?}");
     assert!(notes.contains(note) && notes.is_empty() == note.is_empty(), "{shown:?}: {notes:?}");
-}
-
-#[track_caller]
-fn assert_refused<T: std::fmt::Debug>(reading: Reading<T>, message: &str) {
-    let error = reading.unwrap_err();
-    assert!(error.contains(message), "{message:?} is not in {error:?}");
 }
 
 #[test]
@@ -125,13 +79,14 @@ fn what_is_left_out_is_said() {
     for title in ["Report\n", "Report,,\n,,\n", "Rows,3\n", "Run 7, in May, at noon, by day\n", "y,,\n"] {
         assert_clean(format!("{title}{CLEAN}"), "", "title");
     }
+    assert_clean(CLEAN.replace("y\n", "y\nkg,m,s\n"), "", "row 2 is taken as units");
     assert_clean(format!("1,2,3\n{CLEAN}"), "--skip-lines 1", "");
     assert_clean(CLEAN.replace("4,", "#0,0,0\n4,"), "", "first row 3");
     assert_clean(CLEAN.replace("4,", ",,\n4,"), "", "first row 3");
     assert_clean(format!("{CLEAN}#N/A,1,2\n1,inf,2\n1,2,\n"), "--drop-missing", "3 of 6 rows");
     let labelled = with_first_column(["site,", "\"two\nlines\",", "north,", "south,"]);
     assert_clean(&labelled, "--drop-text", "\"site\"");
-    assert_clean(&labelled, "--ignore SITE", "");
+    assert_clean(&labelled, "--ignore SITE", "rows 2 to 3 are read as one");
     assert_refused(dataset(&labelled, "y", ""), "--drop-text");
     for (text, note) in
         [("about 1.5\n2\n3\n", "header"), ("2\n\n3\n", "first row 2"), ("2\n3,00\n", "decimal marks")]
@@ -150,7 +105,6 @@ fn faults_are_placed() {
         (CLEAN.replace("5.25", ""), "row 3, column 2 (\"b\"): the value is missing"),
         (CLEAN.replace("5.25", "NaN").replace('\n', "\r\n\r\n"), "row 5, column 2"),
         (CLEAN.replace("1.5", "oops"), "row 2, column 1"),
-        (CLEAN.replace("y\n", "y\nkg,m,s\n"), "row 2, column 1 (\"a\"): \"kg\""),
         (CLEAN.replace(",6", ""), "row 3 has 2 cells, but the header has 3"),
         (CLEAN.replace(",6", ",6,6"), "row 3 has 4 cells, but the header has 3"),
         (CLEAN.replace("a,", ""), "row 2 has 3 cells, but the header has 2"),

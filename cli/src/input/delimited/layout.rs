@@ -1,116 +1,92 @@
-//! Tells titles, the header and the data apart.
+//! What the sample settles: the lines of the titles, the names, the units and the data.
 
-use super::sample::{Kind, Row, Sample};
+use std::ops::RangeInclusive;
+
+use super::{
+    row::{Kind, Row},
+    sample::Sample,
+    top::Top,
+};
 use crate::{
     error::{Error, Result},
     input::{Notes, options::Delimiter},
 };
 
 pub(super) struct Layout {
+    pub delimiter: Option<Delimiter>,
+    pub titles: Option<RangeInclusive<usize>>,
     /// The line of the header. It may be a comment, as NumPy's `savetxt` writes it.
     pub header: Option<usize>,
+    pub units: Option<RangeInclusive<usize>>,
     /// The first line that may hold data.
     pub data: usize,
     pub columns: usize,
     /// Whether the rows begin with a label for which the header has no cell, as R writes them.
     pub unnamed_labels: bool,
+    pub begins_with_labels: bool,
+    pub has_hashed_labels: bool,
 }
 
 impl Layout {
     /// `has_header` is the user's answer, if given.
     pub fn of(sample: &Sample, has_header: Option<bool>, notes: &mut Notes) -> Result<Self> {
-        let rows = sample.rows.as_slice();
+        let (rows, shape) = (sample.rows.as_slice(), &sample.shape);
         if rows.is_empty() {
             return Err(Error::data("is empty: it holds no numbers"));
         }
-        let width = sample.width();
-        let (titles, has_header) = match has_header {
-            Some(has_header) => (0, has_header),
-            None => find_header(sample, width, notes),
+        let top = Top::of(sample);
+        let first = if top.data < rows.len() && has_header.is_none() { top.data } else { 0 };
+        let header = match has_header {
+            Some(has_header) => has_header.then_some(0),
+            None => top.header().or_else(|| is_pandas_header(&rows[first..top.end], notes).then_some(first)),
         };
-        let header = has_header.then(|| &rows[titles]);
-        let data = &rows[titles + usize::from(has_header)..];
-        match &rows[..titles] {
-            [] => {}
-            [title] => notes.push(format!("row {} is taken as a title and left out", title.line)),
-            [first, .., last] => {
-                notes.push(format!("rows {} to {} are taken as titles and left out", first.line, last.line))
-            }
+        let data = match header {
+            Some(header) if top.has_units_below(header) => top.data.max(header + 1),
+            Some(header) => header + 1,
+            None => first,
+        };
+        let has_dashes = header.is_some() && data + 1 < rows.len() && rows[data].has_dashes_for_units();
+        let data = data + usize::from(has_dashes);
+        let lines = |rows: &[Row]| Some(rows.first()?.line..=rows.last()?.line);
+        let (titles, units) = match header {
+            Some(header) => (lines(&rows[..header]), lines(&rows[header + 1..data])),
+            None => (lines(&rows[..data]), None),
+        };
+        if let Some(skipped) = sample.skipped.as_ref().filter(|row| data == 0 && shape.holds(row)) {
+            notes.push(format!(
+                "--skip-lines leaves out numbers, down to row {}; it applies to every text file, and titles are found without it",
+                skipped.line
+            ));
         }
+
         // A separator at the end of every row makes no column.
-        let regular = data.iter().filter(|row| row.kinds.len() == width);
+        let regular = rows[data..top.end.max(data)].iter().filter(|row| shape.is_regular(row));
         let extent = regular.map(Row::extent).max().unwrap_or(0).max(1);
-        let Some(header) = header else {
-            let comment = sample.comment_above.filter(|_| titles == 0);
-            return Ok(Self { header: comment, data: data[0].line, columns: extent, unnamed_labels: false });
+        let mut layout = Self {
+            delimiter: sample.delimiter,
+            titles,
+            header: None,
+            units,
+            data: 0,
+            columns: extent,
+            unnamed_labels: false,
+            begins_with_labels: shape.begins_with_labels(),
+            has_hashed_labels: sample.has_hashed_labels,
         };
-        let unnamed_labels = header.kinds.len() + 1 == extent && begin_with_labels(data);
-        let columns =
-            if unnamed_labels { extent } else { header.extent().max(extent.min(header.kinds.len())) };
-        Ok(Self { header: Some(header.line), data: header.line + 1, columns, unnamed_labels })
-    }
-}
-
-/// The number of title rows, and whether a header follows them.
-fn find_header(sample: &Sample, width: usize, notes: &mut Notes) -> (usize, bool) {
-    let rows = sample.rows.as_slice();
-    let numeric = numeric_columns(rows, width);
-    // Text in a column of labels says nothing about its row.
-    let count = |row: &Row, test: fn(Kind) -> bool| {
-        let telling = |column: usize| row.kinds.len() != width || numeric[column];
-        row.kinds.iter().enumerate().filter(|&(column, &kind)| telling(column) && test(kind)).count()
-    };
-    let words = |row: &Row| count(row, |kind| kind == Kind::Word);
-    let is_data = |row: &Row| {
-        words(row) == 0
-            && !row.has_expected_name
-            && (count(row, |kind| kind != Kind::Empty) > 0 || width == 1)
-    };
-    let above_data = &rows[..rows.iter().position(is_data).unwrap_or(rows.len())];
-
-    let is_header = |row: &Row| row.has_expected_name || words(row) > count(row, Kind::is_number);
-    let fits = |row: &Row| row.kinds.len() + 1 >= width && row.extent() <= width;
-    // A header one cell short, above rows with no labels, is a title if it may be one.
-    let is_title = |row: &Row| {
-        let prose = sample.delimiter == Some(Delimiter::Space) || row.extent() == 1;
-        prose
-            && !row.has_expected_name
-            && row.kinds.len() != width
-            && !(fits(row) && begin_with_labels(&rows[above_data.len()..]))
-    };
-    let header =
-        above_data.iter().enumerate().filter(|(_, row)| is_header(row) && !is_title(row)).max_by_key(
-            |&(at, row)| {
-                let names = row.kinds.iter().filter(|&&kind| kind != Kind::Empty).count();
-                // Of two full rows the second holds units; of two single cells the first is a title.
-                let place = if width == 1 { at as isize } else { -(at as isize) };
-                (fits(row), names, row.has_expected_name, place)
-            },
-        );
-    if let Some((at, _)) = header {
-        return (at, true);
-    }
-    let titles = above_data.iter().take_while(|row| is_title(row)).count().min(rows.len() - 1);
-    (titles, is_pandas_header(&rows[titles..], notes))
-}
-
-/// Which columns hold numbers, judged by the later rows, which are surely data.
-fn numeric_columns(rows: &[Row], width: usize) -> Vec<bool> {
-    let mut surplus = vec![0_i16; width];
-    for row in rows[rows.len() / 2..].iter().filter(|row| row.kinds.len() == width) {
-        for (surplus, kind) in surplus.iter_mut().zip(&row.kinds) {
-            *surplus += i16::from(kind.is_number()) - i16::from(kind.is_text());
+        let Some(header) = header else {
+            let gap = layout.titles.as_ref().map_or(0, |titles| *titles.end())..rows[data].line;
+            layout.header = sample.comments.iter().copied().find(|line| gap.contains(line));
+            layout.data = layout.header.unwrap_or(gap.end);
+            return Ok(layout);
+        };
+        let names = &rows[header];
+        layout.unnamed_labels = names.kinds.len() + 1 == extent && top.has_labels;
+        if !layout.unnamed_labels && !top.has_notes_beside(header) {
+            layout.columns = names.extent().max(extent.min(names.kinds.len()));
         }
+        (layout.header, layout.data) = (Some(names.line), rows[data - 1].line + 1);
+        Ok(layout)
     }
-    let none = surplus.iter().all(|&surplus| surplus < 0);
-    surplus.iter().map(|&surplus| surplus >= 0 || none).collect()
-}
-
-fn begin_with_labels(rows: &[Row]) -> bool {
-    let is_label = |(row, number): (&Row, i32)| {
-        row.starts_with_quote || row.kinds[0].is_text() || row.kinds[0] == Kind::Whole(number)
-    };
-    rows.len() > 1 && rows.iter().zip(1..).all(is_label)
 }
 
 /// pandas names the columns of a bare array 0, 1, 2 and so on.
@@ -122,22 +98,18 @@ fn is_pandas_header(rows: &[Row], notes: &mut Notes) -> bool {
     if let [Kind::Empty, names @ ..] = first.kinds.as_slice() {
         return counts(names) && !names.is_empty() && !rest.is_empty();
     }
-    let stands_out = first.kinds.len() > 1
-        && rest.len() > 1
+    let stands_out = rest.len() > 1
         && counts(&first.kinds)
-        && rest.iter().flat_map(|row| &row.kinds).all(|&kind| kind == Kind::Real);
-    // Two columns may well begin with the point (0, 1).
-    let is_header = stands_out && first.kinds.len() > 2;
-    if is_header {
-        notes.push(format!(
-            "row {} (0, 1, 2, ...) is taken as the header; if it is data, pass --header no",
-            first.line
-        ));
-    } else if stands_out {
-        notes.push(format!(
-            "row {} (0, 1) is taken as data; if it is the header, pass --header yes",
-            first.line
-        ));
+        && rest.iter().take(199).flat_map(|row| &row.kinds).all(|&kind| kind == Kind::Real);
+    // One column may well begin with 0, and two with the point (0, 1).
+    let (line, names) = (first.line, ["0", "0, 1"].get(first.kinds.len() - 1));
+    match names {
+        _ if !stands_out => {}
+        Some(names) => notes
+            .push(format!("row {line} ({names}) is taken as data; if it is the header, pass --header yes")),
+        None => notes.push(format!(
+            "row {line} (0, 1, 2, ...) is taken as the header; if it is data, pass --header no"
+        )),
     }
-    is_header
+    stands_out && names.is_none()
 }

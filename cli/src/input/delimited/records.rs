@@ -1,131 +1,130 @@
 //! Splits lines into cells, by the quoting rules of RFC 4180.
-
-use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
+//!
+//! `csv-core` does not see a quote that follows a space, and builds an automaton for each delimiter tried.
 
 use crate::{
     error::{Error, Result},
     input::{limits, lines::Lines, number::starts_with_spreadsheet_error, options::Delimiter},
 };
 
-/// One row of cells, and the parser that fills it.
+/// One row of cells.
+#[derive(Clone)]
 pub(super) struct Record {
     delimiter: Option<Delimiter>,
-    parser: csv_core::Reader,
-    line: Vec<u8>,
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    filled_bytes: usize,
-    filled_ends: usize,
+    is_in_quotes: bool,
 }
 
 impl Record {
     /// With no `delimiter`, a line is one cell.
     pub fn new(delimiter: Option<Delimiter>) -> Self {
-        let byte = match delimiter {
-            Some(Delimiter::Tab) => b'\t',
-            Some(Delimiter::Semicolon) => b';',
-            Some(Delimiter::Bar) => b'|',
-            Some(Delimiter::Comma) => b',',
-            Some(Delimiter::Space) => b' ',
-            // No line holds this.
-            None => b'\r',
-        };
-        Self {
-            delimiter,
-            parser: ReaderBuilder::new().delimiter(byte).terminator(Terminator::Any(b'\n')).build(),
-            line: Vec::new(),
-            bytes: Vec::new(),
-            ends: vec![0; 64],
-            filled_bytes: 0,
-            filled_ends: 0,
-        }
+        Self { delimiter, bytes: Vec::new(), ends: Vec::new(), is_in_quotes: false }
     }
 
-    /// Splits the current line, from byte `start` on, and takes in more lines while a quote is open.
-    pub fn split(&mut self, lines: &mut Lines<'_>, start: usize) -> Result<()> {
+    /// Splits the current line, and takes in more lines while a quote is open.
+    pub fn split(&mut self, lines: &mut Lines<'_>) -> Result<()> {
         let row = lines.number();
-        (self.filled_bytes, self.filled_ends) = (0, 0);
-        let mut complete = self.feed(&lines.current()[start..], row)?;
-        while !complete {
+        self.clear();
+        self.feed(lines.current(), row)?;
+        while self.is_in_quotes {
             if lines.number() - row >= limits::LINES_IN_A_CELL || !lines.advance()? {
                 return Err(Error::data(format!("row {row}: a quotation mark is never closed")));
             }
-            complete = self.feed(lines.current(), row)?;
+            self.feed(lines.current(), row)?;
         }
         Ok(())
     }
 
-    /// Splits a text that is no part of the table, and says whether it is a complete row.
+    /// Splits a text that may be no part of the table, and says whether it is a complete row.
     pub fn split_alone(&mut self, text: &[u8]) -> bool {
-        (self.filled_bytes, self.filled_ends) = (0, 0);
-        self.parser.reset();
-        self.feed(text, 0) == Ok(true)
+        self.clear();
+        self.feed(text, 0).is_ok() && !self.is_in_quotes
     }
 
-    fn feed(&mut self, line: &[u8], row: usize) -> Result<bool> {
-        self.line.clear();
-        limits::reserve(&mut self.line, line.len() + 1)?;
-        if self.delimiter == Some(Delimiter::Space) {
-            for word in line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
-                self.line.extend_from_slice(word);
-                self.line.push(b' ');
-            }
-            self.line.pop();
-        } else {
-            self.line.extend_from_slice(line);
-        }
-        self.line.push(b'\n');
-        let room = (self.filled_bytes + self.line.len() + 1).saturating_sub(self.bytes.len());
-        limits::reserve(&mut self.bytes, room)?;
-        self.bytes.resize(self.bytes.len() + room, 0);
+    fn clear(&mut self) {
+        self.bytes.clear();
+        self.ends.clear();
+        self.is_in_quotes = false;
+    }
 
-        let mut unread = self.line.as_slice();
+    fn feed(&mut self, line: &[u8], row: usize) -> Result<()> {
+        limits::reserve(&mut self.bytes, line.len() + 1)?;
+        let at_spaces = self.delimiter == Some(Delimiter::Space);
+        let mut rest = if at_spaces { line.trim_ascii() } else { line };
         loop {
-            let (result, read, written, ended) = self.parser.read_record(
-                unread,
-                &mut self.bytes[self.filled_bytes..],
-                &mut self.ends[self.filled_ends..],
-            );
-            unread = &unread[read..];
-            self.filled_bytes += written;
-            self.filled_ends += ended;
-            match result {
-                ReadRecordResult::OutputEndsFull if self.ends.len() >= limits::CELLS_IN_A_ROW => {
-                    let limit = limits::CELLS_IN_A_ROW;
-                    return Err(Error::data(format!("row {row} has more than the limit of {limit} cells")));
+            if !self.is_in_quotes {
+                let indent = rest.iter().take_while(|&&byte| byte == b' ').count();
+                // After a space, a quote that stays open is more likely a mark for inches.
+                if let [b'"', inner @ ..] = &rest[indent..]
+                    && (indent == 0 || inner.contains(&b'"'))
+                {
+                    (self.is_in_quotes, rest) = (true, inner);
                 }
-                ReadRecordResult::OutputEndsFull => {
-                    let length = (2 * self.ends.len()).min(limits::CELLS_IN_A_ROW);
-                    limits::reserve(&mut self.ends, length / 2)?;
-                    self.ends.resize(length, 0);
-                }
-                ReadRecordResult::InputEmpty => return Ok(false),
-                _ => return Ok(true),
             }
+            while self.is_in_quotes {
+                let Some(quote) = memchr::memchr(b'"', rest) else {
+                    self.bytes.extend_from_slice(rest);
+                    self.bytes.push(b'\n');
+                    return Ok(());
+                };
+                self.is_in_quotes = rest.get(quote + 1) == Some(&b'"');
+                let kept = quote + usize::from(self.is_in_quotes);
+                self.bytes.extend_from_slice(&rest[..kept]);
+                rest = &rest[kept + 1..];
+            }
+            let end = match self.delimiter {
+                Some(Delimiter::Space) => rest.iter().position(u8::is_ascii_whitespace),
+                Some(delimiter) => memchr::memchr(delimiter.byte(), rest),
+                None => None,
+            };
+            if self.ends.len() == limits::CELLS_IN_A_ROW {
+                let limit = limits::CELLS_IN_A_ROW;
+                return Err(Error::data(format!("row {row} has more than the limit of {limit} cells")));
+            }
+            self.bytes.extend_from_slice(&rest[..end.unwrap_or(rest.len())]);
+            self.ends.push(self.bytes.len());
+            rest = match end {
+                Some(end) if at_spaces => rest[end..].trim_ascii_start(),
+                Some(end) => &rest[end + 1..],
+                None => return Ok(()),
+            };
         }
     }
 
     pub fn len(&self) -> usize {
-        self.filled_ends
+        self.ends.len()
     }
 
     /// The cells, without the spaces around them.
     pub fn cells(&self) -> impl Iterator<Item = &[u8]> {
         let mut start = 0;
-        self.ends[..self.filled_ends].iter().map(move |&end| {
+        self.ends.iter().map(move |&end| {
             match self.bytes[std::mem::replace(&mut start, end)..end].trim_ascii() {
-                // The parser does not see quotes that follow a space.
                 [b'"', inner @ .., b'"'] => inner.trim_ascii(),
                 cell => cell,
             }
         })
     }
+
+    /// The first cell that is not empty.
+    pub fn lead(&self) -> &[u8] {
+        self.cells().find(|cell| !cell.is_empty()).unwrap_or_default()
+    }
+
+    /// Whether it has so many cells, and beyond them only empty ones.
+    pub fn fills(&self, columns: usize) -> bool {
+        self.len() == columns || (self.len() > columns && self.cells().skip(columns).all(<[u8]>::is_empty))
+    }
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum LineKind {
     Blank,
     /// A comment, whose text starts at this byte.
     Comment(usize),
+    /// Only `#`: a rule between comments, or a number that was too wide for its spreadsheet's column.
+    Hashes,
     Cells,
 }
 
@@ -136,6 +135,9 @@ impl LineKind {
         match text {
             // The last is the end-of-file mark of DOS.
             [] | [b'`', b'`', b'`', ..] | [0x1a] => Self::Blank,
+            [b'#', b'#', b'#', rest @ ..] if rest.trim_ascii_end().iter().all(|&byte| byte == b'#') => {
+                Self::Hashes
+            }
             [b'#', ..] if starts_with_spreadsheet_error(text) => Self::Cells,
             [b'#', ..] | [b'%', b' ', ..] => Self::Comment(indent + 1),
             [b'/', b'/', ..] => Self::Comment(indent + 2),

@@ -1,79 +1,36 @@
 //! The first rows of a file, and the delimiter that makes the best table of them.
 
-use std::collections::BTreeMap;
-
 use clap::ValueEnum;
 
-use super::records::{LineKind, Record};
+use super::{
+    records::{LineKind, Record},
+    row::{Kind, Row},
+    shape::Shape,
+    words,
+};
 use crate::{
-    error::Result,
+    error::{Error, Result},
     input::{
-        ReadOptions,
+        ReadOptions, limits,
         lines::Lines,
-        number::{Cell, decode},
         options::{DecimalMark, Delimiter},
     },
 };
 
-const ROWS: usize = 200;
+const ROWS: usize = 1000;
 /// A sample of wide rows ends after this many bytes, once it has a few rows.
 const BYTES: usize = 1 << 20;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
-    Empty,
-    Missing,
-    Whole(i32),
-    /// Any other number.
-    Real,
-    /// Text that could be a name.
-    Word,
-    /// Text that begins as a number does.
-    Garbled,
-}
-
-impl Kind {
-    fn of(cell: &[u8], mark: Option<DecimalMark>) -> Self {
-        match Cell::parse(cell, mark) {
-            _ if cell.is_empty() => Self::Empty,
-            Cell::Number(value, None) if f64::from(value as i32) == value => Self::Whole(value as i32),
-            Cell::Number(..) | Cell::Infinite => Self::Real,
-            Cell::Missing => Self::Missing,
-            Cell::Text if matches!(cell[0], b'0'..=b'9' | b'-' | b'+' | b'.') => Self::Garbled,
-            Cell::Text => Self::Word,
-        }
-    }
-
-    pub fn is_number(self) -> bool {
-        matches!(self, Self::Whole(_) | Self::Real)
-    }
-
-    pub fn is_text(self) -> bool {
-        matches!(self, Self::Word | Self::Garbled)
-    }
-}
-
-pub(super) struct Row {
-    pub line: usize,
-    pub kinds: Vec<Kind>,
-    pub starts_with_quote: bool,
-    pub has_expected_name: bool,
-    /// Whether the row is like `3,05` or `-0,5`, which would be odd as two whole numbers.
-    suggests_decimal_comma: bool,
-}
-
-impl Row {
-    /// The number of cells up to the last that is not empty.
-    pub fn extent(&self) -> usize {
-        self.kinds.iter().rposition(|&kind| kind != Kind::Empty).map_or(0, |last| last + 1)
-    }
-}
 
 pub(super) struct Sample {
     pub delimiter: Option<Delimiter>,
     pub rows: Vec<Row>,
-    /// The line of the last comment above the first row.
-    pub comment_above: Option<usize>,
+    pub shape: Shape,
+    /// The lines of the comments that come last before a row.
+    pub comments: Vec<usize>,
+    /// The last row that `--skip-lines` passed over.
+    pub skipped: Option<Row>,
+    /// Whether most rows have a label that begins with `#`.
+    pub has_hashed_labels: bool,
 }
 
 impl Sample {
@@ -83,15 +40,20 @@ impl Sample {
             Some(delimiter) => (Some(delimiter), options.skip_lines + 1),
             None => (None, options.skip_lines),
         };
-        let mut take = |delimiter| Self::take(lines, delimiter, skipped, options.decimal, expected);
+        let take = |lines: &mut Lines<'_>, delimiter| {
+            Self::take(lines, delimiter, skipped, options.decimal, expected)
+        };
         if let Some(delimiter) = options.delimiter.or(declared) {
-            return take(Some(delimiter));
+            return take(lines, Some(delimiter));
         }
         let mut best: Option<(f64, Self)> = None;
         let mut failure = None;
         for &delimiter in Delimiter::value_variants() {
-            match take(Some(delimiter)) {
-                Ok(sample) if sample.width() < 2 => {}
+            if !may_occur(lines, delimiter) {
+                continue;
+            }
+            match take(lines, Some(delimiter)) {
+                Ok(sample) if sample.shape.width < 2 => {}
                 Ok(sample) if delimiter == Delimiter::Space && sample.is_one_column_of_text() => {}
                 Ok(sample) if delimiter == Delimiter::Comma && sample.splits_numbers(options.decimal) => {}
                 Ok(sample) => {
@@ -106,10 +68,10 @@ impl Sample {
         match (best, failure) {
             (Some((_, sample)), _) => Ok(sample),
             (None, Some(error)) => Err(error),
-            (None, None) => match take(Some(Delimiter::Comma))? {
+            (None, None) => match take(lines, Some(Delimiter::Comma))? {
                 // Commas still separate, so that a row of two cells is not taken for one number.
                 sample if !sample.splits_numbers(options.decimal) => Ok(sample),
-                _ => take(None),
+                _ => take(lines, None),
             },
         }
     }
@@ -117,67 +79,68 @@ impl Sample {
     fn take(
         lines: &mut Lines<'_>,
         delimiter: Option<Delimiter>,
-        skipped: usize,
+        skip: usize,
         mark: Option<DecimalMark>,
         expected: &[&str],
     ) -> Result<Self> {
-        let mut sample = Self { delimiter, rows: Vec::new(), comment_above: None };
+        let (mut rows, mut comments, mut comment, mut skipped) = (Vec::new(), Vec::new(), None, None);
         let mut record = Record::new(delimiter);
         lines.rewind();
-        while sample.rows.len() < ROWS
-            && (sample.rows.len() < 8 || lines.bytes_passed() < BYTES)
-            && lines.advance()?
-        {
-            let line = lines.number();
-            match LineKind::of(lines.current()) {
-                _ if line <= skipped => continue,
-                LineKind::Comment(_) if sample.rows.is_empty() => {
-                    sample.comment_above = Some(line);
-                    continue;
+        while rows.len() < ROWS && (rows.len() < 8 || lines.offset() < BYTES as u64) && lines.advance()? {
+            let (line, text) = (lines.number(), lines.current());
+            if line.saturating_sub(skip) > limits::LINES_ABOVE_A_TABLE {
+                if !rows.is_empty() {
+                    break;
                 }
-                LineKind::Blank | LineKind::Comment(_) => continue,
-                LineKind::Cells => {}
+                let limit = limits::LINES_ABOVE_A_TABLE;
+                return Err(Error::data(format!("has no table within the limit of {limit} lines")));
             }
-            let starts_with_quote = lines.current().starts_with(b"\"");
-            record.split(lines, 0)?;
-            let kinds: Vec<_> = record.cells().map(|cell| Kind::of(cell, mark)).collect();
-            let has_expected_name = record.cells().zip(&kinds).any(|(cell, kind)| {
-                // A few names are enough to know the header by.
-                kind.is_text() && expected.iter().take(8).any(|name| decode(cell).eq_ignore_ascii_case(name))
-            });
-            let first_cells: Vec<_> = record.cells().take(3).collect();
-            let suggests_decimal_comma = matches!(first_cells[..], [b"-0", _] | [_, [b'0', b'0'..=b'9', ..]]);
-            let row = Row { line, kinds, starts_with_quote, has_expected_name, suggests_decimal_comma };
-            if row.extent() > 0 || (starts_with_quote && row.kinds.len() == 1) {
-                sample.rows.push(row);
+            match LineKind::of(text) {
+                LineKind::Cells if line == skip && record.split_alone(text) => {
+                    skipped = Some(Row::new(line, &record, mark, expected));
+                }
+                _ if line <= skip => {}
+                LineKind::Blank => {}
+                LineKind::Hashes => comment = Some(line),
+                LineKind::Comment(_) => {
+                    comment = Some(line);
+                    if is_hashed(text)
+                        && record.split_alone(text)
+                        && (!rows.is_empty() || words::is_tag(record.lead()))
+                    {
+                        let row = Row { is_hashed: true, ..Row::new(line, &record, mark, expected) };
+                        rows.extend(
+                            Some(row).filter(|row| row.has_numbers() && !words::is_key(record.lead())),
+                        );
+                    }
+                }
+                LineKind::Cells => {
+                    let starts_with_quote = text.starts_with(b"\"");
+                    record.split(lines)?;
+                    let row = Row { starts_with_quote, ..Row::new(line, &record, mark, expected) };
+                    if row.extent() > 0 || (starts_with_quote && row.kinds.len() == 1) {
+                        comments.extend(comment.take());
+                        rows.push(row);
+                    }
+                }
             }
         }
-        Ok(sample)
-    }
-
-    /// The commonest number of cells in a row with numbers; on a tie, that of the earliest row.
-    pub fn width(&self) -> usize {
-        let has_numbers = |row: &Row| row.kinds.iter().any(|kind| kind.is_number());
-        let any_numbers = self.rows.iter().any(has_numbers);
-        let widths =
-            || self.rows.iter().filter(|row| has_numbers(row) || !any_numbers).map(|row| row.kinds.len());
-        let mut counts = BTreeMap::new();
-        for width in widths() {
-            *counts.entry(width).or_insert(0) += 1;
+        let has_hashed_labels = settle_hashed(&mut rows);
+        let shape = Shape::of(&rows);
+        // Below the header, a category's value may be spelt as a column's name is.
+        for row in rows.iter_mut().filter(|row| row.has_expected_name).skip(1) {
+            row.has_expected_name = !shape.is_regular(row) || shape.words(row) > 0;
         }
-        widths().rev().max_by_key(|width| counts[width]).unwrap_or(0)
+        Ok(Self { delimiter, shape, rows, comments, skipped, has_hashed_labels })
     }
 
-    /// High if the rows are of one width and hold numbers.
+    /// High if many rows have one shape and hold numbers. Titles and footers count for nothing.
     fn score(&self) -> f64 {
-        let width = self.width();
-        let row_score = |row: &Row| {
-            let count = |test: fn(Kind) -> bool| row.kinds.iter().filter(|&&kind| test(kind)).count() as f64;
-            let (numbers, texts) = (count(Kind::is_number), count(Kind::is_text));
-            let regularity = if row.kinds.len() == width { 1.0 } else { 0.5 };
-            regularity * (0.1 + numbers / (numbers + texts).max(1.0))
-        };
-        self.rows.iter().map(row_score).sum()
+        let span = self.shape.span(&self.rows).unwrap_or(0..self.rows.len());
+        let header =
+            self.rows[..span.start].last().filter(|row| self.shape.is_regular(row) && !row.is_remark());
+        let regular = self.rows[span].iter().filter(|row| self.shape.is_regular(row));
+        regular.map(|row| 0.1 + row.share_of_numbers()).sum::<f64>() + header.map_or(0.0, |_| 0.05)
     }
 
     /// Whether this sample, split at commas, is really one column with decimal commas.
@@ -186,12 +149,9 @@ impl Sample {
         numeric().all(|row| row.kinds.len() <= 2 && matches!(row.kinds[0], Kind::Whole(_)))
             && match mark {
                 Some(mark) => mark == DecimalMark::Comma && !self.has_header_of_two(),
-                None => numeric().any(|row| row.suggests_decimal_comma) && !self.has_header_of_two(),
+                None => numeric().any(Row::suggests_decimal_comma) && !self.has_header_of_two(),
             }
-            && self
-                .rows
-                .iter()
-                .all(|row| row.kinds.len() <= 2 || !row.kinds.iter().any(|kind| kind.is_number()))
+            && self.rows.iter().all(|row| row.kinds.len() <= 2 || !row.has_numbers())
     }
 
     /// Whether a known name stands alone above words, such as a category's values with spaces in them.
@@ -202,8 +162,34 @@ impl Sample {
     }
 
     fn has_header_of_two(&self) -> bool {
-        self.rows.iter().any(|row| matches!(row.kinds[..], [Kind::Word, _] | [Kind::Empty, _]))
+        // `Exposure: 1,5` is a title.
+        let is_header = |row: &Row| !row.cells.lead().contains(&b':');
+        self.rows
+            .iter()
+            .any(|row| matches!(row.kinds[..], [Kind::Word, _] | [Kind::Empty, _]) && is_header(row))
     }
+}
+
+/// Whether a line begins with `#` and no space.
+pub(super) fn is_hashed(line: &[u8]) -> bool {
+    matches!(line, [b'#', next, ..] if !next.is_ascii_whitespace())
+}
+
+/// Keeps the rows that begin with `#` only where that is part of a label, and says whether most labels have it.
+fn settle_hashed(rows: &mut Vec<Row>) -> bool {
+    let others = || rows.iter().filter(|row| !row.is_hashed && row.has_numbers());
+    let are_labelled = others().all(|row| !row.kinds[0].is_number());
+    let hashed =
+        rows.iter().filter(|row| row.is_hashed && !words::begins_as_a_number(&row.cells.lead()[1..]));
+    let are_most = are_labelled && hashed.count() > others().count();
+    rows.retain(|row| !row.is_hashed || are_most || (are_labelled && words::is_tag(row.cells.lead())));
+    are_most
+}
+
+/// False only if the whole file has been seen, and lacks it.
+fn may_occur(lines: &Lines<'_>, delimiter: Delimiter) -> bool {
+    let other = if delimiter == Delimiter::Space { b'\t' } else { delimiter.byte() };
+    lines.whole().is_none_or(|text| memchr::memchr2(delimiter.byte(), other, text).is_some())
 }
 
 /// Excel's `sep=;` line.
