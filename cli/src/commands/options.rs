@@ -73,7 +73,7 @@ impl RunOptions {
     ) -> Result<()> {
         if self.json {
             output::print(|out| {
-                serde_json::to_writer(&mut *out, json)?;
+                serde_json::to_writer(output::PrintableJson(out), json)?;
                 writeln!(out)
             })
         } else if self.prints_a_file(save) {

@@ -8,6 +8,8 @@ use crate::{
     model::{self, Loaded, Model},
     output,
     precision::Real,
+    remarks::Remarks,
+    threads::Threads,
 };
 
 #[derive(Debug, clap::Args)]
@@ -30,6 +32,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Status> {
         output::check_destinations(&[("--output", &self.output)], &[&self.model, &self.data])?;
+        Threads::default().start()?;
         match model::read(&self.model)? {
             Loaded::F32(model) => self.predict(&model),
             Loaded::F64(model) => self.predict(&model),
@@ -41,7 +44,9 @@ impl Args {
         let (predictions, score) = input::read(&self.data, &self.reading, &names, |contents, notes| {
             model.predict_table(contents.into_table()?, notes)
         })?;
-        output::write_column(self.output.as_deref().unwrap_or(Path::new("-")), "prediction", &predictions)?;
+        let path = self.output.as_deref().unwrap_or(Path::new("-"));
+        output::write_column(path, "prediction", &predictions)?;
+        output::warn_if_misnamed(path, &mut Remarks::default());
         if let Some(score) = score {
             output::diagnostic(
                 "note",

@@ -1,12 +1,15 @@
 //! A freshly fitted model as a person reads it.
 
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    slice::ChunksExact,
+};
 
 use earlystop::{LinearModel, Node, TreeModel};
 
-use super::{Model, Predictor};
+use super::{Model, Predictor, digits};
 use crate::{
-    output::{counted, printable, significant},
+    output::{counted, extent, printable},
     precision::Real,
 };
 
@@ -17,27 +20,57 @@ const LEAVES: usize = LINES / 2;
 /// The levels shown of a larger tree.
 const LEVELS: usize = 4;
 
+/// How much of a tree is shown.
+struct Detail {
+    levels: usize,
+    /// By node.
+    gaps: Vec<[f64; 2]>,
+    /// How far a leaf's printed value may be off.
+    slack: f64,
+}
+
 impl<T: Real> Model<T> {
-    pub fn describe(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// Numbers have digits enough to give the `fitted` values again from the training `rows`.
+    pub fn describe(&self, out: &mut dyn Write, rows: &[T], fitted: &[T]) -> io::Result<()> {
+        let [least, most] = extent(fitted.iter().map(|value| value.to_f64()));
+        let slack = if most > least { 1e-4 * most - 1e-4 * least } else { f64::INFINITY };
+        let rows = rows.chunks_exact(self.columns.len());
         match &self.predictor {
-            Predictor::Linear(linear) => self.describe_linear(out, linear),
-            Predictor::Tree(tree) => self.describe_tree(out, tree),
+            Predictor::Linear(linear) => self.describe_linear(out, linear, rows, slack),
+            Predictor::Tree(tree) => self.describe_tree(out, tree, rows, slack),
         }
     }
 
-    fn describe_linear(&self, out: &mut dyn Write, linear: &LinearModel<T, Vec<T>>) -> io::Result<()> {
+    fn describe_linear(
+        &self,
+        out: &mut dyn Write,
+        linear: &LinearModel<T, Vec<T>>,
+        rows: ChunksExact<'_, T>,
+        slack: f64,
+    ) -> io::Result<()> {
         let terms: Vec<_> = (linear.coefficients().iter().map(|weight| weight.to_f64()).zip(0..))
             .filter(|&(weight, _)| weight != 0.0)
             .collect();
-        writeln!(out, "{} = {}", shown(&self.target), number(linear.intercept().to_f64()))?;
-        let width = terms.iter().take(LINES).map(|(weight, _)| number(weight.abs()).len()).max().unwrap_or(0);
-        for &(weight, feature) in terms.iter().take(LINES) {
+        let mut sizes = vec![0.0_f64; terms.len().min(LINES)];
+        for row in rows {
+            for (size, &(_, feature)) in sizes.iter_mut().zip(&terms) {
+                *size = size.max(row[feature].to_f64().abs());
+            }
+        }
+        // The terms' rounding errors add up as independent ones do.
+        let slack = slack / (terms.len().max(1) as f64).sqrt();
+        let weights =
+            (terms.iter().zip(sizes)).map(|((weight, _), size)| digits::within(weight.abs(), slack / size));
+        let weights = Vec::from_iter(weights);
+        writeln!(out, "{} = {}", shown(&self.target), digits::within(linear.intercept().to_f64(), slack))?;
+        let width = weights.iter().map(String::len).max().unwrap_or(0);
+        for (&(weight, feature), size) in terms.iter().zip(weights) {
             let sign = if weight < 0.0 { '-' } else { '+' };
             let factor = match self.category_of(feature) {
                 Some((name, value)) => format!("({name} = {value})"),
                 None => shown(&self.columns[feature]),
             };
-            writeln!(out, "    {sign} {:width$} * {factor}", number(weight.abs()))?;
+            writeln!(out, "    {sign} {size:width$} * {factor}")?;
         }
         if terms.len() > LINES {
             writeln!(out, "    ... and {} more, which --json and --save give", terms.len() - LINES)?;
@@ -45,19 +78,26 @@ impl<T: Real> Model<T> {
         writeln!(out, "({} of {} used)", terms.len(), counted(self.columns.len(), "column"))
     }
 
-    fn describe_tree(&self, out: &mut dyn Write, tree: &TreeModel<T, Vec<Node<T>>>) -> io::Result<()> {
+    fn describe_tree(
+        &self,
+        out: &mut dyn Write,
+        tree: &TreeModel<T, Vec<Node<T>>>,
+        rows: ChunksExact<'_, T>,
+        slack: f64,
+    ) -> io::Result<()> {
         let leaves = tree.nodes().len().div_ceil(2);
         if leaves == 1 {
             return writeln!(
                 out,
                 "{} = {} (one leaf)",
                 shown(&self.target),
-                number(tree.nodes()[0].value().to_f64())
+                digits::within(tree.nodes()[0].value().to_f64(), slack)
             );
         }
         writeln!(out, "{}, in {leaves} leaves:", shown(&self.target))?;
         let levels = if leaves > LEAVES { LEVELS } else { LINES };
-        self.describe_branches(out, tree, 0, 0, levels)?;
+        let detail = Detail { levels, gaps: gaps(tree.nodes(), rows, levels), slack };
+        self.describe_branches(out, tree, 0, 0, &detail)?;
         if leaves > LEAVES {
             writeln!(out, "(the first {LEVELS} levels; --save gives all)")?;
         }
@@ -70,15 +110,18 @@ impl<T: Real> Model<T> {
         tree: &TreeModel<T, Vec<Node<T>>>,
         parent: usize,
         level: usize,
-        levels: usize,
+        detail: &Detail,
     ) -> io::Result<()> {
-        let parent = &tree.nodes()[parent];
+        let (gap, parent) = (detail.gaps[parent], &tree.nodes()[parent]);
         let Some(split) = parent.split() else {
             return Ok(());
         };
         let ((name, value), relations) = match self.category_of(split.column()) {
             Some(category) => (category, ["!=", "="]),
-            None => ((shown(&self.columns[split.column()]), number(split.threshold().to_f64())), ["<", ">="]),
+            None => (
+                (shown(&self.columns[split.column()]), digits::between(split.threshold().to_f64(), gap)),
+                ["<", ">="],
+            ),
         };
         for (index, relation) in split.children().into_iter().zip(relations) {
             let child = &tree.nodes()[index];
@@ -89,12 +132,12 @@ impl<T: Real> Model<T> {
                 let share =
                     if split.iteration() > tree.stop().iteration() { tree.stop().fraction() } else { T::ONE };
                 let value = (T::ONE - share) * parent.value() + share * child.value();
-                writeln!(out, ": {} ({rows})", number(value.to_f64()))?;
-            } else if level + 1 == levels {
+                writeln!(out, ": {} ({rows})", digits::within(value.to_f64(), detail.slack))?;
+            } else if level + 1 == detail.levels {
                 writeln!(out, ": ... ({rows})")?;
             } else {
                 writeln!(out)?;
-                self.describe_branches(out, tree, index, level + 1, levels)?;
+                self.describe_branches(out, tree, index, level + 1, detail)?;
             }
         }
         Ok(())
@@ -116,8 +159,21 @@ fn shown(name: &str) -> String {
     }
 }
 
-/// Six digits, or more where a large offset would hide a difference of one.
-fn number(value: f64) -> String {
-    let whole_digits = (value.abs().log10() + 1.0) as usize;
-    significant(value, if (5..14).contains(&whole_digits) { whole_digits + 2 } else { 6 })
+/// For each split in the first `levels`, the values among its `rows` that are nearest below and above it.
+fn gaps<T: Real>(nodes: &[Node<T>], rows: ChunksExact<'_, T>, levels: usize) -> Vec<[f64; 2]> {
+    let mut gaps = vec![[f64::NEG_INFINITY, f64::INFINITY]; nodes.len()];
+    for row in rows {
+        let mut node = 0;
+        for _ in 0..levels {
+            let Some(split) = nodes[node].split() else { break };
+            let (value, [below, above]) = (row[split.column()], &mut gaps[node]);
+            let is_below = value < split.threshold();
+            match is_below {
+                true => *below = below.max(value.to_f64()),
+                false => *above = above.min(value.to_f64()),
+            }
+            node = split.children()[usize::from(!is_below)];
+        }
+    }
+    gaps
 }

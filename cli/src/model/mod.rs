@@ -1,6 +1,7 @@
 //! Fitted models with their columns' names: saved, loaded, shown and exported.
 
 mod describe;
+mod digits;
 mod export;
 mod file;
 mod score;

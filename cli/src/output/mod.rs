@@ -14,13 +14,14 @@ use std::{
 };
 
 pub use arrays::{
-    Element, is_npy, write_array, write_column, write_coordinates, write_matrix, write_table, write_vector,
+    Element, is_npy, warn_if_misnamed, write_array, write_column, write_coordinates, write_matrix,
+    write_table, write_vector,
 };
 pub use atomic::{create_directory, write_file};
 pub use destinations::check_destinations;
 pub use picture::{PictureFormat, encode_png, extent, share, write_pages, write_picture};
 pub use place::is_standard_output;
-pub use text::{counted, printable, significant};
+pub use text::{PrintableJson, counted, printable, significant};
 
 use crate::error::{Error, Result};
 

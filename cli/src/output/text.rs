@@ -1,16 +1,45 @@
 //! Text and numbers as people read them.
 
+use std::io::{self, Write};
+
+fn is_unprintable(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// A user's text for a terminal: one line, with no character that moves the cursor or reorders text.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+        if is_unprintable(character) {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
         }
     }
     shown
+}
+
+/// Escapes what [`printable`] does and `serde_json` does not, which hands over whole characters.
+pub struct PrintableJson<'a>(pub &'a mut dyn Write);
+
+impl Write for PrintableJson<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        const DELETE: u8 = 0x7f;
+        if bytes.iter().all(|&byte| byte < DELETE) {
+            return self.0.write(bytes);
+        }
+        for character in String::from_utf8_lossy(bytes).chars() {
+            match character >= char::from(DELETE) && is_unprintable(character) {
+                true => write!(self.0, "\\u{:04x}", u32::from(character)),
+                false => write!(self.0, "{character}"),
+            }?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// `1 row`, `2 rows`.

@@ -5,6 +5,7 @@ mod binary_formats;
 mod categories;
 mod channels;
 mod delimited_text;
+mod digits;
 mod fit;
 mod images;
 mod instruments;

@@ -16,14 +16,18 @@ use crate::{
     input::{self, Dataset, Omissions, quoted},
     model::{Model, Predictor},
     output::counted,
-    precision::{Precision, Real, check_range},
+    precision::{Precision, ROUNDING_WARNING, Real, check_range, is_blurred_by_rounding},
     progress::ProgressLine,
-    remarks::Remarks,
+    remarks::{Code, Remarks},
 };
 
 impl Args {
     pub fn run(self) -> Result<Status> {
         self.check()?;
+        self.options.threads.install(|| self.read_and_fit())
+    }
+
+    fn read_and_fit(&self) -> Result<Status> {
         let (file, mut remarks) = (input::display_name(&self.data), Remarks::default());
         // Whoever names a code for missing values knows that there are some.
         let drop_missing = self.omissions.drop_missing || !self.reading.missing.is_empty();
@@ -49,14 +53,14 @@ impl Args {
             );
         }
         codes::warn_of_codes(&dataset, &file, &mut remarks);
-        self.options.threads.install(|| match self.options.precision {
+        match self.options.precision {
             Precision::F32 => self.fit_and_report::<f32>(dataset, remarks),
             Precision::F64 => self.fit_and_report::<f64>(dataset, remarks),
-        })
+        }
     }
 
     fn fit_and_report<T: Real>(&self, dataset: Dataset, remarks: Remarks) -> Result<Status> {
-        let report = self.fit::<T>(dataset, remarks).map_err(|error| match error {
+        let mut report = self.fit::<T>(dataset, remarks).map_err(|error| match error {
             Error::Data(_) => error.about(input::display_name(&self.data)),
             _ => error,
         })?;
@@ -65,11 +69,17 @@ impl Args {
 
     fn fit<T: Real>(&self, dataset: Dataset, mut remarks: Remarks) -> Result<Report<'_, T>> {
         let Dataset { features, feature_names, categories, width, target, target_name } = dataset;
-        let in_column = |name: &str, error: Error| error.about(format!("column {}", quoted(name)));
-        check_range::<T>(target.iter().copied()).map_err(|error| in_column(&target_name, error))?;
-        for (column, name) in feature_names.iter().enumerate() {
-            let values = features.values[column..].iter().step_by(features.columns).copied();
-            check_range::<T>(values).map_err(|error| in_column(name, error))?;
+        let columns = (feature_names.iter().enumerate())
+            .map(|(column, name)| (name, features.values[column..].iter().step_by(features.columns)));
+        let mut blurred = Vec::new();
+        for (name, values) in [(&target_name, target.iter().step_by(1))].into_iter().chain(columns) {
+            check_range::<T>(values.clone().copied())
+                .map_err(|error| error.about(format!("column {}", quoted(name))))?;
+            blurred.extend(is_blurred_by_rounding::<T>(values.copied()).then(|| quoted(name)));
+        }
+        if !blurred.is_empty() {
+            let message = format!("{}: {ROUNDING_WARNING}", input::listed(blurred.into_iter()));
+            remarks.about(input::display_name(&self.data), Code::ValuesMerged, message);
         }
         if target.len() == 1 && self.estimates_noise() {
             return Err(Error::data(
@@ -95,7 +105,7 @@ impl Args {
         let model = Model { target: target_name, columns: feature_names, categories, width, predictor };
         // From the model, so that `predict` gives these very bits.
         let estimate = model.predict(&values)?;
-        Ok(Report { args: self, fitted, model, response, estimate, remarks })
+        Ok(Report { args: self, fitted, model, features: values, response, estimate, remarks })
     }
 }
 

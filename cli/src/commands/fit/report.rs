@@ -30,6 +30,8 @@ pub struct Report<'a, T> {
     pub args: &'a Args,
     pub fitted: Fitted<T>,
     pub model: Model<T>,
+    /// Row after row.
+    pub features: Vec<T>,
     pub response: Vec<T>,
     pub estimate: Vec<T>,
     pub remarks: Remarks,
@@ -69,7 +71,7 @@ fn named(source: NoiseSource) -> (&'static str, &'static str) {
 }
 
 impl<T: Real> Report<'_, T> {
-    pub fn deliver(&self) -> Result<Status> {
+    pub fn deliver(&mut self) -> Result<Status> {
         let (Args { options, save, .. }, fitted) = (self.args, &self.fitted);
         let run = Run {
             outcome: fitted.outcome(),
@@ -77,10 +79,11 @@ impl<T: Real> Report<'_, T> {
             threshold: fitted.threshold(),
         };
         if let Some(path) = save {
-            output::write_file(path, |out| self.model.save(out))?;
+            output::write_file(path, |out| self.model.save(&mut output::PrintableJson(out)))?;
         }
         if let Some(path) = &options.output {
             output::write_vector(path, &self.estimate)?;
+            output::warn_if_misnamed(path, &mut self.remarks);
         }
         if let Some(path) = &options.plot {
             let panel = Panel::fitted(&self.model.target, &widen(&self.response), &widen(&self.estimate));
@@ -147,7 +150,7 @@ impl<T: Real> Report<'_, T> {
         written(out, "fitted", &args.options.output)?;
         written(out, "plot", &args.options.plot)?;
         writeln!(out)?;
-        self.model.describe(out)
+        self.model.describe(out, &self.features, &self.estimate)
     }
 
     fn describe_method(&self) -> &'static str {

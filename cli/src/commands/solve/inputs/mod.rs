@@ -27,7 +27,7 @@ use crate::{
     commands::problem,
     error::{Error, Result},
     input::{self, Expected, Extent, Record, display_name},
-    precision::{Real, narrow_checked},
+    precision::{ROUNDING_WARNING, Real, is_blurred_by_rounding, narrow_checked},
     remarks::{Code, Remarks},
 };
 
@@ -119,6 +119,9 @@ impl<'a, T: Real> Inputs<'a, T> {
         args.options.output.as_deref().map(|path| layout.check_output(path)).transpose()?;
         let mut truths = unknown::read(args.truth.as_deref(), &layout, &args.reading, remarks)?.into_iter();
         let mut starts = unknown::read(args.initial.as_deref(), &layout, &args.reading, remarks)?.into_iter();
+        if channels.iter().any(|channel| is_blurred_by_rounding::<T>(channel.iter().copied())) {
+            remarks.about(source, Code::ValuesMerged, ROUNDING_WARNING);
+        }
         let channel = |(number, response)| {
             let response = narrow_checked(response).map_err(|error| error.about(source))?;
             Ok(Channel {

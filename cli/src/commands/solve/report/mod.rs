@@ -15,7 +15,7 @@ use super::{
 use crate::{
     error::{Result, Status},
     input::quoted,
-    output::{counted, diagnostic},
+    output::{PictureFormat, counted, diagnostic, warn_if_misnamed},
     precision::Real,
     remarks::Remarks,
 };
@@ -35,6 +35,9 @@ impl<T: Real> Report<'_, T> {
         let options = &self.args.options;
         if let Some(path) = &options.output {
             self.write_estimate(path, remarks)?;
+            if PictureFormat::of(path)?.is_none() {
+                warn_if_misnamed(path, remarks);
+            }
         }
         if let Some(path) = &options.plot {
             self.write_plot(path, remarks)?;
