@@ -5,7 +5,7 @@
 //! `...` stands for any text. Commands for `cargo` and the like are left to the build.
 #![cfg(unix)]
 
-use std::{env, fs, path::Path, process::Command};
+use std::{fs, path::Path};
 
 use crate::support::{Outcome, Sandbox, root};
 
@@ -50,15 +50,8 @@ fn matches(shown: &str, line: &str) -> bool {
 fn check(page: &Path) -> usize {
     let examples = examples(&fs::read_to_string(page).unwrap());
     let sandbox = Sandbox::new();
-    let binaries = Path::new(env!("CARGO_BIN_EXE_earlystop")).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), env::var("PATH").unwrap_or_default());
     for Example { command, shown } in &examples {
-        let mut shell = Command::new("sh");
-        shell
-            .args(["-ec", &format!("exec 2>&1\n{command}")])
-            .env("PATH", &path)
-            .current_dir(sandbox.path(""));
-        let Outcome { status, stdout, .. } = Outcome::of(&mut shell, b"");
+        let Outcome { status, stdout, .. } = sandbox.shell(&format!("set -e\nexec 2>&1\n{command}"));
         let context = format!("{}\n$ {command}\n{stdout}", page.display());
         let failure_is_shown = shown
             .iter()

@@ -1,7 +1,7 @@
 //! Runs the built command in a folder of its own.
 
 use std::{
-    fs,
+    env, fs,
     io::Write,
     path::{Path, PathBuf},
     process::{Command, Stdio},
@@ -49,6 +49,20 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_earlystop"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command
+    }
+
+    /// A shell that runs `script`, with the command on its path.
+    pub fn shell_command(&self, script: &str) -> Command {
+        let built = Path::new(env!("CARGO_BIN_EXE_earlystop")).parent().unwrap().to_owned();
+        let others = env::var_os("PATH").unwrap_or_default();
+        let path = env::join_paths([built].into_iter().chain(env::split_paths(&others))).unwrap();
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script]).env("PATH", path).current_dir(self.0.path());
+        shell
+    }
+
+    pub fn shell(&self, script: &str) -> Outcome {
+        Outcome::of(&mut self.shell_command(script), b"")
     }
 
     pub fn run(&self, arguments: &str) -> Outcome {
