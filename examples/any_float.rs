@@ -23,7 +23,7 @@ fn sharpen<F: Float + Send + Sync + 'static>(
 }
 
 /// Checks that each precision finds a pulse of 2 behind its slow echo.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let (kernel, readings) = ([0.5, 0.3, 0.2], [0.0, 1.0, 0.6, 0.4, 0.0, 0.0]);
     let pulses = [
         sharpen(&kernel.map(f16::from_f32), &readings.map(f16::from_f32), f16::from_f32(0.01))?[1].into(),

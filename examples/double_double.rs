@@ -68,7 +68,7 @@ fn solve<T: Scalar>() -> Result<(usize, f64), Error> {
 }
 
 /// Checks that only the wider type gets there.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let (narrow, wide) = (solve::<f64>()?, solve::<Wide>()?);
     println!("f64:           {} singular values, worst error {:.1e}", narrow.0, narrow.1);
     println!("double-double: {} singular values, worst error {:.1e}", wide.0, wide.1);

@@ -4,7 +4,7 @@ use earlystop::{Error, backends::Adapter, prelude::*};
 use faer::Mat;
 
 /// Checks that the derivative of `sin` comes out near `cos`, where plain differences are off by 1.3.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let (n, noise_level) = (100, 0.01);
     let step = std::f64::consts::FRAC_PI_2 / n as f64;
     let integral = Mat::from_fn(n, n, |i, j| if j <= i { step } else { 0.0 });

@@ -33,7 +33,7 @@ fn fit_steps(x: &[f32], y: &[f32]) -> Result<TreeModel<f32, Vec<Node<f32>, NODES
 }
 
 /// Checks the line `y = 1 + 2x`, and a step from 0 to 2.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let x = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
     let line = fit_line(&x, &[3.0, 5.0, 7.0, 9.0, 11.0, 13.0])?;
     let steps = fit_steps(&x, &[0.1, -0.1, 0.0, 2.1, 2.0, 1.9])?;

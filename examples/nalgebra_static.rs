@@ -12,7 +12,7 @@ static MIXING: Matrix4x3<f32> = Matrix4x3::new(
 );
 
 /// Checks that the sources are recovered to about the noise.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let sources = Vector3::new(1.0, 0.0, 2.0);
     let readings = MIXING * sources + Vector4::new(0.01, -0.01, 0.01, -0.01);
 

@@ -4,7 +4,7 @@ use earlystop::{Error, backends::Adapter, prelude::*};
 use ndarray::{Array2, s};
 
 /// Checks that the two columns behind the response are found.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     // Twenty features, and the response in the last column.
     let mut table = Array2::from_shape_fn((60, 21), |(i, j)| ((i * i + 7 * i * j + j) as f64).sin());
     for (i, mut row) in table.rows_mut().into_iter().enumerate() {

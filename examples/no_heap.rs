@@ -34,7 +34,7 @@ fn on_heapless(readings: &Vec<f32, MOST_SAMPLES>) -> Result<Vec<f32, MOST_SAMPLE
 }
 
 /// Checks that a pulse of 2 is found behind its slow echo.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     on_arrays()?;
     let signal = on_heapless(&Vec::from_array([0.0, 1.0, 0.6, 0.4, 0.0, 0.0]))?;
     assert!((signal[1] - 2.0).abs() < 0.01 && signal[2].abs() < 0.01);

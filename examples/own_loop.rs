@@ -19,7 +19,7 @@ fn mean_square(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Checks that the fit at the stop is much nearer the truth than the data are.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let truth: Vec<_> = (0..SAMPLES).map(|i| (i as f64 / 20.0).sin()).collect();
     let noise = |i: usize| NOISE_LEVEL * 2.0_f64.sqrt() * ((i * i) as f64).sin();
     let data: Vec<_> = (0..SAMPLES).map(|i| truth[i] + noise(i)).collect();

@@ -5,7 +5,7 @@ use std::error::Error;
 use earlystop::{Node, TreeModel, prelude::*};
 
 /// Checks that both copies predict what the fit does.
-pub fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), Box<dyn Error>> {
     let x = [[1.0_f32], [2.0], [3.0], [4.0], [5.0], [6.0]];
     let mut tree = Tree::new(&x, &[0.1, -0.1, 0.0, 2.1, 2.0, 1.9])?;
     let outcome = tree.run(Discrepancy::new(0.01)?);

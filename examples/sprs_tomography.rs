@@ -6,7 +6,7 @@ use sprs::{CsMat, TriMat};
 const SIDE: usize = 12;
 
 /// Checks that non-negativity makes up for having 70 sums for 144 pixels.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let mut rays = TriMat::new((6 * SIDE - 2, SIDE * SIDE));
     for pixel in 0..SIDE * SIDE {
         let (i, j) = (pixel / SIDE, pixel % SIDE);

@@ -56,11 +56,11 @@ fn alone(job: impl FnOnce() + Send) {
 /// Large enough for boosting's screen, several chains of triplets and a convolution by FFT.
 const SIZE: usize = 300;
 
-fn numbers(len: usize) -> Vec<f32> {
-    (0..len).map(|k| ((k * k) as f64).sin() as f32).collect()
+fn numbers(len: usize) -> Vec<f64> {
+    (0..len).map(|k| ((k * k) as f64).sin()).collect()
 }
 
-fn each_design(test: impl Fn(&dyn Columns<Scalar = f32>, &[f32]) + Sync) {
+fn each_design(test: impl Fn(&dyn Columns<Scalar = f64>, &[f64]) + Sync) {
     let (values, y) = (numbers(SIZE * SIZE), &numbers(SIZE * SIZE + SIZE)[SIZE * SIZE..]);
     let dense = Dense::from_rows(&values, SIZE, SIZE).unwrap();
     let offsets: Vec<usize> = (0..=SIZE).collect();
@@ -74,7 +74,7 @@ fn each_design(test: impl Fn(&dyn Columns<Scalar = f32>, &[f32]) + Sync) {
 }
 
 /// Steps, goes back, and starts again twice.
-fn exercise<E: Estimator<Scalar = f32>>(estimator: &mut E, y: &[f32], rule: impl Rule<E>) {
+fn exercise<E: Estimator<Scalar = f64>>(estimator: &mut E, y: &[f64], rule: impl Rule<E>) {
     assert!(estimator.run(rule).iterations() > 0);
     for _ in 0..2 {
         estimator.restart(y).unwrap();
@@ -84,7 +84,7 @@ fn exercise<E: Estimator<Scalar = f32>>(estimator: &mut E, y: &[f32], rule: impl
     }
 }
 
-fn halfway(estimator: &impl Progress<Scalar = f32>) -> Discrepancy<f32> {
+fn halfway(estimator: &impl Progress<Scalar = f64>) -> Discrepancy<f64> {
     Discrepancy::new(0.7 * estimator.residual()).unwrap()
 }
 
@@ -165,8 +165,8 @@ fn a_leap_needs_no_heap() {
 }
 
 /// Falling entries on the diagonal of a design that does not say so, so that triplets must be computed.
-fn falling_diagonal(rows: usize, cols: usize) -> impl Columns<Scalar = f32> + Clone {
-    let entries: Vec<f32> = (0..cols).map(|k| 1.0 / (1 + k) as f32).collect();
+fn falling_diagonal(rows: usize, cols: usize) -> impl Columns<Scalar = f64> + Clone {
+    let entries: Vec<f64> = (0..cols).map(|k| 1.0 / (1 + k) as f64).collect();
     Sparse::from_columns(Vec::from_iter(0..=cols), Vec::from_iter(0..cols), entries, rows, cols).unwrap()
 }
 
@@ -175,7 +175,7 @@ fn a_long_design_takes_little_memory_at_first() {
     let (design, y) = (falling_diagonal(20_000, 20_000), numbers(20_000));
     LARGEST.set(0);
     drop(TruncatedSvd::new(&design, &y).unwrap().clone());
-    assert!(LARGEST.get() <= 4 << 21, "{} bytes at once", LARGEST.get());
+    assert!(LARGEST.get() <= 8 << 21, "{} bytes at once", LARGEST.get());
 }
 
 #[test]
@@ -193,7 +193,7 @@ fn memory_grows_with_the_steps() {
     omp.rewind(22).unwrap();
     assert!(omp.selected().eq(0..22));
     for (estimate, steps) in [(svd.estimate(), 3), (omp.model().coefficients(), 22)] {
-        let error = |(k, found): (usize, &f32)| (found - f32::from(k < steps)).abs();
+        let error = |(k, found): (usize, &f64)| (found - f64::from(k < steps)).abs();
         assert!(estimate.iter().enumerate().map(error).all(|error| error < 1e-4), "{estimate:?}");
     }
 }
@@ -201,8 +201,8 @@ fn memory_grows_with_the_steps() {
 #[test]
 fn the_automatic_stops_need_no_heap() {
     use earlystop::rules::{PictureTwin, Twin};
-    let y: Vec<f32> =
-        numbers(1600).iter().zip(0..).map(|(noise, i)| noise + (i / 200 % 2 * 50) as f32).collect();
+    let y: Vec<f64> =
+        numbers(1600).iter().zip(0..).map(|(noise, i)| noise + (i / 200 % 2 * 50) as f64).collect();
     let (memory, twin) = (&mut vec![0.0; 20_000][..], &mut vec![0.0; 20_000][..]);
     let start = &mut vec![0.0; 42 * 42][..];
     alone(|| {
@@ -242,7 +242,7 @@ fn counts_momentum_weights_and_smoothing_need_no_heap() {
         let count = allocations(|| {
             let weighted = Weighted::with_workspace(design, &[0.5; SIZE], &mut weights[..]).unwrap();
             let smoothed = Smoothed::with_workspace(&weighted, &[15, 20], &mut spare[..]).unwrap();
-            let design: &dyn Backend<Scalar = f32> = &smoothed;
+            let design: &dyn Backend<Scalar = f64> = &smoothed;
             exercise(
                 &mut Accelerated::with_workspace(design, y, &mut memory[..]).unwrap(),
                 y,

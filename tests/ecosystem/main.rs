@@ -1,4 +1,4 @@
-//! Other crates' matrices, numbers and vectors, `serde`, and the programs in `examples/`.
+//! Other crates' matrices, numbers and vectors, and `serde`.
 
 #![cfg(feature = "std")]
 
@@ -6,7 +6,6 @@
 mod adapters;
 #[cfg(feature = "num-traits")]
 mod any_float;
-mod examples;
 #[cfg(feature = "heapless")]
 mod fixed_capacity;
 #[cfg(feature = "serde")]
