@@ -35,12 +35,13 @@ pub(crate) const fn counts_twin_len(rows: usize, cols: usize) -> usize {
 /// With fewer degrees of freedom left, a residual cannot tell noise from signal.
 const FEW: usize = 24;
 
-/// With fewer rows, chance moves the criterion so much that the search must look further.
+/// With fewer rows, chance moves the criterion so much that the search must ask more of a step and look further.
 const MANY_ROWS: usize = 4096;
 
 /// Stops [`RichardsonLucy`] where a step gains no more than it does on noise. It needs no noise level.
 ///
 /// The stop has the least `R + 2.5 φ C`, for the residual `R` and the covariance `φ C` of the counts and their fit.
+/// Below 4096 rows the factor is 3, and the stop a quarter later, as narrow lines sharpen after their fit is done.
 /// The variance is taken to be `φ` times the mean, and `φ` is estimated, so the counts may be in any unit.
 ///
 /// Each step costs as much again. The rule gives up on a run of another shape.
@@ -75,6 +76,7 @@ struct Point<T> {
 #[derive(Debug, Clone, Copy)]
 struct Search<T> {
     h: T,
+    is_short: bool,
     /// `‖y‖²`.
     whole: T,
     /// The degrees of freedom that must be left for `φ` to be believed.
@@ -157,13 +159,18 @@ impl<T: Scalar> Search<T> {
         let dispersion =
             if point.left >= self.enough { point.dispersion } else { min(T::ONE, point.dispersion) };
         let noise = dispersion * max(point.covariance - self.best.covariance, T::ZERO);
-        if self.best.residual - point.residual > ratio::<T>(5, 2) * noise {
+        if self.best.residual - point.residual > ratio::<T>(5 + usize::from(self.is_short), 2) * noise {
             self.best = point;
         }
         self.latest = point;
     }
 
-    fn verdict(&self, rows: usize) -> Verdict<T> {
+    fn stop(&self) -> usize {
+        let later = if self.is_short { self.best.iteration / 4 } else { 0 };
+        self.latest.iteration.min(self.best.iteration + later)
+    }
+
+    fn verdict(&self) -> Verdict<T> {
         let (best, latest) = (&self.best, &self.latest);
         // Without noise the fit improves for ever, and ever more slowly.
         let exact = if latest.iteration < 1000 { roundings(16) } else { ratio::<T>(1, 1000) };
@@ -173,10 +180,10 @@ impl<T: Scalar> Search<T> {
         // Signal that is still being found passes for noise, whose level then goes on falling.
         let is_settled = latest.dispersion >= ratio::<T>(4, 5) * best.dispersion;
         let patience = match best.iteration {
-            steps if rows < MANY_ROWS || !is_settled => steps + 10,
+            steps if self.is_short || !is_settled => steps + 10,
             steps => (steps / 4).max(4),
         };
-        Verdict::stop_if(latest.iteration - best.iteration >= patience, best.iteration)
+        Verdict::stop_if(latest.iteration - best.iteration >= patience, self.stop())
     }
 }
 
@@ -198,7 +205,8 @@ where
                 copy(m, twin.m);
                 let start = Point::new(run, [y, m, twin.y, twin.m], update.dark, h);
                 let enough = max(T::from_usize(FEW), start.left * ratio(1, 5));
-                search.insert(Search { h, whole: dot(y, y), enough, best: start, latest: start })
+                let (is_short, whole) = (y.len() < MANY_ROWS, dot(y, y));
+                search.insert(Search { h, is_short, whole, enough, best: start, latest: start })
             }
             (now, Some(search)) if now == search.latest.iteration => search,
             (now, Some(search)) if now - 1 == search.latest.iteration => {
@@ -208,11 +216,11 @@ where
             }
             _ => return Verdict::GiveUp,
         };
-        search.verdict(y.len())
+        search.verdict()
     }
 
     fn conclude(&mut self, _: &RichardsonLucy<B, M>) -> Option<Position<T>> {
-        self.search.map(|search| search.best.iteration.into())
+        self.search.map(|search| search.stop().into())
     }
 
     fn lacks_history(&self, first: &RichardsonLucy<B, M>) -> bool {

@@ -25,9 +25,9 @@ def stained() -> Array:
     return 1 - grey(data.immunohistochemistry, 100, 100, 2)
 
 
-def absorbance() -> Array:
+def absorbance(first: int) -> Array:
     """Near-infrared spectra of four samples of meat, end to end."""
-    spectra = np.array(r_table("modeldata", "meats").filter(like="x_").iloc[:4], float)
+    spectra = np.array(r_table("modeldata", "meats").filter(like="x_").iloc[first:][:4], float)
     return np.ravel(spectra - spectra.min(1, keepdims=True))
 
 
@@ -40,6 +40,14 @@ def lines(seed: int) -> Array:
     )
 
 
+def bands(seed: int, width: float) -> Array:
+    """Made up: Lorentzian bands on a slow wave."""
+    random, place = np.random.default_rng(seed), np.arange(800)
+    peaks = random.uniform([20, 0.05, 0.6 * width], [780, 1, 1.6 * width], (12, 3))
+    wave: Array = 0.05 * (1 + np.sin(place / 200))
+    return wave + sum(height / (1 + ((place - at) / half) ** 2) for at, height, half in peaks)
+
+
 SCENES: dict[tuple[str, str], list[Callable[[], Array]]] = {
     ("microscopy", "choosing"): [partial(grey, data.cell, 200, 250, 2)],
     ("microscopy", "confirming"): [stained, partial(grey, data.microaneurysms, 0, 0)],
@@ -48,8 +56,12 @@ SCENES: dict[tuple[str, str], list[Callable[[], Array]]] = {
         partial(grey, data.hubble_deep_field, 500, 600, 2),
         partial(grey, data.moon, 50, 50, 2),
     ],
-    ("spectra", "choosing"): [partial(lines, 0), lambda: pywt.data.demo_signal("Bumps", 1024)],
-    ("spectra", "confirming"): [partial(lines, 1), absorbance],
+    ("spectra", "choosing"): [
+        partial(lines, 0),
+        partial(absorbance, 0),
+        lambda: pywt.data.demo_signal("Bumps", 1024),
+    ],
+    ("spectra", "confirming"): [partial(lines, 7), partial(absorbance, 40), partial(bands, 8, 3)],
 }
 
 

@@ -18,6 +18,8 @@ const STEPS: usize = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Misfit {
     None,
+    /// They fit no better than open ends.
+    Possible,
     /// Open ends are the better guess.
     Slight,
     Clear,
@@ -50,10 +52,12 @@ pub(super) fn of_zero_ends<T: Scalar>(
             add_edge_residuals(&closed()?.with_open_ends()?, &record, &mut open)?;
         }
         // On a short record the spare unknowns of open ends fit anything a little better.
-        let [slight, clear] = if len < 32 { [15, 25] } else { [11, 20] }.map(|tenths| ratio::<T>(tenths, 10));
+        let [possible, slight, clear] =
+            if len < 32 { [13, 15, 25] } else { [9, 11, 20] }.map(|tenths| ratio::<T>(tenths, 10));
         worst = worst.max(match () {
             () if zero[0] > clear * open[0] || zero[1] > clear * open[1] => Misfit::Clear,
             () if zero[1] > slight * open[1] => Misfit::Slight,
+            () if zero[1] > possible * open[1] => Misfit::Possible,
             () => Misfit::None,
         });
     }

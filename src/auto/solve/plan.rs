@@ -172,9 +172,12 @@ impl<T: Scalar> Solve<T> {
             Some(_) => Some(Ends::Zero),
             None => None,
         };
+        // Few counts hide a misfit, for which Richardson–Lucy then piles up a spike at the edge.
+        let is_rl = self.choose_method() == Ok(Method::RichardsonLucy);
+        let doubt = if is_rl { Misfit::Possible } else { Misfit::Slight };
         Ok(match self.ends.or(by_default) {
             Some(Ends::Open) => Ends::Open,
-            Some(Ends::Auto) if misfit()? >= Misfit::Slight => Ends::Open,
+            Some(Ends::Auto) if misfit()? >= doubt => Ends::Open,
             Some(Ends::Zero) if misfit()? == Misfit::Clear => {
                 notes.push(Note::ZeroEndsMisfit);
                 Ends::Zero
