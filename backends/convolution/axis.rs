@@ -68,7 +68,7 @@ impl Axis {
     }
 
     /// Whether there is one input and one output, as along the depth of an image.
-    #[cfg(feature = "fft")]
+    #[cfg(feature = "std")]
     pub(super) fn is_flat(&self) -> bool {
         self.input == 1 && self.output == 1
     }
@@ -107,6 +107,18 @@ impl Axis {
             index as isize - self.least_lag - self.taps as isize + 1
         }
     }
+
+    /// The values in front of a segment's circular convolution that wrapped taps have spoiled.
+    #[cfg(feature = "fft")]
+    pub(super) fn wrapped(&self, transposed: bool) -> usize {
+        if transposed { 0 } else { self.taps - 1 }
+    }
+
+    /// The multiply-adds of a line's direct sums.
+    #[cfg(feature = "std")]
+    pub(super) fn sums(&self) -> f64 {
+        self.output as f64 * self.taps.min(2 * self.input) as f64
+    }
 }
 
 /// Those of `count` steps from `start` that land in `0..len`.
@@ -118,17 +130,12 @@ pub(super) fn overlap(start: isize, count: usize, len: usize) -> Range<usize> {
 
 /// Fills `out` with the values of `source` from `start` on, and zeros where it has none.
 #[inline(always)]
-pub(super) fn read_padded<A: Copy, B: Scalar>(
-    source: &[A],
-    start: isize,
-    mut out: &mut [B],
-    convert: impl Fn(A) -> B,
-) {
+pub(super) fn read_padded<T: Scalar>(source: &[T], start: isize, mut out: &mut [T]) {
     let inside = overlap(start, out.len(), source.len());
     let source = source.get(start.max(0) as usize..).unwrap_or_default();
-    take(&mut out, inside.start).fill(B::ZERO);
+    take(&mut out, inside.start).fill(T::ZERO);
     for (out, &value) in take(&mut out, inside.len()).iter_mut().zip(source) {
-        *out = convert(value);
+        *out = value;
     }
-    out.fill(B::ZERO);
+    out.fill(T::ZERO);
 }

@@ -1,14 +1,17 @@
 //! The size of the transforms for a convolution, and whether they pay.
 
 use super::axis::Axis;
-use super::depth::TILE;
+use super::spectra::TILE;
+
+/// Values, of the data and the kernel's spectrum together, that stay in the last-level cache.
+const CACHED: usize = 1 << 20;
 
 /// The transforms of one slice.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Circulant {
     pub(super) height: usize,
     pub(super) width: usize,
-    /// The results that each transform gives, if a long signal goes in overlapping segments.
+    /// The results that each transform across gives, if rows go in overlapping segments.
     pub(super) segment: Option<usize>,
 }
 
@@ -20,29 +23,35 @@ impl Circulant {
         if deep.is_flat() && height == 1 && across.taps > 0 && 4 * short <= width {
             return Self { height, width: short, segment: Some(short - across.taps + 1) };
         }
-        Self { height, width, segment: None }
+        // Nor need the transforms of all rows be held at once, if they are many and the overlap is under a fifth.
+        let size = (deep.input.max(deep.output) + deep.taps).saturating_mul(height).saturating_mul(width);
+        let longest = across.input.max(across.output);
+        let most =
+            if height > 1 && across.taps > 0 { size.div_ceil(CACHED).min(longest / 64).min(64) } else { 1 };
+        let cuts = (2..=most).rev().map(|count| fast_len(longest.div_ceil(count) + across.taps - 1));
+        cuts.map(|short| (short, short - across.taps + 1))
+            .find(|&(short, len)| longest.div_ceil(len) * short <= width + width / 5)
+            .map_or(Self { height, width, segment: None }, |(width, len)| Self {
+                height,
+                width,
+                segment: Some(len),
+            })
     }
 
-    /// Compares the two routes' costs, in multiply-adds of the direct one, as measured with AVX-512.
-    pub(super) fn is_faster(&self, [deep, down, across]: [Axis; 3]) -> bool {
-        const EDGES_OF_A_ROW: f64 = 1000.0;
+    /// In multiply-adds of the direct sums.
+    pub(super) fn cost(&self, [deep, _, across]: [Axis; 3]) -> f64 {
         const VALUE_AND_STAGE: f64 = 6.0;
-        /// Beyond this many values a transform leaves the cache, and costs half as much again.
-        const CACHED: f64 = 500_000.0;
 
-        let sums = |axis: Axis| axis.output as f64 * axis.taps.min(2 * axis.input) as f64;
         let size = self.height as f64 * self.width as f64;
         let transforms = self.segment.map_or(1, |len| across.output.div_ceil(len));
         let slices = (deep.input + deep.output) as f64 / 2.0;
-        let stages = size.log2().max(12.0) * if size > CACHED { 1.5 } else { 1.0 };
-        let mut fourier = VALUE_AND_STAGE * transforms as f64 * slices * size * stages;
+        let stages = size.log2().max(12.0) * if size > CACHED as f64 / 2.0 { 1.5 } else { 1.0 };
+        let mut cost = VALUE_AND_STAGE * slices * size * stages;
         if !deep.is_flat() {
             // Half as many complex numbers, at four multiply-adds each.
-            fourier += 2.0 * sums(deep) * self.height.next_multiple_of(TILE) as f64 * self.width as f64;
+            cost += 2.0 * deep.sums() * self.height.next_multiple_of(TILE) as f64 * self.width as f64;
         }
-        let rows = if deep.is_flat() { sums(down) } else { sums(deep) * sums(down) };
-        // A few taps are summed exactly as written, whatever the shape.
-        deep.taps * down.taps * across.taps > 16 && rows * (sums(across) + EDGES_OF_A_ROW) > fourier
+        transforms as f64 * cost
     }
 }
 
@@ -51,7 +60,10 @@ impl Circulant {
 fn period(axis: Axis) -> usize {
     let before = axis.least_lag.min(0).unsigned_abs();
     let after = (axis.least_lag + axis.taps as isize - 1).max(0) as usize;
-    let least = (axis.output + before).max(axis.input + after);
+    fast_len((axis.output + before).max(axis.input + after))
+}
+
+fn fast_len(least: usize) -> usize {
     if least == 1 {
         return 1;
     }

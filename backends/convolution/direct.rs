@@ -1,5 +1,7 @@
 //! Convolution as plain sums.
 
+#[cfg(feature = "std")]
+use super::axis::Axis;
 use super::axis::{overlap, read_padded};
 use super::{Taps, position};
 use crate::Scalar;
@@ -13,6 +15,13 @@ const VECTORS: usize = 8;
 const BLOCK: usize = 16 * VECTORS;
 /// Taps taken at once, which bounds the padded copy made at an edge.
 const RUN: usize = 128;
+
+/// In multiply-adds.
+#[cfg(feature = "std")]
+pub(super) fn cost([deep, down, across]: [Axis; 3]) -> f64 {
+    const EDGES_OF_A_ROW: f64 = 1000.0;
+    deep.sums() * down.sums() * (across.sums() + EDGES_OF_A_ROW)
+}
 
 /// `out = A x`, or `Aᵀ x` if `transposed`.
 pub(super) fn product<T: Scalar>(taps: Taps<'_, T>, transposed: bool, x: &[T], out: &mut [T]) {
@@ -142,7 +151,7 @@ impl<'a, T: Scalar> Sums<'a, T> {
                 let read = match inside.and_then(|start| source.get(start..start + needed)) {
                     Some(read) => read,
                     None => {
-                        read_padded(source, start, padded.span_mut(0, needed), |value| value);
+                        read_padded(source, start, padded.span_mut(0, needed));
                         padded.span(0, needed)
                     }
                 };
@@ -154,13 +163,23 @@ impl<'a, T: Scalar> Sums<'a, T> {
                 }
             }
         }
-        let (vectors, tail) = lanes.split_mut(out);
-        for (index, sum) in sums.into_iter().enumerate() {
-            if let Some(vector) = vectors.get_mut(index) {
-                *vector = sum;
-            } else if index == vectors.len() {
-                lanes.store_tail(tail, sum);
-            }
+        store(lanes, sums, out);
+    }
+}
+
+/// Writes as many of the sums as `out` holds.
+#[inline(always)]
+pub(super) fn store<T, L: Lanes<T>>(lanes: L, sums: [L::Vector; VECTORS], out: &mut [T]) {
+    let (vectors, tail) = lanes.split_mut(out);
+    if let Some(all) = vectors.first_chunk_mut() {
+        *all = sums;
+        return;
+    }
+    for (index, sum) in sums.into_iter().enumerate() {
+        if let Some(vector) = vectors.get_mut(index) {
+            *vector = sum;
+        } else if index == vectors.len() {
+            lanes.store_tail(tail, sum);
         }
     }
 }

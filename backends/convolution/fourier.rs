@@ -3,95 +3,32 @@
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
-use core::any::TypeId;
-use core::fmt;
-use core::panic::AssertUnwindSafe;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use core::ops::Range;
+use core::panic::RefUnwindSafe;
 
 use realfft::num_complex::Complex;
 use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner};
 
 use super::Taps;
+use super::ahead::Ahead;
 use super::axis::{Axis, read_padded};
 use super::circulant::Circulant;
-use super::depth::{self, TILE, Tile};
 use super::grid::{Block, Grid, Layout, STRIP};
+use super::route::Route;
+use super::spectra::{self, Filter, TILE, Tile};
+use super::workers::{self, Idle};
 use crate::kernels::threads;
 use crate::kernels::vectorised;
 use crate::support::allocation::allocate;
-use crate::support::slices::{Access, at};
+use crate::support::slices::Access;
 use crate::{Error, Scalar};
-
-/// The most threads that share a product.
-const MOST_THREADS: usize = 16;
-
-/// A plan in the precision of the design.
-#[derive(Clone)]
-pub(super) enum Fourier {
-    Single(Arc<AssertUnwindSafe<Plan<f32>>>),
-    Double(Arc<AssertUnwindSafe<Plan<f64>>>),
-}
-
-impl fmt::Debug for Fourier {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Fourier").finish_non_exhaustive()
-    }
-}
-
-impl Fourier {
-    /// A plan, if `T` is a type that the transforms work in and they beat the direct sums.
-    pub(super) fn if_faster<T: Scalar>(taps: Taps<'_, T>) -> Result<Option<Self>, Error> {
-        let (scalar, circulant) = (TypeId::of::<T>(), Circulant::around(taps.axes));
-        Ok(if !circulant.is_faster(taps.axes) {
-            None
-        } else if scalar == TypeId::of::<f32>() {
-            let plan = Plan::new(taps, circulant, Transforms::single)?;
-            Some(Self::Single(Arc::new(AssertUnwindSafe(plan))))
-        } else if scalar == TypeId::of::<f64>() {
-            let plan = Plan::new(taps, circulant, Transforms::double)?;
-            Some(Self::Double(Arc::new(AssertUnwindSafe(plan))))
-        } else {
-            None
-        })
-    }
-
-    /// `out = A x`, or `Aᵀ x` if `transposed`.
-    #[cfg_attr(feature = "std", inline(never))]
-    pub(super) fn product<T: Scalar>(&self, transposed: bool, x: &[T], out: &mut [T]) {
-        match self {
-            Self::Single(plan) => plan.product(transposed, x, out),
-            Self::Double(plan) => plan.product(transposed, x, out),
-        }
-    }
-}
-
-/// Converts between two names of one type.
-#[inline(always)]
-fn convert<A: Scalar, B: Scalar>(value: A) -> B {
-    B::from_f64(value.to_f64())
-}
 
 struct Transforms<F> {
     row: Arc<dyn RealToComplex<F>>,
     row_inverse: Arc<dyn ComplexToReal<F>>,
     column: Arc<dyn Fft<F>>,
     column_inverse: Arc<dyn Fft<F>>,
-}
-
-// These two are not generic, so that the FFT library is compiled here and not again in each user's crate.
-impl Transforms<f32> {
-    #[inline(never)]
-    fn single(height: usize, width: usize) -> Self {
-        Self::new(height, width)
-    }
-}
-
-impl Transforms<f64> {
-    #[inline(never)]
-    fn double(height: usize, width: usize) -> Self {
-        Self::new(height, width)
-    }
 }
 
 impl<F: FftNum> Transforms<F> {
@@ -120,13 +57,14 @@ pub(super) struct Plan<F> {
     segment: Option<usize>,
     layout: Layout,
     transforms: Transforms<F>,
-    /// The transform of a signal's or an image's kernel over `height · width`, column after column.
+    /// The kernel's transform over `height · width`, column after column. For a volume that would be half as large
+    /// as the data's, so only its rows are transformed here: by frequency, then by slice, then by row.
     spectrum: Vec<Complex<F>>,
-    /// In its place for a volume, those of the kernel's slices: by column, then by tile, then by slice.
-    tiles: Vec<Tile<F>>,
-    /// A product takes a set out and holds no lock meanwhile, so threads neither wait nor deadlock.
-    idle: Mutex<Vec<Buffers<F>>>,
+    idle: Idle<Buffers<F>>,
 }
+
+// A transform has no state, and a product that panics drops its buffers.
+impl<F> RefUnwindSafe for Plan<F> {}
 
 struct Buffers<F> {
     grid: Grid<Complex<F>>,
@@ -137,6 +75,9 @@ struct Worker<F> {
     line: Vec<F>,
     /// A strip of rows, or the columns of a group of frequencies in all slices.
     strip: Vec<Complex<F>>,
+    /// For a volume: one column of the kernel's transform, that column in all its slices, and the sums' scratch.
+    column: Vec<Complex<F>>,
+    taps: Vec<Tile<F>>,
     tiles: Vec<Tile<F>>,
     scratch: Vec<Complex<F>>,
 }
@@ -144,11 +85,7 @@ struct Worker<F> {
 impl<F: FftNum + Scalar> Plan<F> {
     const ZERO: Complex<F> = Complex::new(F::ZERO, F::ZERO);
 
-    fn new<T: Scalar>(
-        taps: Taps<'_, T>,
-        circulant: Circulant,
-        transforms: fn(usize, usize) -> Transforms<F>,
-    ) -> Result<Self, Error> {
+    pub(super) fn new(taps: Taps<'_, F>, circulant: Circulant) -> Result<Self, Error> {
         let [deep, down, _] = taps.axes;
         let Circulant { height, width, segment } = circulant;
         // The FFT library aborts if memory runs out, so ask for all that is needed first.
@@ -165,52 +102,44 @@ impl<F: FftNum + Scalar> Plan<F> {
             width,
             segment,
             layout: Layout::new(rows, width / 2 + 1, if deep.is_flat() { STRIP } else { 1 }),
-            transforms: transforms(height, width),
+            transforms: Transforms::new(height, width),
             spectrum: Vec::new(),
-            tiles: Vec::new(),
-            idle: Mutex::default(),
+            idle: Idle::new(),
         };
-        plan.transform_kernel(&|slice, row, col| convert(at(taps.row(slice, row), col)))?;
+        plan.transform_kernel(taps)?;
         Ok(plan)
     }
 
-    fn transform_kernel(&mut self, tap: &dyn Fn(usize, usize, usize) -> F) -> Result<(), Error> {
+    fn transform_kernel(&mut self, taps: Taps<'_, F>) -> Result<(), Error> {
         let ([deep, down, across], height, width) = (self.axes, self.height, self.width);
-        let (bins, tiles_of_a_column) = (self.layout.bins, height.div_ceil(TILE));
+        let (bins, rows) = (self.layout.bins, deep.taps * down.taps);
         let mut buffers = self.buffers();
         let Worker { line, strip, scratch, .. } = &mut buffers.workers[0];
-        let (mut spectrum, row) = (allocate(Self::ZERO, height * bins)?, strip.span_mut(0, bins));
-        if !deep.is_flat() {
-            self.tiles = allocate(Tile::ZERO, bins * tiles_of_a_column * deep.taps)?;
-        }
+        let (mut spectrum, transformed) = (allocate(Self::ZERO, bins * rows)?, strip.span_mut(0, bins));
         let scale = F::ONE / <F as Scalar>::from_usize(height * width);
-        let wrapped = |axis: Axis, tap: usize, period: usize| {
-            let least_lag = if self.segment.is_some() { 0 } else { axis.least_lag };
-            (least_lag + tap as isize).rem_euclid(period as isize) as usize
-        };
-        for slice in 0..deep.taps {
-            spectrum.fill(Self::ZERO);
-            for i in 0..down.taps {
-                line.fill(F::ZERO);
-                for j in 0..across.taps {
-                    line.put(wrapped(across, j, width), tap(slice, i, j));
-                }
-                self.transform_row(line, row, scratch);
-                for (bin, &value) in row.iter().enumerate() {
-                    spectrum.put(bin * height + wrapped(down, i, height), value * scale);
-                }
-            }
-            self.transforms.column.process_with_scratch(&mut spectrum, scratch);
-            let parts = spectrum.chunks(height).flat_map(|column| column.chunks(TILE));
-            for (taps, part) in self.tiles.chunks_mut(deep.taps).zip(parts) {
-                taps[slice].read(part);
+        let left = if self.segment.is_some() { 0 } else { across.least_lag };
+        for row in 0..rows {
+            wrap(taps.row(row / down.taps, row % down.taps), left, F::ZERO, line);
+            self.transform_row(line, transformed, scratch);
+            for (bin, &value) in transformed.iter().enumerate() {
+                spectrum.put(bin * rows + row, value * scale);
             }
         }
-        if deep.is_flat() {
-            self.spectrum = spectrum;
+        if deep.is_flat() && height > 1 {
+            let by_rows = core::mem::replace(&mut spectrum, allocate(Self::ZERO, bins * height)?);
+            for (taps, column) in by_rows.chunks(rows).zip(spectrum.chunks_mut(height)) {
+                self.transform_taps(taps, column, scratch);
+            }
         }
-        self.idle().push(buffers);
+        self.spectrum = spectrum;
+        self.idle.put(buffers);
         Ok(())
+    }
+
+    /// A column of the kernel's transform, from one frequency of a slice's rows.
+    fn transform_taps(&self, taps: &[Complex<F>], column: &mut [Complex<F>], scratch: &mut [Complex<F>]) {
+        wrap(taps, self.axes[1].least_lag, Self::ZERO, column);
+        self.transforms.column.process_with_scratch(column, scratch);
     }
 
     fn is_signal(&self) -> bool {
@@ -227,57 +156,53 @@ impl<F: FftNum + Scalar> Plan<F> {
             let rows = slices * self.height;
             ((STRIP * layout.bins).max(layout.group_len.min(layout.bins) * rows), rows / STRIP / 4)
         };
-        let most = if cfg!(feature = "parallel") { MOST_THREADS } else { 1 };
+        let if_deep = |len| if deep.is_flat() { 0 } else { len };
         let worker = |_| Worker {
             line: alloc::vec![F::ZERO; self.width],
             strip: zeros(strip),
-            tiles: alloc::vec![Tile::ZERO; if deep.is_flat() { 0 } else { depth::scratch_len(deep) }],
+            column: zeros(if_deep(self.height)),
+            taps: alloc::vec![Tile::ZERO; if_deep(self.height.div_ceil(TILE) * deep.taps)],
+            tiles: alloc::vec![Tile::ZERO; if_deep(spectra::scratch_len(slices))],
             scratch: zeros(self.transforms.scratch_len()),
         };
         Buffers {
             grid: if self.is_signal() { Layout { bands: 0, ..layout } } else { layout }.grid(Self::ZERO),
-            workers: (0..workers.clamp(1, most)).map(worker).collect(),
+            workers: (0..workers::count(workers)).map(worker).collect(),
         }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Buffers<F>>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    #[cfg_attr(feature = "std", inline(never))]
-    fn product<T: Scalar>(&self, transposed: bool, x: &[T], out: &mut [T]) {
-        let idle = self.idle().pop();
-        let mut buffers = idle.unwrap_or_else(|| self.buffers());
-        if self.is_signal() {
-            self.filter_signal(&mut buffers.workers, transposed, x, out);
-        } else {
-            self.filter_slices(&mut buffers, transposed, x, out);
-        }
-        self.idle().push(buffers);
+    /// Where the segment of the results from `left` on begins in a row of `x`, and they in its product.
+    fn offsets(&self, transposed: bool, left: usize) -> (isize, isize) {
+        let across = self.axes[2];
+        self.segment
+            .map_or((0, 0), |_| (across.first_read(transposed, left), across.wrapped(transposed) as isize))
     }
 
     /// Whole, or by overlapping segments of which the part free of wrapped taps is kept.
-    fn filter_signal<T: Scalar>(&self, workers: &mut [Worker<F>], transposed: bool, x: &[T], out: &mut [T]) {
-        let (axis, len) = (self.axes[2], self.segment.unwrap_or(out.len()).max(1));
+    fn filter_signal(&self, workers: &mut [Worker<F>], transposed: bool, x: &[F], out: &mut [F]) {
+        let len = self.segment.unwrap_or(out.len()).max(1);
         share(workers, out.len(), (out, len), |worker, index, out| {
-            let (start, wrapped) = match self.segment {
-                Some(_) => {
-                    (axis.first_read(transposed, index * len), if transposed { 0 } else { axis.taps - 1 })
-                }
-                None => (0, 0),
-            };
+            let (start, wrapped) = self.offsets(transposed, index * len);
             let Worker { line, strip, scratch, .. } = worker;
-            read_padded(x, start, line, convert);
+            read_padded(x, start, line);
             self.transform_row(line, strip, scratch);
             multiply(strip, &self.spectrum, transposed);
             self.restore_row(strip, line, scratch);
-            read_padded(line, wrapped as isize, out, convert);
+            read_padded(line, wrapped, out);
         });
     }
 
     /// Three sweeps, in each of which every line is on its own, so threads do not change the result. Rows and
-    /// slices of padding are never transformed.
-    fn filter_slices<T: Scalar>(&self, buffers: &mut Buffers<F>, transposed: bool, x: &[T], out: &mut [T]) {
+    /// slices of padding are never transformed. It fills the columns `cols`, which are one segment or all.
+    fn filter_slices(
+        &self,
+        buffers: &mut Buffers<F>,
+        transposed: bool,
+        x: &[F],
+        cols: Range<usize>,
+        out: &mut [F],
+    ) {
+        let (start, wrapped) = self.offsets(transposed, cols.start);
         let (Buffers { grid, workers }, layout) = (buffers, &self.layout);
         let Layout { bins, band_len, groups, .. } = *layout;
         let ((in_width, out_width), size) =
@@ -289,7 +214,7 @@ impl<F: FftNum + Scalar> Plan<F> {
                 // What a short strip carries beyond its rows is never read.
                 let strip = worker.strip.span_mut(0, STRIP * bins);
                 for (row, transformed) in rows.chunks(in_width).zip(strip.chunks_mut(bins)) {
-                    read_padded(row, 0, &mut worker.line, convert);
+                    read_padded(row, start, &mut worker.line);
                     self.transform_row(&mut worker.line, transformed, &mut worker.scratch);
                 }
                 layout.put_strip(band, i * STRIP, strip);
@@ -305,7 +230,7 @@ impl<F: FftNum + Scalar> Plan<F> {
             layout.get_strip(grid.by_bands.span(first / band_len * groups, groups), first % band_len, strip);
             for (row, out) in strip.chunks_exact_mut(bins).zip(out.chunks_mut(out_width)) {
                 self.restore_row(row, &mut worker.line, &mut worker.scratch);
-                read_padded(&worker.line, 0, out, convert);
+                read_padded(&worker.line, wrapped, &mut out[cols.clone()]);
             }
         });
     }
@@ -320,7 +245,7 @@ impl<F: FftNum + Scalar> Plan<F> {
     ) {
         let ([deep, down, _], layout, height) = (self.axes, &self.layout, self.height);
         let ((slices, out_slices), (rows, out_rows)) = (deep.lengths(transposed), down.lengths(transposed));
-        let (Worker { strip, tiles, scratch, .. }, bins) = (worker, layout.bins_of(index));
+        let (Worker { strip, column, taps, tiles, scratch, .. }, bins) = (worker, layout.bins_of(index));
 
         let columns = strip.span_mut(0, bins.len() * slices * height);
         // There is either one frequency or one slice.
@@ -338,9 +263,22 @@ impl<F: FftNum + Scalar> Plan<F> {
         if deep.is_flat() {
             multiply(columns, self.spectrum.span(bins.start * height, columns.len()), transposed);
         } else {
-            let len = height.div_ceil(TILE) * deep.taps;
-            let spectrum = self.tiles.span(index * len, len);
-            F::dispatch(depth::Filter { deep, transposed, sheet: strip, height, spectrum, scratch: tiles });
+            let len = deep.taps * down.taps;
+            for (slice, rows) in self.spectrum.span(index * len, len).chunks(down.taps).enumerate() {
+                self.transform_taps(rows, column, scratch);
+                spectra::set_tap(taps, slice, column);
+            }
+            spectra::filter(Filter {
+                transposed,
+                first_read: deep.first_read(transposed, 0),
+                counts: (slices, out_slices),
+                sheet: strip,
+                len: height,
+                spectrum: taps,
+                earlier: &mut [],
+                scratch: tiles,
+                ahead: [Ahead::NOTHING; 2],
+            });
         }
         let columns = strip.span_mut(0, bins.len() * out_slices * height);
         for (batch, columns) in columns.chunks_mut(STRIP * height).enumerate() {
@@ -363,6 +301,28 @@ impl<F: FftNum + Scalar> Plan<F> {
     }
 }
 
+impl<F: FftNum + Scalar> Route<F> for Plan<F> {
+    fn name(&self) -> &'static str {
+        "Fourier"
+    }
+
+    fn product(&self, transposed: bool, x: &[F], out: &mut [F]) {
+        let width = self.axes[2].lengths(transposed).1;
+        let len = self.segment.unwrap_or(width);
+        self.idle.lend(
+            || self.buffers(),
+            |buffers| {
+                if self.is_signal() {
+                    return self.filter_signal(&mut buffers.workers, transposed, x, out);
+                }
+                for left in (0..width).step_by(len) {
+                    self.filter_slices(buffers, transposed, x, left..width.min(left + len), out);
+                }
+            },
+        );
+    }
+}
+
 /// Calls `job(worker, number, piece)` on all pieces of a sweep over `size` values, with a worker for each thread.
 fn share<W: Send, E: Send>(
     workers: &mut [W],
@@ -370,21 +330,16 @@ fn share<W: Send, E: Send>(
     (all, len): threads::Pieces<'_, E>,
     job: impl Fn(&mut W, usize, &mut [E]) + Sync,
 ) {
-    let count = threads::count(size.saturating_mul(16)).min(workers.len());
-    let each = all.len().div_ceil(len).div_ceil(count);
-    threads::zip(
-        true,
-        count,
-        (workers, 1),
-        (all, each * len),
-        threads::unused(),
-        |thread, worker, own, _| {
-            let [worker] = worker else { return };
-            for (i, piece) in own.chunks_mut(len).enumerate() {
-                job(worker, thread * each + i, piece);
-            }
-        },
-    );
+    workers::share(workers, size, (all, len), |worker, first, run| {
+        run.chunks_mut(len).enumerate().for_each(|(i, piece)| job(worker, first + i, piece));
+    });
+}
+
+/// Puts `taps` on a circle from the position `lag` on, with zeros elsewhere.
+fn wrap<E: Copy>(taps: &[E], lag: isize, zero: E, circle: &mut [E]) {
+    circle.fill(zero);
+    let (before, after) = circle.split_at_mut(lag.rem_euclid(circle.len() as isize) as usize);
+    after.iter_mut().chain(before).zip(taps).for_each(|(slot, &tap)| *slot = tap);
 }
 
 /// `values *= spectrum`, or its conjugate.

@@ -1,16 +1,28 @@
 //! Convolution of a signal, an image or a volume with a kernel.
 
+#[cfg(feature = "std")]
+mod ahead;
 mod axis;
 #[cfg(feature = "fft")]
 mod circulant;
-#[cfg(feature = "fft")]
-mod depth;
 mod direct;
 mod ends;
+#[cfg(feature = "std")]
+mod factors;
 #[cfg(feature = "fft")]
 mod fourier;
 #[cfg(feature = "fft")]
 mod grid;
+#[cfg(feature = "std")]
+mod route;
+#[cfg(feature = "std")]
+mod separable;
+#[cfg(feature = "fft")]
+mod spectra;
+#[cfg(feature = "fft")]
+mod strips;
+#[cfg(feature = "std")]
+mod workers;
 
 use core::marker::PhantomData;
 
@@ -41,8 +53,9 @@ pub enum Window {
 /// The [`Window`] sets the origin and the number of values; by default the result is centred and as large
 /// as `x`. Only the kernel is stored, borrowed or owned.
 ///
-/// Products are direct sums, which need no memory. With the feature `fft`, `f32` and `f64` go through
-/// Fourier transforms in their own precision where that is faster; other types never do. The constructor
+/// Products are direct sums, which need no memory. `f32` and `f64` take other routes where those are faster. With
+/// the feature `std`, a kernel that is a product of one factor for each axis, to within rounding, runs as a short
+/// pass along each. With `fft`, any kernel can go through Fourier transforms in its own precision. The constructor
 /// then allocates the buffers, and a product allocates another set only if other threads hold them all.
 ///
 /// ```
@@ -60,8 +73,8 @@ pub struct Convolution<T, S> {
     kernel: S,
     /// Deep, down and across. An image is a volume of one slice, and a signal an image of one row.
     axes: [Axis; 3],
-    #[cfg(feature = "fft")]
-    fourier: Option<fourier::Fourier>,
+    #[cfg(feature = "std")]
+    route: route::Choice<T>,
     scalar: PhantomData<T>,
 }
 
@@ -159,8 +172,8 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         let axes = [(deep, height * width), (down, width), (across, 1)]
             .map(|(axis, stride)| axis.trimmed(|index| counts(index, axis.kernel_len, stride)));
         Ok(Self {
-            #[cfg(feature = "fft")]
-            fourier: fourier::Fourier::if_faster(Taps { values, axes })?,
+            #[cfg(feature = "std")]
+            route: route::choose(Taps { values, axes })?,
             kernel,
             axes,
             scalar: PhantomData,
@@ -172,9 +185,9 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     }
 
     fn product(&self, transposed: bool, x: &[T], out: &mut [T]) {
-        #[cfg(feature = "fft")]
-        if let Some(fourier) = &self.fourier {
-            return fourier.product(transposed, x, out);
+        #[cfg(feature = "std")]
+        if let Some(chosen) = &self.route {
+            return chosen.route.product(transposed, x, out);
         }
         direct::product(self.taps(), transposed, x, out);
     }
@@ -222,8 +235,11 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
     }
 
     fn work(&self) -> usize {
-        // Longer kernels go through the FFT, or are separable.
-        self.rows().saturating_mul(self.axes.iter().map(|axis| axis.taps).product::<usize>().min(100))
+        #[cfg(feature = "std")]
+        if let Some(chosen) = &self.route {
+            return chosen.cost;
+        }
+        self.axes.iter().fold(self.rows(), |work, axis| work.saturating_mul(axis.taps.min(axis.input)))
     }
 
     fn check_non_negative(&self) -> Result<(), Error> {

@@ -5,6 +5,8 @@ pub(crate) mod dispatch;
 mod lanes;
 pub(crate) mod matrix;
 pub(crate) mod narrow;
+#[cfg(feature = "std")]
+pub(crate) mod prefetch;
 pub(crate) mod scalar;
 mod stream;
 #[cfg(all(test, feature = "std"))]
