@@ -4,6 +4,7 @@
 
 use core::ops::Range;
 
+use super::order::row;
 use super::{Node, Split};
 use crate::Scalar;
 use crate::support::slices::{index_at, take};
@@ -21,6 +22,9 @@ pub(super) struct Layout {
     pub(super) threads: usize,
     /// Whether there is room for the unpartitioned orders.
     pub(super) saves_orders: bool,
+    /// Whether the rows are many, and there is room to [renumber](super::numbering) them.
+    #[cfg(feature = "std")]
+    pub(super) renumbers: bool,
 }
 
 impl Layout {
@@ -47,10 +51,16 @@ pub(super) struct Buffers<'a, T> {
     // For each row.
     pub(super) fitted: &'a mut [T],
     pub(super) response: &'a mut [T],
-    /// The response less the mean of the row's leaf.
+    /// The response less the mean of the row's leaf, under the row's number in the orders.
     pub(super) residuals: &'a mut [T],
     /// One bit each.
     pub(super) goes_left: &'a mut [u32],
+    /// The table's row that a number in the orders stands for. Empty if rows are never renumbered.
+    #[cfg(feature = "std")]
+    pub(super) table_rows: &'a mut [u32],
+    /// With those, the rows partitioned so far: whole levels, and the rest.
+    #[cfg(feature = "std")]
+    pub(super) partitioned: &'a mut [u32],
 
     // For each column.
     pub(super) column_gains: &'a mut [T],
@@ -106,8 +116,22 @@ impl<'a, T: Scalar> Buffers<'a, T> {
             best_columns: index(layout.nodes),
             best_lefts: index(layout.nodes),
             saved_orders: index(if layout.saves_orders { rows * cols } else { 0 }),
+            #[cfg(feature = "std")]
+            table_rows: index(if layout.renumbers { rows } else { 0 }),
+            #[cfg(feature = "std")]
+            partitioned: index(if layout.renumbers { 2 } else { 0 }),
             nodes,
         }
+    }
+
+    /// The table's row for an entry of the orders.
+    #[inline(always)]
+    pub(super) fn table_row(&self, entry: u32) -> usize {
+        #[cfg(feature = "std")]
+        if let Some(&row) = self.table_rows.get(row(entry)) {
+            return row as usize;
+        }
+        row(entry)
     }
 
     // Reading one field, rather than a copy of the node, saves flash at every use.

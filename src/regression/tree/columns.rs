@@ -57,5 +57,7 @@ impl<T: Scalar> Buffers<'_, T> {
                 }
             },
         );
+        #[cfg(feature = "std")]
+        self.count_partition(rows);
     }
 }

@@ -2,7 +2,6 @@
 
 use super::Split;
 use super::buffers::Buffers;
-use super::order::row;
 use crate::scalar::{max, min};
 use crate::support::slices::{Access, at, index_at};
 use crate::{Position, Scalar};
@@ -35,7 +34,7 @@ impl<T: Scalar> Buffers<'_, T> {
 
     fn fill(&mut self, node: usize, value: T) {
         for &entry in self.orders.get(self.entries_of(node)).unwrap_or_default() {
-            self.fitted.put(row(entry), value);
+            self.fitted.put(self.table_row(entry), value);
         }
     }
 

@@ -55,8 +55,14 @@ impl<T: Scalar> Buffers<'_, T> {
         growth: Growth,
         min_leaf: usize,
     ) -> Result<(), Reason> {
+        // The first levels' partitions may end in a numbering that speeds up the searches, so they come first.
+        // Later, a pair is searched while its partition is in cache.
+        let is_early = cfg!(feature = "std") && built.nodes - built.searched <= 8;
+        if is_early {
+            (built.searched / 2..built.nodes / 2).for_each(|pair| self.partition(2 * pair + 1));
+        }
         for leaf in built.searched..built.nodes {
-            if leaf % 2 == 1 {
+            if leaf % 2 == 1 && !is_early {
                 self.partition(leaf);
             }
             self.search(leaf, min_leaf);
@@ -85,6 +91,8 @@ impl<T: Scalar> Buffers<'_, T> {
 
     /// Makes node 0 a leaf of all rows.
     pub(super) fn make_root(&mut self) {
+        #[cfg(feature = "std")]
+        self.reset_numbers();
         self.make_leaf(0, 0, 0, 0, self.layout.rows);
     }
 
@@ -100,7 +108,7 @@ impl<T: Scalar> Buffers<'_, T> {
         let (start, rows) = (index_at(self.starts, leaf), self.rows_of(leaf));
         let (col, lefts) = (index_at(self.best_columns, leaf), index_at(self.best_lefts, leaf));
         let value = |index| {
-            design.entry(row(index_at(self.orders, col * self.layout.rows + start + index) as u32), col)
+            design.entry(self.table_row(index_at(self.orders, col * self.layout.rows + start + index) as u32), col)
         };
         let (below, above) = (value(lefts.wrapping_sub(1)), value(lefts));
         // Halves, as the sum may overflow. Between neighbouring floats only the upper one separates.
@@ -116,13 +124,17 @@ impl<T: Scalar> Buffers<'_, T> {
     /// Makes `node` a leaf of the `rows` rows from `start` in column `col`'s order.
     fn make_leaf(&mut self, node: usize, parent: usize, col: usize, start: usize, rows: usize) {
         let entries = self.orders.span(col * self.layout.rows + start, rows);
-        let values = self.scratch_values.span_mut(0, rows);
-        values.iter_mut().zip(entries).for_each(|(value, &entry)| *value = at(self.response, row(entry)));
+        let scratch = core::mem::take(&mut self.scratch_values);
+        let values = scratch.span_mut(0, rows);
+        for (value, &entry) in values.iter_mut().zip(entries) {
+            *value = at(self.response, self.table_row(entry));
+        }
         let mean = centre(values);
         for (&residual, &entry) in values.iter().zip(entries) {
             self.residuals.put(row(entry), residual);
         }
         let error = dot(values, values);
+        self.scratch_values = scratch;
         self.nodes.put(node, Node::new(mean, rows as u32, None));
         self.own_errors.put(node, error);
         self.subtree_errors.put(node, error);

@@ -25,13 +25,18 @@ pub(super) fn sort<T: Scalar>(
     design.column(col, values);
     let finite = values.iter().all(|value| value.is_finite());
     if finite {
-        arrange(values, order, scratch);
+        order.iter_mut().zip(0..u32::MAX).for_each(|(entry, row)| *entry = row);
+        #[cfg(feature = "std")]
+        super::radix::sort(values, order, scratch);
+        #[cfg(not(feature = "std"))]
+        sort_exactly(values, order);
     }
+    let _ = scratch;
     finite
 }
 
 /// Sorts entries that hold bare rows, and marks where the value rises among them.
-fn sort_exactly<T: Scalar>(values: &[T], entries: &mut [u32]) {
+pub(super) fn sort_exactly<T: Scalar>(values: &[T], entries: &mut [u32]) {
     let value = |entry| at(values, row(entry));
     let before = |a, b| value(a) < value(b) || (value(a) == value(b) && a < b);
     #[cfg(feature = "std")]
@@ -43,56 +48,6 @@ fn sort_exactly<T: Scalar>(values: &[T], entries: &mut [u32]) {
         let current = value(*entry);
         if last.replace(current) != Some(current) {
             *entry |= RISES;
-        }
-    }
-}
-
-#[cfg(not(feature = "std"))]
-fn arrange<T: Scalar>(values: &[T], order: &mut [u32], _: &mut [u32]) {
-    order.iter_mut().zip(0..u32::MAX).for_each(|(entry, row)| *entry = row);
-    sort_exactly(values, order);
-}
-
-/// A radix sort on each value's place in the column's range, then an exact sort of those that share one.
-#[cfg(feature = "std")]
-fn arrange<T: Scalar>(values: &[T], order: &mut [u32], scratch: &mut [u32]) {
-    use crate::scalar::{max, min};
-
-    let len = values.len();
-    let first = at(values, 0);
-    let (low, high) =
-        values.iter().fold((first, first), |(low, high), &value| (min(low, value), max(high, value)));
-    // Digits that leave few values sharing its key, if they are spread evenly.
-    let key_bits = (len.max(2).ilog2() + 6).min(32);
-    let passes = key_bits.div_ceil(11);
-    let digit_bits = key_bits.div_ceil(passes);
-    let scale = f64::from(u32::MAX >> (32 - key_bits)) / (high.to_f64() - low.to_f64());
-    let (keys, spare) = scratch.split_at_mut(len);
-    let spare = &mut spare[..len];
-
-    let mut starts = [[0_u32; 1 << 11]; 3];
-    let digit =
-        |key: u32, pass: u32| ((key >> (pass * digit_bits)) & ((1 << digit_bits) - 1)) as usize % (1 << 11);
-    for (key, &value) in keys.iter_mut().zip(values) {
-        *key = ((value.to_f64() - low.to_f64()) * scale) as u32;
-        (0..passes).zip(&mut starts).for_each(|(pass, counts)| counts[digit(*key, pass)] += 1);
-    }
-    let (mut from, mut to) =
-        if passes % 2 == 1 { (&mut *spare, &mut *order) } else { (&mut *order, &mut *spare) };
-    from.iter_mut().zip(0..).for_each(|(entry, row)| *entry = row);
-    for (pass, starts) in (0..passes).zip(&mut starts) {
-        starts[..1 << digit_bits].iter_mut().fold(0, |start, count| start + core::mem::replace(count, start));
-        for &entry in &*from {
-            let start = &mut starts[digit(keys[entry as usize], pass)];
-            to[*start as usize] = entry;
-            *start += 1;
-        }
-        (from, to) = (to, from);
-    }
-    for run in order.chunk_by_mut(|&a, &b| keys[row(a)] == keys[row(b)]) {
-        match run {
-            [only] => *only |= RISES,
-            _ => sort_exactly(values, run),
         }
     }
 }
