@@ -176,7 +176,7 @@ fn a_wider_scalar_keeps_its_digits() {
 #[test]
 fn threads_and_clones_share_a_design() {
     let (square, line) = ((200, 181), (1, 200 * 181));
-    for (taps, shape) in [((5, 6), square), ((12, 21), square), ((1, 252), line)] {
+    for (taps, shape) in [((3, 5), square), ((12, 21), square), ((1, 252), line)] {
         let kernel: Vec<_> = (1..=taps.0 * taps.1).map(|tap| 1.0 / tap as f64).collect();
         let design = Convolution::image(kernel, taps, shape).unwrap();
         assert_eq!(uses_fft(&design), cfg!(feature = "fft") && taps.1 > 6);

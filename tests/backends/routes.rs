@@ -112,7 +112,7 @@ fn short_passes_match_the_definition() {
 #[cfg(feature = "fft")]
 fn strips_match_the_definition() {
     for (taps, shape) in
-        [([1, 9, 8], [1, 150, 230]), ([1, 6, 31], [1, 37, 700]), ([1, 35, 12], [1, 300, 101])]
+        [([1, 9, 8], [1, 150, 230]), ([1, 6, 31], [1, 37, 700]), ([1, 35, 12], [1, 200, 530])]
     {
         check(&scattered(taps), taps, shape, 4, "FourierStrips");
     }

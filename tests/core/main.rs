@@ -5,6 +5,7 @@ mod agreement;
 mod extension;
 mod hard_inputs;
 mod interface;
+mod long_tables;
 mod properties;
 mod recorded_path;
 mod reference_inverse;
