@@ -108,7 +108,10 @@ impl<T: Scalar> Buffers<'_, T> {
         let (start, rows) = (index_at(self.starts, leaf), self.rows_of(leaf));
         let (col, lefts) = (index_at(self.best_columns, leaf), index_at(self.best_lefts, leaf));
         let value = |index| {
-            design.entry(self.table_row(index_at(self.orders, col * self.layout.rows + start + index) as u32), col)
+            design.entry(
+                self.table_row(index_at(self.orders, col * self.layout.rows + start + index) as u32),
+                col,
+            )
         };
         let (below, above) = (value(lefts.wrapping_sub(1)), value(lefts));
         // Halves, as the sum may overflow. Between neighbouring floats only the upper one separates.

@@ -188,9 +188,15 @@ where
         let spare_threads =
             (spare_values.checked_div(rows)).min(after_copy.unwrap_or(0).checked_div(2 * rows)).unwrap_or(0);
         let threads = if cfg!(feature = "parallel") { cols.min(1 + spare_threads) } else { 1 };
-        let layout = Layout { rows, cols, nodes: capacity, threads, saves_orders: after_copy.is_some(),
+        let layout = Layout {
+            rows,
+            cols,
+            nodes: capacity,
+            threads,
+            saves_orders: after_copy.is_some(),
             #[cfg(feature = "std")]
-            renumbers: rows > numbering::CACHED && after_copy.is_some_and(|spare| spare >= (2 * threads - 1) * rows + 2),
+            renumbers: rows > numbering::CACHED
+                && after_copy.is_some_and(|spare| spare >= (2 * threads - 1) * rows + 2),
         };
 
         Buffers::cut(layout, values.as_mut(), indices.as_mut(), nodes.as_mut()).sort(&design)?;

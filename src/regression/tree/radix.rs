@@ -129,9 +129,10 @@ mod tests {
             |u| u * f64::MAX,
             |u| u * 1e-320,
         ];
-        for (len, (case, shape)) in [FEW, 3000, MANY + 1].into_iter().flat_map(|len| {
-            shapes.into_iter().enumerate().map(move |shape| (len, shape))
-        }) {
+        for (len, (case, shape)) in [FEW, 3000, MANY + 1]
+            .into_iter()
+            .flat_map(|len| shapes.into_iter().enumerate().map(move |shape| (len, shape)))
+        {
             let values: Vec<_> = (0..len).map(|row| shape((row as f64).powi(2).sin())).collect();
             let mut entries: Vec<_> = (0..len as u32).collect();
             let mut expected = entries.clone();
