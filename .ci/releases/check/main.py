@@ -29,6 +29,9 @@ def record(release: Release, binary: Path) -> None:
 def changes(command: str, released: Results, found: Results) -> list[str]:
     """Return the keys whose values are not the released ones."""
     tolerance = 1e-3 if "f32" in command else 1e-6
+    if "code" in released and "code" in found:
+        # An export may gain items after the released ones, as JSON may gain keys.
+        found = found | {"code": found["code"][: len(released["code"])]}
     return [
         key
         for key, value in released.items()

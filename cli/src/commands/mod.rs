@@ -34,7 +34,7 @@ enum Command {
     Fit(Box<fit::Args>),
     /// Apply a saved model to new rows
     Predict(predict::Args),
-    /// Turn a saved model into Rust source that predicts from flash
+    /// Turn a saved model into Rust or C source that predicts from flash
     Export(export::Args),
     /// Write a test problem: its design, a noisy response and the truth
     Problem(problem::Args),

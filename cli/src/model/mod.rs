@@ -9,6 +9,7 @@ mod score;
 use std::path::Path;
 
 use earlystop::{LinearModel, Node, TreeModel};
+pub use export::Header;
 pub use file::{Loaded, load};
 pub use score::{Score, percent};
 

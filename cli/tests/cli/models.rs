@@ -140,6 +140,10 @@ fn exported_source_compiles_and_predicts_the_same() {
         );
         let from_file = predictions(&sandbox, "tree-v1.json", &table)[0] as f32;
         assert_eq!(exported_tree::MODEL.predict(&[a as f32, b as f32]), Ok(from_file));
+        assert_eq!(exported_tree::predict_compact(&[a as f32, b as f32]), Some(from_file));
+    }
+    for row in [[f32::NAN, 0.0], [1.0, f32::INFINITY]] {
+        assert_eq!(exported_tree::predict_compact(&row), None);
     }
 }
 

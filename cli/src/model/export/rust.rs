@@ -1,11 +1,18 @@
-//! A model as Rust source, to predict from flash.
+//! A model as Rust source.
 
-use std::io::{self, Write};
+use std::{
+    collections::BTreeSet,
+    io::{self, Write},
+};
 
 use earlystop::Node;
 
-use super::{Model, Predictor};
-use crate::{input::Category, precision::Real};
+use super::compact::{Compact, bits, write_elements};
+use crate::{
+    input::Category,
+    model::{Model, Predictor},
+    precision::Real,
+};
 
 impl<T: Real> Model<T> {
     /// Writes items that serve as a module or through `include!`. Names appear only as escaped ASCII
@@ -50,7 +57,8 @@ impl<T: Real> Model<T> {
                 for node in tree.nodes() {
                     export_node(out, node)?;
                 }
-                writeln!(out, "], {columns}, {}, {:?});", stop.iteration(), stop.fraction())
+                writeln!(out, "], {columns}, {}, {:?});", stop.iteration(), stop.fraction())?;
+                Compact::of(tree).map_or(Ok(()), |compact| export_compact(out, &compact, columns))
             }
         }
     }
@@ -96,4 +104,60 @@ fn export_node<T: Real>(out: &mut dyn Write, node: &Node<T>) -> io::Result<()> {
         },
     );
     writeln!(out, "    earlystop::Node::new({:?}, {}, {split}),", node.value(), node.rows())
+}
+
+fn export_compact<T: Real>(out: &mut dyn Write, tree: &Compact<T>, cols: usize) -> io::Result<()> {
+    let (float, Compact { values, columns, left, right, .. }) = (T::NAME, tree);
+    writeln!(
+        out,
+        "
+// A program that calls only `predict_compact` gets no warning for `MODEL`, and spends no flash on it.
+const _: () = _ = &MODEL;
+
+/// The bits of `MODEL.predict(row)`, in far less flash and time. Gives `None` if a value that it compares is not
+/// finite.
+#[allow(dead_code, unused_mut, unused_variables, clippy::all, clippy::pedantic)]
+#[inline]
+#[must_use]
+#[rustfmt::skip]
+pub fn predict_compact(row: &[{float}; {cols}]) -> Option<{float}> {{
+    // The splits' thresholds, and then the leaves' predictions."
+    )?;
+    export_table(out, ("VALUES", float), values, |value| format!("{value:?}"))?;
+    if !columns.is_empty() {
+        for (name, children) in [("LEFT", left), ("RIGHT", right)] {
+            export_table(out, (name, &format!("u{}", bits(children))), children, usize::to_string)?;
+        }
+        export_table(out, ("COMPARED", "Column"), columns, |column| format!("Column::C{column}"))?;
+        writeln!(out, "    // As an enum, a column needs no bounds check.")?;
+        writeln!(out, "    #[derive(Clone, Copy)]\n    #[repr(u{})]\n    enum Column {{", bits(columns))?;
+        let distinct = BTreeSet::from_iter(columns);
+        write_elements(out, &mut distinct.iter().map(|column| format!("C{column} = {column}")))?;
+        writeln!(out, "    }}")?;
+    }
+    writeln!(out, "    // A value that is not finite turns `zero` into NaN.")?;
+    writeln!(out, "    let mut zero: {float} = 0.0;\n    let mut node: usize;")?;
+    tree.write_top(out, &|column, threshold| format!("row[{column}] < {threshold:?}"))?;
+    if !columns.is_empty() {
+        writeln!(
+            out,
+            "    while let Some(&column) = COMPARED.get(node) {{
+        let value = row[column as usize];
+        zero *= value;
+        node = if value < VALUES[node] {{ LEFT[node] as usize }} else {{ RIGHT[node] as usize }};
+    }}"
+        )?;
+    }
+    writeln!(out, "    if zero == 0.0 {{ VALUES.get(node).copied() }} else {{ None }}\n}}")
+}
+
+fn export_table<V>(
+    out: &mut dyn Write,
+    (name, kind): (&str, &str),
+    elements: &[V],
+    spell: impl Fn(&V) -> String,
+) -> io::Result<()> {
+    writeln!(out, "    static {name}: [{kind}; {}] = [", elements.len())?;
+    write_elements(out, &mut elements.iter().map(spell))?;
+    writeln!(out, "    ];")
 }
