@@ -179,21 +179,25 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Twin<B, S> {
     }
 }
 
-impl<'a, T: Scalar, K: AsRef<[T]>, S> Twin<&'a Convolution<T, K>, S> {
+impl<T: Scalar, K: AsRef<[T]>, S> Twin<&Convolution<T, K>, S> {
     /// Tells the rule that the response is a measured signal, and that a run which does not begin at zero begins
     /// at [`Convolution::start`].
     ///
     /// A sensor's lag is well posed, so an exact fit is always in reach, and it would magnify the noise. The rule
     /// then takes an even roughness on a smooth response for noise, unless it falls with the gain.
-    pub fn for_signal(mut self) -> Self {
-        self.start =
-            Some(|design: &&'a Convolution<T, K>, y, start, scratch| design.start(y, start, scratch));
-        self.record.is_measured = true;
-        self
+    pub fn for_signal(self) -> Self {
+        self.for_signal_from(|design, y, start, scratch| design.start(y, start, scratch))
     }
 }
 
 impl<T: Scalar, B: Backend<Scalar = T>, S> Twin<B, S> {
+    /// [`for_signal`](Twin::for_signal) for a convolution whose type is hidden, as in the C interface.
+    #[doc(hidden)]
+    pub fn for_signal_from(mut self, start: Start<B, T>) -> Self {
+        (self.start, self.record.is_measured) = (Some(start), true);
+        self
+    }
+
     /// The noise's standard deviation, as estimated at the best step so far; zero if the fit is exact.
     pub fn noise_level(&self) -> Option<T> {
         self.finding().map(|finding| finding.level)

@@ -1,0 +1,192 @@
+//! The functions that C calls, once for each precision.
+#![allow(clippy::missing_safety_doc, reason = "the header's first comment gives the caller's duties")]
+
+use core::ffi::c_void;
+
+use earlystop::rules::{Gcv, LookAhead, Periodogram};
+
+use crate::design::{Design, Product};
+use crate::handle::{self, Estimator};
+use crate::job::{Method, Outcome, Stepped};
+use crate::method::{Accelerated, Cg, Landweber, Omp, Rl, Tree, Tsvd};
+use crate::pruned::AutomaticTree;
+use crate::settings::Settings;
+use crate::status::Status;
+use crate::stop::{CgTwin, Given, RlTwin};
+
+type Told<T, E> = Stepped<T, E, Given<T>>;
+
+macro_rules! methods {
+    ($T:ty, $suffix:literal, $($(#[$doc:meta])+ $name:ident: $job:ty,)+) => {$(
+        $(#[$doc])+
+        #[unsafe(export_name = concat!("earlystop_", stringify!($name), $suffix))]
+        pub extern "C" fn $name() -> *const Method<$T> {
+            const { &<$job>::METHOD }
+        }
+    )+};
+}
+
+macro_rules! functions {
+    ($T:ty, $suffix:literal) => {
+        /// A matrix, stored row after row.
+        #[unsafe(export_name = concat!("earlystop_dense", $suffix))]
+        pub extern "C" fn dense(values: *const $T, rows: usize, cols: usize) -> Design<$T> {
+            Design::dense(values, rows, cols)
+        }
+
+        /// The convolution of a signal with `kernel`, seen in a response of `rows` values.
+        #[unsafe(export_name = concat!("earlystop_convolution", $suffix))]
+        pub extern "C" fn convolution(
+            kernel: *const $T,
+            taps: usize,
+            rows: usize,
+            window: u32,
+            ends: u32,
+        ) -> Design<$T> {
+            Design::convolution(kernel, taps, rows, window, ends)
+        }
+
+        /// An operator for the inverse methods. `apply` maps `cols` values to `rows`, and its transpose back.
+        #[unsafe(export_name = concat!("earlystop_callbacks", $suffix))]
+        pub extern "C" fn callbacks(
+            rows: usize,
+            cols: usize,
+            apply: Product<$T>,
+            apply_transpose: Product<$T>,
+            context: *mut c_void,
+        ) -> Design<$T> {
+            Design::callbacks((rows, cols), [apply, apply_transpose], context)
+        }
+
+        methods! {
+            $T, $suffix,
+            /// Landweber's iteration, with a stop from the settings.
+            landweber: Told<$T, Landweber<$T>>,
+            /// Landweber's iteration, until the residual looks like white noise.
+            landweber_periodogram: Stepped<$T, Landweber<$T>, Periodogram<$T>>,
+            /// Landweber's iteration with momentum, with a stop from the settings.
+            accelerated: Told<$T, Accelerated<$T>>,
+            /// Conjugate gradients, with a stop from the settings.
+            cg: Told<$T, Cg<$T>>,
+            /// Conjugate gradients with the automatic stop: the first choice for an inverse problem.
+            cg_auto: Stepped<$T, Cg<$T>, CgTwin<$T>>,
+            /// Truncated SVD, with a stop from the settings.
+            tsvd: Told<$T, Tsvd<$T>>,
+            /// Truncated SVD, stopped by generalised cross-validation.
+            tsvd_gcv: Stepped<$T, Tsvd<$T>, Gcv<$T>>,
+            /// Richardson-Lucy, with a stop from the settings.
+            rl: Told<$T, Rl<$T>>,
+            /// Richardson-Lucy with the automatic stop, for Poisson counts.
+            rl_auto: Stepped<$T, Rl<$T>, RlTwin<$T>>,
+            /// Orthogonal matching pursuit, with a stop from the settings.
+            omp: Told<$T, Omp<$T>>,
+            /// Orthogonal matching pursuit with the automatic stop, which looks ten steps ahead.
+            omp_auto: Stepped<$T, Omp<$T>, LookAhead<$T>>,
+            /// A regression tree, with a stop from the settings.
+            tree: Told<$T, Tree<$T>>,
+            /// A regression tree that is grown and pruned automatically, all in one step.
+            tree_auto: AutomaticTree<$T>,
+        }
+
+        /// Writes the bytes of memory that `earlystop_start` needs. `settings` may be null.
+        #[unsafe(export_name = concat!("earlystop_size", $suffix))]
+        pub unsafe extern "C" fn size(
+            method: *const Method<$T>,
+            design: *const Design<$T>,
+            settings: *const Settings<$T>,
+            size: *mut usize,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::size(method, design, settings, size) }.into()
+        }
+
+        /// Sets a method up at iteration 0 in `size` bytes of `memory`, and points `*estimator` at it, or at
+        /// null after an error. It copies the design, the settings and the response, but not the design's array.
+        #[unsafe(export_name = concat!("earlystop_start", $suffix))]
+        pub unsafe extern "C" fn start(
+            method: *const Method<$T>,
+            design: *const Design<$T>,
+            settings: *const Settings<$T>,
+            response: *const $T,
+            rows: usize,
+            memory: *mut c_void,
+            size: usize,
+            estimator: *mut *mut Estimator<$T>,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::start((method, design, settings), (response, rows), (memory, size), estimator) }
+                .into()
+        }
+
+        /// Takes at most `steps` further steps; pass SIZE_MAX for the whole run. Gives EARLYSTOP_OK if the rule
+        /// is met, and EARLYSTOP_RUNNING if the run is not over. `outcome` may be null.
+        #[unsafe(export_name = concat!("earlystop_run", $suffix))]
+        pub unsafe extern "C" fn run(
+            estimator: *mut Estimator<$T>,
+            steps: usize,
+            outcome: *mut Outcome<$T>,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::run(estimator, steps, outcome) }
+        }
+
+        /// Returns to iteration 0 with a new response, and keeps what depends on the design alone. After an
+        /// error the other functions give that error, until a restart succeeds.
+        #[unsafe(export_name = concat!("earlystop_restart", $suffix))]
+        pub unsafe extern "C" fn restart(
+            estimator: *mut Estimator<$T>,
+            response: *const $T,
+            rows: usize,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::restart(estimator, response, rows) }.into()
+        }
+
+        /// Writes the solution of an inverse method, or the fitted values of OMP or the tree.
+        #[unsafe(export_name = concat!("earlystop_estimate", $suffix))]
+        pub unsafe extern "C" fn estimate(
+            estimator: *mut Estimator<$T>,
+            estimate: *mut $T,
+            len: usize,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::estimate(estimator, estimate, len) }.into()
+        }
+
+        /// Writes OMP's model.
+        #[unsafe(export_name = concat!("earlystop_coefficients", $suffix))]
+        pub unsafe extern "C" fn coefficients(
+            estimator: *mut Estimator<$T>,
+            coefficients: *mut $T,
+            cols: usize,
+            intercept: *mut $T,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::coefficients(estimator, (coefficients, cols), intercept) }.into()
+        }
+
+        /// Writes what OMP or the tree predicts for a row.
+        #[unsafe(export_name = concat!("earlystop_predict", $suffix))]
+        pub unsafe extern "C" fn predict(
+            estimator: *mut Estimator<$T>,
+            row: *const $T,
+            cols: usize,
+            prediction: *mut $T,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::predict(estimator, (row, cols), prediction) }.into()
+        }
+    };
+}
+
+/// The functions for `float`.
+pub mod single {
+    use super::*;
+    functions!(f32, "_f32");
+}
+
+/// The functions for `double`.
+pub mod double {
+    use super::*;
+    functions!(f64, "_f64");
+}

@@ -1,0 +1,245 @@
+// Included once for each precision. E() gives a name of the library, and OWN() one of this file.
+
+static const real OWN(diagonal)[4] = {1, 0, 0, 0.5}, OWN(ones)[2] = {1, 1};
+static void *OWN(memory);
+static E(estimator) *OWN(estimator);
+
+// Starts in exactly the memory that is asked for, so that a checker sees any access past it.
+static earlystop_status OWN(start)(
+    const E(method) *method, E(design) design, const E(settings) *settings, const real *response, size_t rows) {
+    size_t size;
+    const earlystop_status status = E(size)(method, &design, settings, &size);
+    if (status != EARLYSTOP_OK) return status;
+    free(OWN(memory));
+    OWN(memory) = malloc(size);
+    GIVES(ERROR_MEMORY, E(start)(method, &design, settings, response, rows, OWN(memory), size - 1, &OWN(estimator)));
+    EXPECT(OWN(estimator) == NULL);
+    return E(start)(method, &design, settings, response, rows, OWN(memory), size, &OWN(estimator));
+}
+
+#define SET(...) (&(E(settings)){__VA_ARGS__})
+#define START(method, design, settings, y) OWN(start)(E(method)(), design, settings, y, sizeof y / sizeof *y)
+#define DIAGONAL E(dense)(OWN(diagonal), 2, 2)
+
+static void OWN(closed_forms)(void) {
+    E(outcome) outcome;
+    real f[3];
+
+    // The second residual is 0.75^m, whose square is below 0.01 from m = 9.
+    GIVES(OK, START(landweber, DIAGONAL, SET(.threshold = (real)0.01, .learning_rate = 1), OWN(ones)));
+    GIVES(RUNNING, E(run)(OWN(estimator), 8, &outcome));
+    GIVES(OK, E(run)(OWN(estimator), 1, &outcome));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    EXPECT(outcome.stop == 9);
+    NEAR(outcome.residual, pow(0.75, 18));
+    NEAR(f[1], 2 * (1 - pow(0.75, 9)));
+
+    GIVES(OK, START(landweber, DIAGONAL, SET(.threshold = (real)0.01, .max_iterations = 3), OWN(ones)));
+    GIVES(ITERATION_CAP, E(run)(OWN(estimator), 3, NULL));
+
+    const real mixed[2] = {-1, 1};
+    GIVES(OK, START(accelerated, DIAGONAL, SET(.noise_level = 0.25, .upper = 1.5, .flags = EARLYSTOP_NONNEGATIVE), mixed));
+    GIVES(EXHAUSTED, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    EXPECT(f[0] == 0 && f[1] == (real)1.5);
+
+    GIVES(OK, START(cg, DIAGONAL, SET(.noise_level = 0.25, .flags = EARLYSTOP_INTERPOLATE), OWN(ones)));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, &outcome));
+    EXPECT(outcome.stop == 1 && outcome.fraction > 0 && outcome.iterations == 2);
+    NEAR(outcome.residual, 0.125);
+
+    GIVES(OK, START(tsvd, DIAGONAL, SET(.iterations = 1), OWN(ones)));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    NEAR(f[0], 1);
+    NEAR(f[1], 0);
+
+    const real counts[2] = {7, 4};
+    GIVES(OK, START(rl, DIAGONAL, SET(.iterations = 40, .background = 1), counts));
+    EXPECT(E(run)(OWN(estimator), SIZE_MAX, NULL) >= 0);
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    EXPECT(fabs((double)f[0] - 6) < 1e-3 && fabs((double)f[1] - 6) < 1e-3);
+
+    // (1, 2, 3) * (1, 0.5) in full, and two of its values for the other windows.
+    const real kernel[2] = {1, 0.5}, full[4] = {1, 2.5, 4, 1.5}, causal[3] = {1, 2.5, 4}, valid[2] = {2.5, 4};
+    GIVES(OK, START(cg, E(convolution)(kernel, 2, 4, EARLYSTOP_WINDOW_FULL, 0), SET(.iterations = 3), full));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 3));
+    NEAR(f[2], 3);
+    GIVES(OK, START(cg, E(convolution)(kernel, 2, 3, EARLYSTOP_WINDOW_CAUSAL, 0), SET(.iterations = 3), causal));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 3));
+    NEAR(f[1], 2);
+    GIVES(OK, START(cg, E(convolution)(kernel, 2, 2, EARLYSTOP_WINDOW_VALID, 0), SET(.iterations = 2), valid));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 3));
+    NEAR(f[2] + f[1] / 2, 4);
+}
+
+static void OWN(regression)(void) {
+    const real x[8] = {1, 7, 2, 5, 3, 8, 4, 5}, line[4] = {5, 7, 9, 11}, step[4] = {1, 1, 6, 6}, row[2] = {10, 0};
+    real values[4], value;
+
+    GIVES(OK, START(omp, E(dense)(x, 4, 2), SET(.noise_variance = (real)0.001), line));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(coefficients)(OWN(estimator), values, 2, &value));
+    NEAR(values[0], 2);
+    NEAR(value, 3);
+    GIVES(OK, E(predict)(OWN(estimator), row, 2, &value));
+    NEAR(value, 23);
+
+    GIVES(OK, START(omp, E(dense)(x, 4, 2), SET(.iterations = 1, .flags = EARLYSTOP_NO_INTERCEPT), line));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(coefficients)(OWN(estimator), values, 2, &value));
+    NEAR(values[0], 90.0 / 30);
+    EXPECT(value == 0);
+
+    GIVES(OK, START(tree, E(dense)(x, 4, 2), SET(.noise_variance = (real)0.001), step));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(predict)(OWN(estimator), row, 2, &value));
+    NEAR(value, 6);
+    GIVES(ERROR_LENGTH, E(predict)(OWN(estimator), row, 1, &value));
+    GIVES(ERROR_UNSUPPORTED, E(coefficients)(OWN(estimator), values, 2, &value));
+
+    GIVES(OK, START(tree, E(dense)(x, 4, 2), SET(.noise_variance = (real)0.001, .capacity = 3), line));
+    GIVES(CAPACITY, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), values, 4));
+    NEAR(values[0], 6);
+}
+
+// Every method gives the same bits in slices after a restart as in one run.
+static void OWN(slices)(void) {
+    const struct { const E(method) *method; E(settings) settings; } cases[] = {
+        {E(landweber)(), {.noise_level = 1}}, {E(landweber_periodogram)(), {.max_iterations = 200}},
+        {E(accelerated)(), {.noise_level = 1}}, {E(cg)(), {.noise_level = 0.5}}, {E(cg_auto)(), {.flags = 0}},
+        {E(tsvd)(), {.noise_level = 1}}, {E(tsvd_gcv)(), {.flags = 0}}, {E(rl)(), {.noise_level = 1}},
+        {E(rl_auto)(), {.max_iterations = 200}}, {E(omp)(), {.noise_variance = 1}}, {E(omp_auto)(), {.capacity = 8}},
+        {E(tree)(), {.noise_variance = 1, .flags = EARLYSTOP_BEST_FIRST}}, {E(tree_auto)(), {.flags = EARLYSTOP_SHRINK}},
+    };
+    const real kernel[5] = {0.0625, 0.25, 0.375, 0.25, 0.0625};
+    real y[24], other[24], whole[24], sliced[24];
+    for (int i = 0; i < 24; i++) other[23 - i] = y[i] = (real)(1 + 300 / (6 + (i - 9) * (i - 9)) + i * i % 7 / 3);
+
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        const E(design) blur = E(convolution)(kernel, 5, 24, EARLYSTOP_WINDOW_SAME, EARLYSTOP_ENDS_ZERO);
+        E(outcome) first, second;
+        GIVES(OK, OWN(start)(cases[i].method, blur, &cases[i].settings, y, 24));
+        const earlystop_status end = E(run)(OWN(estimator), SIZE_MAX, &first);
+        GIVES(OK, E(estimate)(OWN(estimator), whole, 24));
+        EXPECT(end >= 0 && end != EARLYSTOP_RUNNING && E(run)(OWN(estimator), 5, NULL) == end);
+
+        GIVES(OK, OWN(start)(cases[i].method, blur, &cases[i].settings, other, 24));
+        EXPECT(E(run)(OWN(estimator), 2, NULL) >= 0);
+        GIVES(OK, E(restart)(OWN(estimator), y, 24));
+        GIVES(RUNNING, E(run)(OWN(estimator), 0, NULL));
+        earlystop_status status;
+        while ((status = E(run)(OWN(estimator), 1, &second)) == EARLYSTOP_RUNNING) {}
+        GIVES(OK, E(estimate)(OWN(estimator), sliced, 24));
+        EXPECT(status == end && first.stop == second.stop && first.iterations == second.iterations);
+        EXPECT(memcmp(whole, sliced, sizeof whole) == 0);
+    }
+}
+
+// The diagonal matrix again, times the factor in the context.
+static void OWN(product)(void *context, const real *in, real *out) {
+    out[0] = in[0] * *(real *)context;
+    out[1] = in[1] * *(real *)context / 2;
+    if (OWN(estimator) != NULL) GIVES(ERROR_BUSY, E(run)(OWN(estimator), 1, NULL));
+}
+
+static void OWN(callbacks)(void) {
+    real factor = 2, f[2];
+    const E(design) design = E(callbacks)(2, 2, OWN(product), OWN(product), &factor);
+    GIVES(OK, START(cg_auto, design, NULL, OWN(ones)));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    NEAR(f[0], 0.5);
+    NEAR(f[1], 1);
+
+    GIVES(OK, START(cg, design, SET(.iterations = 2), OWN(ones)));
+    factor = (real)NAN;
+    GIVES(NOT_FINITE, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(ERROR_UNSUPPORTED, START(omp_auto, design, NULL, OWN(ones)));
+    GIVES(ERROR_NULL, START(cg_auto, E(callbacks)(2, 2, OWN(product), NULL, NULL), NULL, OWN(ones)));
+    GIVES(ERROR_EMPTY, START(cg_auto, E(callbacks)(2, 0, OWN(product), OWN(product), NULL), NULL, OWN(ones)));
+    const E(design) huge = E(callbacks)(2, SIZE_MAX / 2, OWN(product), OWN(product), NULL);
+    GIVES(ERROR_TOO_LARGE, START(tsvd_gcv, huge, NULL, OWN(ones)));
+}
+
+static void OWN(bad_input)(void) {
+    const real zeros[2] = {0, 0}, nan[2] = {1, (real)NAN}, negative[2] = {1, -1}, three[3] = {1, 2, 3};
+    const real vast[2] = {(real)(sizeof(real) == 4 ? 1e30 : 1e200), 1};
+    GIVES(ERROR_NULL, START(cg_auto, E(dense)(NULL, 2, 2), NULL, OWN(ones)));
+    GIVES(ERROR_EMPTY, START(cg_auto, E(dense)(three, 0, 2), NULL, OWN(ones)));
+    GIVES(ERROR_TOO_LARGE, START(cg_auto, E(dense)(three, SIZE_MAX / 2 + 2, 2), NULL, OWN(ones)));
+    GIVES(ERROR_TOO_LARGE, START(cg_auto, E(convolution)(three, 3, SIZE_MAX, EARLYSTOP_WINDOW_VALID, 0), NULL, three));
+    GIVES(ERROR_LENGTH, START(cg_auto, DIAGONAL, NULL, three));
+    GIVES(ERROR_NOT_FINITE, START(cg_auto, DIAGONAL, NULL, nan));
+    GIVES(ERROR_NOT_FINITE, START(cg_auto, E(dense)(nan, 2, 1), NULL, OWN(ones)));
+    GIVES(ERROR_RANGE, START(cg_auto, DIAGONAL, NULL, vast));
+    GIVES(ERROR_NEGATIVE, START(rl_auto, DIAGONAL, NULL, negative));
+    GIVES(ERROR_ZERO, START(cg_auto, E(convolution)(zeros, 2, 3, 0, 0), NULL, three));
+    GIVES(ERROR_PARAMETER, START(cg_auto, E(convolution)(three, 2, 3, 4, 0), NULL, three));
+    GIVES(ERROR_PARAMETER, START(cg_auto, E(convolution)(three, 2, 3, EARLYSTOP_WINDOW_FULL, 1), NULL, three));
+    GIVES(ERROR_UNSUPPORTED, START(tsvd_gcv, E(convolution)(three, 2, 3, 0, EARLYSTOP_ENDS_OPEN), NULL, three));
+    GIVES(ERROR_PARAMETER, START(cg, DIAGONAL, SET(.noise_level = -1), OWN(ones)));
+    GIVES(ERROR_LEARNING_RATE, START(landweber, DIAGONAL, SET(.iterations = 1, .learning_rate = 3), OWN(ones)));
+    GIVES(ERROR_STOP, START(cg, DIAGONAL, NULL, OWN(ones)));
+    GIVES(ERROR_STOP, START(cg, DIAGONAL, SET(.iterations = 1, .threshold = 1), OWN(ones)));
+    GIVES(ERROR_SETTING, START(cg, DIAGONAL, SET(.noise_variance = 1), OWN(ones)));
+    GIVES(ERROR_SETTING, START(cg_auto, DIAGONAL, SET(.flags = EARLYSTOP_NONNEGATIVE), OWN(ones)));
+    GIVES(ERROR_SETTING, START(cg, DIAGONAL, SET(.flags = 1 << 16), OWN(ones)));
+    GIVES(ERROR_SETTING, START(cg_auto, DIAGONAL, SET(.reserved = {0, 1}), OWN(ones)));
+}
+
+static void OWN(bad_pointers)(void) {
+    static union { uint64_t aligned; real values[512]; char bytes[2048]; } memory, moved;
+    const E(method) *cg = E(cg_auto)();
+    const E(design) design = DIAGONAL, inside = E(dense)(memory.values, 2, 2);
+    static const E(design) blank;
+    const real *y = OWN(ones), nan[2] = {1, (real)NAN};
+    const size_t size = sizeof memory;
+    E(estimator) *estimator;
+    real f[3];
+
+    GIVES(ERROR_NULL, E(size)(cg, &design, NULL, NULL));
+    GIVES(ERROR_NULL, E(start)(NULL, &design, NULL, y, 2, &memory, size, &estimator));
+    GIVES(ERROR_NULL, E(start)(cg, NULL, NULL, y, 2, &memory, size, &estimator));
+    GIVES(ERROR_NULL, E(start)(cg, &blank, NULL, y, 2, &memory, size, &estimator));
+    GIVES(ERROR_NULL, E(start)(cg, &design, NULL, NULL, 2, &memory, size, &estimator));
+    GIVES(ERROR_NULL, E(start)(cg, &design, NULL, y, 2, NULL, size, &estimator));
+    GIVES(ERROR_NULL, E(start)(cg, &design, NULL, y, 2, &memory, size, NULL));
+    GIVES(ERROR_ALIGNMENT, E(start)(cg, &design, NULL, y, 2, memory.bytes + 4, size - 4, &estimator));
+    GIVES(ERROR_OVERLAP, E(start)(cg, &design, NULL, memory.values, 2, &memory, size, &estimator));
+    GIVES(ERROR_OVERLAP, E(start)(cg, &inside, NULL, y, 2, &memory, size, &estimator));
+    GIVES(ERROR_TOO_LARGE, E(start)(cg, &design, NULL, y, SIZE_MAX, &memory, size, &estimator));
+    GIVES(ERROR_NULL, E(run)(estimator, 1, NULL));
+
+    GIVES(OK, E(start)(cg, &design, NULL, y, 2, &memory, size, &estimator));
+    GIVES(ERROR_NULL, E(estimate)(estimator, NULL, 2));
+    GIVES(ERROR_LENGTH, E(estimate)(estimator, f, 3));
+    GIVES(ERROR_OVERLAP, E(estimate)(estimator, memory.values + 8, 2));
+    GIVES(ERROR_UNSUPPORTED, E(predict)(estimator, y, 2, f));
+    moved = memory;
+    GIVES(ERROR_ESTIMATOR, E(run)((E(estimator) *)&moved, 1, NULL));
+
+    // A refused response must not leave the last one's estimate to be taken for its own.
+    GIVES(ERROR_NOT_FINITE, E(restart)(estimator, nan, 2));
+    GIVES(ERROR_NOT_FINITE, E(run)(estimator, 1, NULL));
+    GIVES(ERROR_NOT_FINITE, E(estimate)(estimator, f, 2));
+    GIVES(OK, E(restart)(estimator, y, 2));
+    GIVES(OK, E(run)(estimator, SIZE_MAX, NULL));
+
+    E(estimator) *const old = estimator;
+    GIVES(ERROR_NOT_FINITE, E(start)(cg, &design, NULL, nan, 2, &memory, size, &estimator));
+    GIVES(ERROR_ESTIMATOR, E(run)(old, 1, NULL));
+}
+
+static void OWN(all)(void) {
+    OWN(closed_forms)();
+    OWN(regression)();
+    OWN(slices)();
+    OWN(callbacks)();
+    OWN(bad_input)();
+    OWN(bad_pointers)();
+}
