@@ -239,7 +239,10 @@ impl<T: Float> Problem<T> {
         let (mut stepped, rule) = (leapt.clone(), Iterations::new(300 + 100 * self.back));
         let mut memory = self.memory(workspace::leap(self.rows.len(), self.cols, self.room));
         let (found, expected) = (leapt.leap_with_workspace(rule, &mut memory)?, stepped.run(rule));
-        assert!(leapt.estimate().iter().chain([&found.residual()]).all(|value| value.is_finite()), "{self:?}");
+        assert!(
+            leapt.estimate().iter().chain([&found.residual()]).all(|value| value.is_finite()),
+            "{self:?}"
+        );
         if tame {
             let [left, right] = [&leapt, &stepped].map(|run| self.left(run.estimate()));
             let distance = norm(&left.iter().zip(&right).map(|(a, b)| a - b).collect::<Vec<f64>>());
