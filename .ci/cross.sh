@@ -16,19 +16,24 @@ need() {
     "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# cross TARGET CRATES COMMAND [ARGUMENT...] runs a Cargo command for TARGET. Where rustup cannot add the
+# use_target TARGET CRATES sets `cargo`, and its environment, to build for TARGET. Where rustup cannot add the
 # target, or BUILD_STD is set, Debian's compiler builds CRATES of the standard library from source.
-cross() {
-    local target=$1 crates=$2 command=$3
-    shift 3
-    if [[ -z ${BUILD_STD:-} ]] && timeout 120 rustup --quiet target add "$target"; then
-        cargo "$command" --target "$target" "$@"
+use_target() {
+    cargo=$(command -v cargo)
+    if [[ -z ${BUILD_STD:-} ]] && timeout 120 rustup --quiet target add "$1"; then
         return
     fi
     need /usr/bin/rustc:rustc-web /usr/bin/cargo:cargo-web /usr/lib/rustlib/src/rust/library:rust-web-src
     # Debian's compiler comes without the linker for bare metal.
-    local linker
-    linker=$(rustc --print target-libdir)/../bin/rust-lld
-    RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_THUMBV7EM_NONE_EABIHF_LINKER=$linker \
-        /usr/bin/cargo "$command" -Zbuild-std="$crates" --target "$target" "$@"
+    if [[ $1 == *-none-* ]]; then
+        export "CARGO_TARGET_$(tr a-z.- A-Z__ <<<"$1")_LINKER=$(rustc --print target-libdir)/../bin/rust-lld"
+    fi
+    cargo=/usr/bin/cargo
+    export RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=$2
 }
+
+# cross TARGET CRATES COMMAND [ARGUMENT...] runs a Cargo command for TARGET.
+cross() (
+    use_target "$1" "$2"
+    "$cargo" "$3" --target "$1" "${@:4}"
+)

@@ -1,6 +1,7 @@
 """The same jobs on the desktop, through the `earlystop` command, in f64 on vector kernels."""
 
 import json
+import struct
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from image import tool
 DATA = Path(__file__).parent.parent / "data"
 HEADERS = {
     "calibration": "counts,temperature,supply",
+    "gas": "voltage,temperature,humidity,pressure,supply,airflow,hours",
     "sparse": ",".join(f"c{j}" for j in range(96)),
 }
 
@@ -27,23 +29,24 @@ class Host:
         self.command = command
 
     def run(self, job: str, flags: str) -> dict[str, Any]:
-        """Return the JSON result of `solve` for the sensor, or of `fit` for the other jobs."""
-        if job == "sensor":
-            design, readings = DATA / "sensor-design.csv", DATA / "sensor-readings.csv"
-            files = ["--design", str(design), "--response", str(readings)]
+        """Return the JSON result of `solve` for the two sensors, or of `fit` for the other jobs."""
+        if part := {"sensor": "design", "thermometer": "kernel"}.get(job):
+            operator, readings = DATA / f"{job}-{part}.csv", DATA / f"{job}-readings.csv"
+            files = [f"--{part}", str(operator), "--response", str(readings)]
             lines = tool(self.command, "solve", *files, "--json", *flags.split())
         else:
             lines = self._on_table(job, ["fit", "--target", "error", "--json", *flags.split()])
         result: dict[str, Any] = json.loads("\n".join(lines))
         return result
 
-    def predict(self, model: Path) -> list[float]:
-        """Return a saved model's predictions for the calibration points."""
-        return [float(line) for line in self._on_table("calibration", ["predict", str(model)])[1:]]
+    def predict(self, model: Path, job: str) -> list[int]:
+        """Return the bits of a saved model's predictions for a job's rows."""
+        lines = self._on_table(job, ["predict", str(model)])[1:]
+        return [struct.unpack("I", struct.pack("f", float(line)))[0] for line in lines]
 
-    def export(self, model: Path) -> list[str]:
-        """Return the lines of a saved model as Rust source."""
-        return tool(self.command, "export", model)
+    def export(self, model: Path, language: str = "rust") -> list[str]:
+        """Return the lines of a saved model as source."""
+        return tool(self.command, "export", model, "--language", language)
 
     def _on_table(self, job: str, arguments: list[str]) -> list[str]:
         parts = [

@@ -1,4 +1,4 @@
-"""What a linked Thumb program can do, read from its disassembly."""
+"""What a linked program can do, read from its symbols and, for Thumb, its disassembly."""
 
 import re
 import subprocess
@@ -39,6 +39,16 @@ def tool(*command: str | Path) -> list[str]:
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
 
 
+def linked_faults(path: Path) -> dict[str, list[str]]:
+    """Return the faults that show in the symbols, on any chip."""
+    names = tool("llvm-nm", "--demangle", "--just-symbol-name", "--defined-only", path)
+    found = {
+        "panic": [name for name in names if PANIC.search(name)],
+        "software f64": [name for name in names if SOFTWARE_F64.match(name)],
+    }
+    return {kind: names for kind, names in found.items() if names}
+
+
 def stack_taken(mnemonic: str, operands: str) -> int | None:
     """Return the bytes by which an instruction grows the stack, or None if that is unknown."""
     if mnemonic.startswith(("push", "vpush")):
@@ -56,16 +66,15 @@ def stack_taken(mnemonic: str, operands: str) -> int | None:
 
 
 class Image:
-    """A program whose work is done by the one function called `job`."""
+    """A Thumb program whose work is done by the one function called `job`."""
 
     def __init__(self, path: Path) -> None:
         """Disassemble the program at `path`."""
         self.functions: dict[int, Function] = {}
-        self.names: list[str] = []
+        self.path = path
         self.data = 0
         for match in filter(None, map(SYMBOL.match, tool("llvm-objdump", "-tC", path))):
             start, size, name = int(match[1], 16), int(match[4], 16), match[5]
-            self.names.append(name)
             if match[2] == "F" and size > 0:
                 self.functions[start] = Function(name, start, size)
             elif name.startswith("firmware::data::"):
@@ -126,10 +135,8 @@ class Image:
     def faults(self) -> dict[str, list[str]]:
         """Return each kind of fault found, with the functions at fault."""
         reached = self.reached.values()
-        found = {
-            "panic": [name for name in self.names if PANIC.search(name)],
+        found = linked_faults(self.path) | {
             "trap": [function.name for function in reached if function.traps],
-            "software f64": [name for name in self.names if SOFTWARE_F64.match(name)],
             "unknown jump or frame": [f"{f.name}: {line}" for f in reached for line in f.opaque],
         }
         try:

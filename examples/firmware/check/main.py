@@ -1,35 +1,32 @@
 """Run the firmware in QEMU, compare it with the desktop, inspect it, and print what it costs.
 
-Usage: main.py FOLDER_OF_PROGRAMS EARLYSTOP_COMMAND
+Usage: main.py TARGET OPT_LEVEL FOLDER_OF_PROGRAMS EARLYSTOP_COMMAND
 """
 
 import json
 import math
 import re
 import struct
-import subprocess
 import sys
-import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
+from board import CORTEX_M4F, Board, Report, distance
 from host import DATA, Host, vector
-from image import Image, tool
+from image import Image, linked_faults, tool
 
 KIB = 1024
-STACK_BUDGET = KIB
-# How far f32 on the device may lie from f64 on the desktop, relative to the norm.
-TOLERANCE = 1e-4
-
-Report = dict[str, list[float]]
+# The most instructions on a Cortex-M4F, by `opt-level`.
+MULTIPLY_ADD = {"s": 3.3, "3": 2.5}
 
 
 class Method(NamedTuple):
-    """A program's job, the flags that do the same on the desktop, and its budget of flash."""
+    """A program's job, the flags that do the same on the desktop, and its budgets."""
 
     job: str
     flags: str
     flash_budget: int = 8 * KIB
+    stack_budget: int = KIB
     key: str = "estimate"
 
 
@@ -39,6 +36,12 @@ METHODS = {
     "tsvd": Method("sensor", "--method tsvd --noise-level 0.05", flash_budget=16 * KIB),
     "omp": Method("sparse", "--method omp --noise-variance 0.01", key="coefficients"),
     "tree": Method("calibration", "--method tree --noise-variance 0.25 --interpolate"),
+    "baseline": Method(
+        "thermometer",
+        "--method cg --rule periodogram --window causal --ends open",
+        flash_budget=10 * KIB,
+        stack_budget=3 * KIB // 2,
+    ),
 }
 
 # The lines of the program `everything`: a stop and its residual, or a noise variance.
@@ -62,74 +65,49 @@ NOISE_ESTIMATES = {
 }
 
 
-def emulate(program: Path) -> bytes:
-    """Run a program with Cargo's runner and return its output."""
-    config = tomllib.loads((DATA.parent / ".cargo/config.toml").read_text())
-    command = [*config["target"][config["build"]["target"]]["runner"].split(), program]
-    run = subprocess.run(
-        command, check=False, stdin=subprocess.DEVNULL, capture_output=True, timeout=60
-    )
-    if run.returncode != 0:
-        sys.exit(f"{program.name} failed in QEMU: {run.stdout!r} {run.stderr!r}")
-    return run.stdout
-
-
-def read_report(program: Path) -> Report:
-    """Run a program and return the numbers on each line that it prints."""
-    lines = map(str.split, emulate(program).decode().splitlines())
-    return {name: [float(number) for number in numbers] for name, *numbers in lines}
-
-
-def distance(found: list[float], expected: list[float]) -> float:
-    """Return the distance between two vectors, relative to the second."""
-    return math.dist(found, expected) / math.hypot(*expected)
-
-
 def code_of(source: list[str]) -> str:
     """Return Rust source without its comment lines and spacing."""
     return re.sub(r"\s", "", "".join(line for line in source if not line.startswith("//")))
 
 
-class Checks:
-    """The checks, which gather every failure."""
+class Checks(Board):
+    """The checks of one build. The budgets hold for the Cortex-M4F, built for size."""
 
-    def __init__(self, folder: Path, host: Host) -> None:
-        """Check the programs in `folder` against `host`."""
-        self.folder, self.host = folder, host
-        self.failures: list[str] = []
+    def __init__(self, target: str, level: str, folder: Path, host: Host) -> None:
+        """Check the programs in `folder`, built for `target` at the `opt-level` `level`."""
+        super().__init__(target, host)
+        self.folder, self.level = folder, level
+        self.is_thumb, self.has_fpu = target.startswith("thumb"), target == CORTEX_M4F
+        self.has_budgets = self.has_fpu and level == "s"
 
-    def require(self, failure: str, *, holds: bool) -> None:
-        """Note `failure` unless the condition holds."""
-        if not holds:
-            self.failures.append(failure)
+    def faults(self, name: str) -> dict[str, list[str]]:
+        """Return what the binary shows."""
+        program = self.folder / name
+        return Image(program).faults() if self.is_thumb else linked_faults(program)
 
-    def agree(self, what: str, found: list[float], expected: list[float]) -> float:
-        """Require the device's numbers to be the desktop's, and return how far apart they are."""
-        gap = distance(found, expected)
-        self.require(f"{what} is {gap:.1e} from the desktop's", holds=gap <= TOLERANCE)
-        return gap
-
-    def inspect(self, name: str, flash_budget: int | None) -> tuple[Report, str]:
+    def inspect(self, name: str, budgets: tuple[int, int] | None) -> tuple[Report, str]:
         """Run and inspect a program. Return its report and its row of the table."""
-        image, report = Image(self.folder / name), read_report(self.folder / name)
-        faults = image.faults()
+        report, faults = self.report(self.folder / name), self.faults(name)
         self.failures += [f"{name}: {kind}: {', '.join(where)}" for kind, where in faults.items()]
-        if "recursion" in faults:
-            return report, f"| `{name}` |"
-        flash, bound, (stack,) = image.flash(), image.stack_bound(), report["stack"]
+        (stack,), (instructions,) = report["stack"], report["instructions"]
+        if "recursion" in faults or not self.is_thumb:
+            return report, f"| `{name}` | | | {stack:.0f} | | {instructions:.0f} |"
+        image = Image(self.folder / name)
+        flash, bound = image.flash(), image.stack_bound()
         self.require(f"{name}: a stack of {stack} exceeds its bound {bound}", holds=stack <= bound)
-        if flash_budget:
-            self.require(f"{name}: {flash} bytes of flash", holds=flash <= flash_budget)
-            self.require(f"{name}: {bound} bytes of stack", holds=bound <= STACK_BUDGET)
-        costs = [flash, image.static_ram(), stack, bound, report["instructions"][0]]
+        if budgets and self.has_budgets:
+            self.require(f"{name}: {flash} bytes of flash", holds=flash <= budgets[0])
+            self.require(f"{name}: {bound} bytes of stack", holds=bound <= budgets[1])
+        costs = [flash, image.static_ram(), stack, bound, instructions]
         return report, f"| `{name}` | " + " | ".join(f"{cost:.0f}" for cost in costs) + " |"
 
     def control(self) -> None:
         """Require the inspection and the meters to find what was planted."""
-        found = Image(self.folder / "faulty").faults()
-        for kind in ["panic", "trap", "software f64", "unknown jump or frame", "recursion"]:
+        found = self.faults("faulty")
+        in_code = ["trap", "unknown jump or frame", "recursion"] if self.is_thumb else []
+        for kind in ["panic", "software f64", *in_code]:
             self.require(f"the check missed a planted fault: {kind}", holds=kind in found)
-        report = read_report(self.folder / "faulty")
+        report = self.report(self.folder / "faulty")
         (stack,), (instructions,) = report["stack"], report["instructions"]
         self.require(f"a 2 KiB array took {stack} bytes", holds=2 * KIB <= stack < 2.5 * KIB)
         counted = math.isclose(instructions, 1e6, rel_tol=0.005)
@@ -137,7 +115,7 @@ class Checks:
 
     def method(self, name: str, method: Method) -> None:
         """Check one method's stop and estimate."""
-        report, row = self.inspect(name, method.flash_budget)
+        report, row = self.inspect(name, (method.flash_budget, method.stack_budget))
         expected = self.host.run(method.job, method.flags)
         self.agree(f"{name}: the stop", report["stop"], [expected["stop"]])
         self.agree(f"{name}: the residual", report["residual"], [expected["residual"]])
@@ -146,17 +124,27 @@ class Checks:
         self.require(f"{name}: the estimate is {error:.0%} from the truth", holds=error < 1 / 10)
         print(f"{row} {report['stop'][0]:.4g} | {gap:.0e} |")
 
-    def exported_models(self) -> None:
+    def exported_models(self, program: str, job: str, names: list[str]) -> Report:
         """Require the models in flash to be today's export, and to predict the desktop's bits."""
-        report, row = self.inspect("predict", 2 * KIB)
-        for name in ("tree", "omp"):
+        report, row = self.inspect(program, (2 * KIB, KIB))
+        for name in names:
             model = DATA / f"{name}-model.json"
             source = model.with_suffix(".rs").read_text().splitlines()
             current = code_of(source) == code_of(self.host.export(model))
             self.require(f"{name}-model.rs is not what `earlystop export` writes", holds=current)
-            bits = [struct.unpack("I", struct.pack("f", y))[0] for y in self.host.predict(model)]
+            bits = self.host.predict(model, job)
             self.require(f"the exported {name} predicts other bits", holds=report[name] == bits)
         print(f"{row} | 0 |")
+        return report
+
+    def kernels(self) -> None:
+        """Require the dense products to have the bits of plain loops, and to be cheap."""
+        report = self.report(self.folder / "kernels")
+        self.require("a dense product has other bits than a loop", holds=report["plain"] == [81])
+        for name in ("landweber", "cg"):
+            (cost,) = report[name]
+            print(line := f"a step of {name}: {cost:.2f} instructions a multiply-add")
+            self.require(line, holds=cost <= MULTIPLY_ADD[self.level] or not self.has_fpu)
 
     def everything(self) -> None:
         """Check the rest of the interface, which has no budget."""
@@ -181,7 +169,7 @@ class Checks:
             (index,) = (index for text, index in formats.items() if text.startswith(start))
             return struct.pack("<H", index)
 
-        frames = emulate(program)
+        frames = self.emulate(program)
         # `Length { input: Response, expected: 2, found: 3 }`, and a stop at 1 with residual 0.25.
         error = tag("Empty") + b"\1" + tag("Design") + b"\1" + struct.pack("<II", 2, 3)
         stop = tag("Outcome") + tag("Position") + struct.pack("<I", 1)
@@ -192,20 +180,25 @@ class Checks:
 
 def main() -> None:
     """Run every check, and fail if any did."""
-    folder, command = map(Path, sys.argv[1:])
-    checks = Checks(folder, Host(command))
+    target, level, folder, command = sys.argv[1:]
+    checks = Checks(target, level, Path(folder), Host(Path(command)))
     checks.control()
+    print(f"\n{target}, opt-level {level}\n")
     print(
         "| program | flash | static RAM | stack | stack bound | instructions | stop | from host |"
     )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for name, method in METHODS.items():
         checks.method(name, method)
-    checks.exported_models()
+    checks.exported_models("predict", "calibration", ["tree", "omp"])
+    lookup = checks.exported_models("lookup", "gas", ["gas"])
     checks.everything()
+    print()
+    checks.kernels()
+    if checks.has_fpu:
+        print("the compact tree:", checks.tree_costs(Image(Path(folder, "lookup")).flash(), lookup))
     checks.log()
-    if checks.failures:
-        sys.exit("\n".join(checks.failures))
+    checks.finish()
 
 
 if __name__ == "__main__":

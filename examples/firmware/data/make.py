@@ -1,8 +1,9 @@
 """Write the firmware's jobs beside this script. All of the data are synthetic.
 
-The two models need the `earlystop` command on the path.
+The models need the `earlystop` command on the path.
 """
 
+import json
 import subprocess
 import tempfile
 from pathlib import Path
@@ -80,8 +81,24 @@ def write_models(table: Array) -> None:
             subprocess.run(["earlystop", "export", model, "--output", source], check=True)
 
 
+def write_gas() -> None:
+    """The manual's gas sensor, and a tree of 221 nodes for it."""
+    table = HERE.parents[1] / "data/sensor.csv"
+    values = np.loadtxt(table, delimiter=",", skiprows=1)
+    for part, columns in {"design": values[:, :-1], "readings": values[:, -1]}.items():
+        np.savetxt(HERE / f"gas-{part}.csv", columns, fmt="%.6g", delimiter=",")
+    model = HERE / "gas-model.json"
+    flags = (
+        "--target concentration --precision f32 --method tree --growth best-first --iterations 110"
+    )
+    subprocess.run(["earlystop", "fit", table, *flags.split(), "--save", model], check=True)
+    model.write_text(json.dumps(json.loads(model.read_text()), separators=(",", ":")) + "\n")
+    subprocess.run(["earlystop", "export", model, "--output", model.with_suffix(".rs")], check=True)
+
+
 if __name__ == "__main__":
     write_slow_sensor()
     write_thermometer()
     write_sparse_signal()
     write_calibration()
+    write_gas()

@@ -31,6 +31,13 @@ pub mod sparse {
     pub static READINGS: [f32; MASKS] = table!("sparse-readings");
 }
 
+/// Predicting a gas's concentration with a large exported tree.
+pub mod gas {
+    pub const POINTS: usize = 200;
+    pub const INPUTS: usize = 7;
+    pub static DESIGN: [[f32; INPUTS]; POINTS] = table!("gas-design");
+}
+
 /// Learning a converter's error from its counts, temperature and supply voltage.
 pub mod calibration {
     pub const POINTS: usize = 128;
