@@ -75,6 +75,9 @@ pub use backend::{Backend, Columns, Pass};
 pub use ecosystem::any_float::AnyFloat;
 #[cfg(feature = "heapless")]
 pub use ecosystem::history::History;
+#[cfg(feature = "model-file")]
+#[doc(hidden)]
+pub use ecosystem::model_file;
 pub use error::{Error, Input};
 pub use inverse::{Accelerated, ConjugateGradients, Landweber, RichardsonLucy, TruncatedSvd};
 pub use iteration::estimator::Estimator;

@@ -1,14 +1,14 @@
 //! The `--precision` flag. Files are read as `f64` and narrowed afterwards.
 
-use earlystop::Scalar;
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use earlystop::model_file::Stored;
+use serde::Serialize;
 
 use crate::{
     error::{Error, Result},
     output::Element,
 };
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Precision {
     F32,
@@ -16,7 +16,7 @@ pub enum Precision {
 }
 
 /// A precision that the command computes in.
-pub trait Real: Scalar + Element + Serialize + DeserializeOwned {
+pub trait Real: Stored + Element {
     const PRECISION: Precision;
     /// The type's name in Rust.
     const NAME: &str;

@@ -6,3 +6,5 @@ pub(crate) mod any_float;
 pub(crate) mod fixed_capacity;
 #[cfg(feature = "heapless")]
 pub(crate) mod history;
+#[cfg(feature = "model-file")]
+pub mod model_file;

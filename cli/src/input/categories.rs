@@ -1,8 +1,8 @@
 //! Columns of text with few distinct values. Each value becomes a feature that is 1 or 0.
 
-use std::{collections::HashMap, ops::Range};
+use std::collections::HashMap;
 
-use serde::{Deserialize, Serialize};
+pub use earlystop::model_file::Category;
 
 use super::{
     Dense, Table, limits,
@@ -16,22 +16,6 @@ use crate::error::{Error, Result};
 const MOST_VALUES: usize = 100;
 /// Up to this many values need two rows each on average, and more need four. Fewer rows suggest names.
 const FEW_VALUES: usize = 10;
-
-/// A column of text, and the features that stand for its values.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Category {
-    pub column: String,
-    /// The feature of the first value. The others follow it.
-    pub first: usize,
-    pub values: Vec<String>,
-}
-
-impl Category {
-    pub fn features(&self) -> Range<usize> {
-        self.first..self.first + self.values.len()
-    }
-}
 
 /// The texts in the cells of a column that hold no number, until they are too many for a category.
 #[derive(Debug, Default)]

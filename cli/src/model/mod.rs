@@ -8,7 +8,8 @@ mod score;
 
 use std::path::Path;
 
-use earlystop::{LinearModel, Node, TreeModel};
+use earlystop::Node;
+pub use earlystop::model_file::Predictor;
 pub use export::Header;
 pub use file::{Loaded, load};
 pub use score::{Score, percent};
@@ -34,12 +35,6 @@ pub struct Model<T> {
     /// The number of columns in a training file without a header.
     pub width: Option<usize>,
     pub predictor: Predictor<T>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Predictor<T> {
-    Linear(LinearModel<T, Vec<T>>),
-    Tree(TreeModel<T, Vec<Node<T>>>),
 }
 
 impl<T: Real> Model<T> {
