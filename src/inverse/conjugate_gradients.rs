@@ -204,6 +204,11 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
         self.0.restart(response, Some(start))
     }
 
+    /// `‖Aᵀ r‖` at the end of the last step.
+    pub fn gradient_norm(&self) -> T {
+        self.0.method.g_norm
+    }
+
     /// The scalars of the step just taken.
     pub(crate) fn coefficients(&self) -> Coefficients<T> {
         self.0.method.last

@@ -36,8 +36,16 @@ impl<T: Scalar> ResidualRatio<T> {
     /// If the shape is empty.
     pub fn new(rows: usize, cols: usize) -> Result<Self, Error> {
         let shape = checks::not_empty(rows, cols)?;
-        Self { shape, chance_gain: T::ZERO, residuals: Previous::NONE }
-            .with_constants(ratio(6, 5), ratio(1, 20))
+        Self { shape, chance_gain: T::ZERO, residuals: Previous::NONE }.with_any_constants(None, None)
+    }
+
+    /// [`with_constants`](Self::with_constants), with the default for one that is not given.
+    pub(crate) fn with_any_constants(
+        self,
+        penalty: Option<T>,
+        significance: Option<T>,
+    ) -> Result<Self, Error> {
+        self.with_constants(penalty.unwrap_or(ratio(6, 5)), significance.unwrap_or(ratio(1, 20)))
     }
 
     /// Sets the penalty `K` and the significance level `α`.
@@ -45,6 +53,18 @@ impl<T: Scalar> ResidualRatio<T> {
     /// # Errors
     /// Unless `K` is finite and positive and `0 < α < 1`.
     pub fn with_constants(self, penalty: T, significance: T) -> Result<Self, Error> {
+        self.with_sides(2, penalty, significance)
+    }
+
+    /// The same with `log(p/α)` in place of `log(2p/α)`, as `EarlyStoppingPy` has it.
+    ///
+    /// # Errors
+    /// As [`with_constants`](Self::with_constants).
+    pub fn with_one_sided_constants(self, penalty: T, significance: T) -> Result<Self, Error> {
+        self.with_sides(1, penalty, significance)
+    }
+
+    fn with_sides(self, sides: usize, penalty: T, significance: T) -> Result<Self, Error> {
         checks::positive("penalty", penalty)?;
         checks::require(
             significance > T::ZERO && significance < T::ONE,
@@ -52,7 +72,7 @@ impl<T: Scalar> ResidualRatio<T> {
             "above 0 and below 1",
         )?;
         let (rows, cols) = self.shape;
-        let log = (T::from_usize(2) * T::from_usize(cols)).ln() - significance.ln();
+        let log = (T::from_usize(sides) * T::from_usize(cols)).ln() - significance.ln();
         Ok(Self { chance_gain: ratio::<T>(4, rows) * penalty * log, ..self })
     }
 

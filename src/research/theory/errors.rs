@@ -129,6 +129,14 @@ impl ErrorPath {
         &self.errors
     }
 
+    /// The path as it stood at `iteration`, to be read and not extended.
+    pub(super) fn until(&self, iteration: usize) -> Self {
+        let len = self.errors.len().min(iteration.saturating_add(1));
+        let (errors, steps) = (self.errors[..len].to_vec(), self.steps[..len].to_vec());
+        let best = first_least(errors.iter().copied());
+        Self { truth: Vec::new(), gap: Vec::new(), change: Vec::new(), errors, steps, best }
+    }
+
     /// The error at an iteration, or on the straight line between two; none past the end.
     pub fn at(&self, position: impl Into<Position<f64>>) -> Option<f64> {
         let position = position.into();

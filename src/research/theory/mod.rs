@@ -6,7 +6,8 @@
 //! | OMP, trees | [`ProjectionPath`] | balanced |
 //! | every method | [`ErrorPath`] | empirical |
 //!
-//! All of it watches the estimators from outside, so a plain run pays nothing for it.
+//! All of it watches the estimators from outside, so a plain run pays nothing for it. A [`Trail`] serves
+//! when the questions are not known beforehand.
 //!
 //! ```
 //! use earlystop::problems::Problem;
@@ -21,22 +22,26 @@
 
 mod basis;
 mod closed_form;
+mod error_trail;
 mod errors;
 mod householder;
 mod landweber;
 mod projections;
 mod risk;
 mod svd;
+mod trail;
 mod truncation;
 
 use alloc::vec::Vec;
 
 pub use closed_form::ClosedForm;
+pub use error_trail::ErrorTrail;
 pub(crate) use errors::walk;
 pub use errors::{ErrorPath, errors};
 pub use projections::ProjectionPath;
 pub use risk::Risk;
 pub use svd::Svd;
+pub use trail::Trail;
 
 /// How the distance from an estimate to the truth is measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

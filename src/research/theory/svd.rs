@@ -90,6 +90,15 @@ impl Svd {
     pub fn singular_values(&self) -> &[f64] {
         &self.values
     }
+
+    /// `⟨f, vⱼ⟩` for each of those values: a solution in the singular basis, whose signs are arbitrary.
+    ///
+    /// # Errors
+    /// If the solution has the wrong length or is not finite.
+    pub fn coordinates(&self, solution: &[f64]) -> Result<Vec<f64>, Error> {
+        checks::vector(Input::Truth, solution, self.right.len)?;
+        Ok(self.right.resolve(solution.to_vec()).0)
+    }
 }
 
 impl fmt::Debug for Svd {
