@@ -5,7 +5,7 @@
 //! cell, divided by the root of the cell's width.
 
 use alloc::vec::Vec;
-use core::f64::consts::{FRAC_PI_2, PI};
+use core::f64::consts::{E, FRAC_PI_2, PI};
 
 use super::Design;
 use crate::Error;
@@ -29,11 +29,10 @@ fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { x.sin() / x }
 }
 
-pub(super) fn gravity(n: usize) -> Result<(Design, Vec<f64>), Error> {
-    const DEPTH: f64 = 0.25;
+pub(super) fn gravity(n: usize, [start, end]: [f64; 2], depth: f64) -> Result<(Design, Vec<f64>), Error> {
     midpoint_rule(
         midpoints(n, 0.0, 1.0),
-        |s, t| DEPTH / (DEPTH * DEPTH + (s - t) * (s - t)).sqrt().powi(3),
+        |s, t| depth / (depth * depth + (start + (end - start) * s - t).powi(2)).sqrt().powi(3),
         |t| (PI * t).sin() + 0.5 * (2.0 * PI * t).sin(),
     )
 }
@@ -51,9 +50,13 @@ pub(super) fn foxgood(n: usize) -> Result<(Design, Vec<f64>), Error> {
 }
 
 /// A Volterra equation: collocation at the cells' right ends, quadrature at their midpoints.
-pub(super) fn heat(n: usize) -> Result<(Design, Vec<f64>), Error> {
-    let (lags, h) = midpoints(n, 0.0, 1.0);
-    let kernel = |t: f64| t.powf(-1.5) * (-0.25 / t).exp() / (2.0 * PI.sqrt());
+pub(super) fn heat(n: usize, kappa: f64, ends_at_one: bool) -> Result<(Design, Vec<f64>), Error> {
+    let (mut lags, h) = midpoints(n, 0.0, 1.0);
+    if ends_at_one {
+        let step = (1.0 - h / 2.0) / (n.max(2) - 1) as f64;
+        lags.iter_mut().enumerate().for_each(|(j, lag)| *lag = h / 2.0 + step * j as f64);
+    }
+    let kernel = |t: f64| t.powf(-1.5) * (-0.25 / (kappa * kappa * t)).exp() / (2.0 * kappa * PI.sqrt());
     // The kernel underflows at short lags; subnormal entries would slow every product.
     let column: Vec<f64> =
         lags.iter().map(|&t| h * kernel(t)).map(|k| if k < 1e-100 { 0.0 } else { k }).collect();
@@ -69,12 +72,37 @@ pub(super) fn heat(n: usize) -> Result<(Design, Vec<f64>), Error> {
 
 /// Galerkin. Green's function is bilinear on every cell off the diagonal, so the midpoint value is
 /// exact there; the kink on the diagonal adds `h²/6`.
-pub(super) fn deriv2(n: usize) -> Result<(Design, Vec<f64>), Error> {
+pub(super) fn deriv2(n: usize, example: u8) -> Result<(Design, Vec<f64>), Error> {
     let (t, h) = midpoints(n, 0.0, 1.0);
     let design = Design::square(n, |i, j| {
         h * t[i.min(j)] * (t[i.max(j)] - 1.0) + if i == j { h * h / 6.0 } else { 0.0 }
     })?;
-    Ok((design, t.iter().map(|t| h.sqrt() * t).collect()))
+    let mean = |t: f64| match example {
+        1 => t,
+        2 => t.exp() * (h / 2.0).sinh() / (h / 2.0),
+        _ => t.min(1.0 - t),
+    };
+    Ok((design, t.iter().map(|&t| h.sqrt() * mean(t)).collect()))
+}
+
+/// The exact right-hand side, averaged over each cell. The mean of `s³` there is `s (s² + h²/4)`.
+pub(super) fn deriv2_response(n: usize, example: u8) -> Vec<f64> {
+    let (s, h) = midpoints(n, 0.0, 1.0);
+    let cubic = |s: f64, slope: f64| s * (s * s + h * h / 4.0 - slope) / 6.0;
+    let mean = |s: f64| match example {
+        1 => cubic(s, 1.0),
+        2 => s.exp() * (h / 2.0).sinh() / (h / 2.0) + (1.0 - E) * s - 1.0,
+        _ => cubic(s.min(1.0 - s), 0.75),
+    };
+    s.iter().map(|&s| h.sqrt() * mean(s)).collect()
+}
+
+/// The same for `g(s) = (6 − |s|) (1 + cos(cs) / 2) + 3 sin(c|s|) / 2c`, where `c = π/3`.
+pub(super) fn phillips_response(n: usize) -> Vec<f64> {
+    let ((s, h), c) = (midpoints(n, -6.0, 12.0), PI / 3.0);
+    let integral =
+        |s: f64| s * (6.0 - s / 2.0) + (6.0 - s) * (c * s).sin() / (2.0 * c) - 2.0 * (c * s).cos() / (c * c);
+    s.iter().map(|s| (integral(s.abs() + h / 2.0) - integral(s.abs() - h / 2.0)) / h.sqrt()).collect()
 }
 
 /// Galerkin. Averaging `cos(πx/3)` over a cell multiplies it by `sinc(πh/6)`; written so, the

@@ -16,6 +16,7 @@ mod catalogue;
 mod design;
 mod diagonal;
 mod integral;
+mod parameters;
 mod random;
 mod sparse;
 mod tomography;
@@ -24,6 +25,7 @@ use alloc::{vec, vec::Vec};
 
 pub use catalogue::{Family, Problem};
 pub use design::Design;
+pub use parameters::{Equation, Sparsity};
 pub(crate) use random::Stream;
 
 use crate::support::checks;
@@ -81,6 +83,18 @@ impl Problem {
         self.draw(size, noise_level, seed, &mut Stream::of_run(seed, 0))
     }
 
+    /// The four terms of an additive problem's regression function, at the first four features of a row; none for
+    /// a problem of another [`Family`].
+    pub fn components(self, features: [f64; 4]) -> Option<[f64; 4]> {
+        Some(match self {
+            Self::AdditiveSmooth => additive::smooth(features),
+            Self::AdditiveStep => additive::step(features),
+            Self::AdditiveLinear => additive::linear(features),
+            Self::AdditiveHills => additive::hills(features),
+            _ => return None,
+        })
+    }
+
     /// An additive problem draws its design from the run's stream; the others' depends on the seed alone.
     pub(crate) fn draw(
         self,
@@ -96,10 +110,10 @@ impl Problem {
             Self::Supersmooth => diagonal::build(n, diagonal::supersmooth),
             Self::Smooth => diagonal::build(n, diagonal::smooth),
             Self::Rough => diagonal::build(n, diagonal::rough),
-            Self::Gravity => integral::gravity(n)?,
+            Self::Gravity => integral::gravity(n, [0.0, 1.0], 0.25)?,
             Self::Phillips => integral::phillips(n)?,
-            Self::Heat => integral::heat(n)?,
-            Self::Deriv2 => integral::deriv2(n)?,
+            Self::Heat => integral::heat(n, 1.0, false)?,
+            Self::Deriv2 => integral::deriv2(n, 1)?,
             Self::Shaw => integral::shaw(n)?,
             Self::Baart => integral::baart(n)?,
             Self::Foxgood => integral::foxgood(n)?,

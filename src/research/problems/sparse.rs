@@ -30,7 +30,14 @@ pub(super) fn blocks(
 }
 
 fn build(n: usize, size: impl Fn(usize) -> f64, stream: &mut Stream) -> Result<(Design, Vec<f64>), Error> {
-    let total: f64 = (0..n).map(&size).sum();
     let design = Design::from_columns(n, tabulate(n * n, |_| stream.normal())?);
-    Ok((design, (0..n).map(|index| NORM * size(index) / total).collect()))
+    Ok((design, scaled(n, NORM, size)?))
+}
+
+/// `n` coefficients of these relative sizes, whose ℓ¹ norm is `norm`.
+pub(super) fn scaled(n: usize, norm: f64, size: impl Fn(usize) -> f64) -> Result<Vec<f64>, Error> {
+    let mut sizes = tabulate(n, size)?;
+    let total: f64 = sizes.iter().map(|size| size.abs()).sum();
+    sizes.iter_mut().for_each(|size| *size = norm * *size / total);
+    Ok(sizes)
 }
