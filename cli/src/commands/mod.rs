@@ -1,5 +1,6 @@
 //! The subcommands, a module each.
 
+mod constants;
 mod export;
 mod fit;
 mod numbers;

@@ -81,6 +81,22 @@ impl Panel {
         Self { title: title.into(), x, y, marks: truth.into_iter().chain([estimate]).collect() }
     }
 
+    /// Named curves over one another, and over the truth if there is one.
+    pub fn curves(
+        title: &str,
+        [x, y]: [&str; 2],
+        truth: Option<Vec<Point>>,
+        curves: Vec<(String, Vec<Point>)>,
+    ) -> Self {
+        let points = || truth.iter().chain(curves.iter().map(|curve| &curve.1)).flatten();
+        let (x, y) =
+            (Axis::linear(x, points().map(|point| point.0)), Axis::linear(y, points().map(|point| point.1)));
+        let coloured = curves.into_iter().zip(PALETTE.into_iter().cycle());
+        let marks = coloured.map(|((label, points), colour)| Mark::new(label, colour, Shape::Line(points)));
+        let truth = truth.map(|truth| Mark::new("truth", INK, Shape::Line(truth)));
+        Self { title: title.into(), x, y, marks: truth.into_iter().chain(marks).collect() }
+    }
+
     /// Fitted values against the observed values of the column `target`.
     pub fn fitted(target: &str, observed: &[f64], fitted: &[f64]) -> Self {
         let values = || observed.iter().chain(fitted).copied();
@@ -116,6 +132,11 @@ impl Panel {
     pub fn ratios(title: &str, boxes: &[(String, String, [f64; 5])]) -> Self {
         let values = boxes.iter().flat_map(|entry| entry.2).chain([1.0]);
         Self::boxes(title, Axis::log("stop / oracle", values), boxes, Some(1.0))
+    }
+
+    /// Box plots of squared errors, given as for [`Self::efficiencies`].
+    pub fn squared_errors(title: &str, boxes: &[(String, String, [f64; 5])]) -> Self {
+        Self::boxes(title, Axis::log("squared error", boxes.iter().flat_map(|entry| entry.2)), boxes, None)
     }
 
     fn boxes(title: &str, y: Axis, boxes: &[(String, String, [f64; 5])], level: Option<f64>) -> Self {

@@ -31,18 +31,75 @@ fn rows_depend_on_neither_threads_nor_shards() {
 }
 
 #[test]
-fn all_writes_six_tidy_tables() {
+fn all_writes_tidy_tables_and_the_papers_pictures() {
     let sandbox = Sandbox::new();
     let outcome = sandbox.run("study all --runs 1 --out all").succeeds();
     assert_eq!(outcome.stderr, "");
-    for (name, rows) in
-        [("tsvd", 6), ("landweber", 3), ("cg", 6), ("boosting", 24), ("tree", 8), ("phillips", 3)]
-    {
+    for (name, rows) in [
+        ("tsvd", 6),
+        ("landweber", 3),
+        ("cg", 6),
+        ("boosting", 24),
+        ("tree", 8),
+        ("phillips", 4),
+        ("boosting-known-noise", 24),
+    ] {
         let table = sandbox.read(&format!("all/{name}.csv"));
         assert_eq!(table.lines().count(), 1 + rows);
         assert!(table.lines().all(|line| line.split(',').count() == 21), "{name}");
         assert!(sandbox.read(&format!("all/{name}.svg")).contains("relative efficiency"));
     }
+    for (picture, texts) in [
+        ("tsvd", ["Stop over the strong balanced oracle", "Error of reconstruction"]),
+        ("cg", ["Stop over the strong oracle", "Error of prediction"]),
+        ("tsvd-signals", ["supersmooth", "rough"]),
+        ("boosting-signals", ["decay-1", "sparse-90"]),
+        ("tree-signals", ["additive-hills", "g4"]),
+        ("phillips-estimates", ["landweber, ", "In the singular basis"]),
+    ] {
+        let svg = sandbox.read(&format!("all/{picture}.svg"));
+        assert!(texts.iter().all(|text| svg.contains(text)), "{picture}");
+    }
+}
+
+/// Each stop is worked out from the residuals, by the rule's formula.
+#[test]
+fn the_rules_constants_are_followed() {
+    let sandbox = Sandbox::new();
+    sandbox.run("problem decay-1 --size 200 --out files").succeeds();
+    let fit = |flags: &str| {
+        let command = format!("fit files/data.csv --target y --method omp --no-intercept --json {flags}");
+        sandbox.run(&command).succeeds().json()
+    };
+    let r: Vec<f64> = serde_json::from_value(fit("--iterations 60")["residuals"].clone()).unwrap();
+    let (n, cost) = (200.0_f64, 200.0_f64.ln() / 200.0);
+    let first = |holds: &dyn Fn(usize) -> bool| (0..60).find(|&m| holds(m)).unwrap();
+    let bound = 1.0 - 4.0 * 0.5 * (2.0 * n / 0.95).ln() / n;
+    let by_ratio = first(&|m| r[m + 1] / r[m] >= bound);
+    let aic = |m: usize| r[m] + 5.0 * m as f64 * cost;
+    let by_aic = (0..=first(&|m| r[m] <= 1.0)).min_by(|&a, &b| aic(a).total_cmp(&aic(b))).unwrap();
+    let by_growing = first(&|m| r[m] <= 1.0 + 8.0 * m as f64 * cost);
+    for (rule, constants, stop) in [
+        ("--rule residual-ratio", "--ratio-constant 0.5 --ratio-alpha 0.95", by_ratio),
+        ("--noise-variance 1 --two-step", "--aic-constant 5", by_aic),
+        ("--noise-variance 1", "--growing 8", by_growing),
+    ] {
+        assert_eq!(fit(&format!("{rule} {constants}"))["stop"], stop);
+        assert_ne!(fit(rule)["stop"], stop);
+    }
+
+    // Run 0 of a study has the problem's data.
+    let flags = "--rule residual-ratio,two-step --ratio-constant 0.5 --ratio-alpha 0.95 --aic-constant 5";
+    sandbox.run(&format!("study --problem decay-1 --size 200 {flags} --runs 1 --out out")).succeeds();
+    let table = sandbox.read("out/custom.csv");
+    let stops = table.lines().skip(1).map(|line| line.split(',').nth(9).unwrap().parse::<usize>().unwrap());
+    assert!(stops.eq([by_ratio, by_aic]));
+
+    // With no penalty AIC falls at every step, and with a huge one it rises.
+    let svd = "solve --problem phillips --noise-level 0.1 --method tsvd --rule discrepancy --json";
+    let stop = |flags: &str| sandbox.run(&format!("{svd} {flags}")).succeeds().json()["stop"].clone();
+    assert_eq!(stop("--two-step --aic-constant 0"), stop(""));
+    assert_eq!(stop("--two-step --aic-constant 1e9"), 0);
 }
 
 #[test]
@@ -112,6 +169,11 @@ fn mistakes_are_named() {
         ("study shaw --out out", 2, "--problem shaw"),
         ("study tsvd --size 10 --out out", 2, "--size"),
         ("study tsvd --shard 0/4 --out out", 2, "from 1 to N"),
+        ("study tsvd --ratio-alpha 0.5 --out out", 2, "residual-ratio rules"),
+        ("study boosting --ratio-alpha 1 --out out", 2, "below 1"),
+        ("study --problem shaw --aic-constant 3 --out out", 2, "two-step rules"),
+        ("fit custom.csv --target 1 --method tree --growing 1", 2, "--growing is for"),
+        ("fit custom.csv --target 1 --method omp --aic-constant 1", 2, "--two-step"),
         ("study tsvd --runs 0 --out out", 2, "--runs"),
         ("study --problem shaw --method tree --out out", 2, "tsvd, landweber or cg"),
         ("study --problem shaw --rule safe --out out", 2, "safe=FACTOR"),

@@ -38,8 +38,7 @@ impl<'a, T: Scalar> Job<'a, T> {
             (run, boosting.model().into_owned())
         };
         let mut fitted = self.fitted(rule, Model::Linear(model), run);
-        let (rows, cols) = self.shape();
-        let least_gain = 1.0 - ResidualRatio::<T>::new(rows, cols)?.bound().to_f64();
+        let least_gain = 1.0 - self.residual_ratio()?.bound().to_f64();
         if rule == Rule::ResidualRatio && least_gain > STEEP_GAIN {
             fitted.notes.push(Note::TooFewRows { least_gain });
         }
@@ -129,6 +128,11 @@ impl<'a, T: Scalar> Job<'a, T> {
         if self.fit.has_intercept { Ok(boosting) } else { boosting.without_intercept() }
     }
 
+    fn residual_ratio(&self) -> Result<ResidualRatio<T>, Error> {
+        let ((rows, cols), [constant, alpha]) = (self.shape(), self.fit.ratio_constants);
+        ResidualRatio::new(rows, cols)?.with_any_constants(constant, alpha)
+    }
+
     fn greedy_rule<E: Greedy<Scalar = T>>(
         &self,
         rule: Rule,
@@ -138,7 +142,7 @@ impl<'a, T: Scalar> Job<'a, T> {
         let (rows, cols) = self.shape();
         match (rule, self.fit.growing) {
             (Rule::Iterations(count), _) => Ok(Box::new(Iterations::new(count))),
-            (Rule::ResidualRatio, _) => self.perhaps_two_step(ResidualRatio::new(rows, cols)?, variance),
+            (Rule::ResidualRatio, _) => self.perhaps_two_step(self.residual_ratio()?, variance),
             (_, Some(constant)) => {
                 self.perhaps_two_step(discrepancy.growing(constant, rows, cols)?, variance)
             }
@@ -153,7 +157,8 @@ impl<'a, T: Scalar> Job<'a, T> {
     ) -> Result<Box<dyn rules::Rule<E>>, Error> {
         let (rows, cols) = self.shape();
         Ok(if self.fit.two_step {
-            Box::new(TwoStep::boosting(first, variance, rows, cols)?)
+            let rule = TwoStep::boosting(first, variance, rows, cols)?;
+            Box::new(self.fit.aic_constant.into_iter().try_fold(rule, TwoStep::with_penalty)?)
         } else {
             Box::new(first)
         })

@@ -49,7 +49,9 @@ pub struct Fit<T> {
     threshold: Option<T>,
     safety_factor: Option<T>,
     growing: Option<T>,
+    ratio_constants: [Option<T>; 2],
     two_step: bool,
+    aic_constant: Option<T>,
     interpolated: bool,
     max_iterations: Option<usize>,
     has_intercept: bool,
@@ -69,7 +71,9 @@ impl<T: Scalar> Fit<T> {
             threshold: None,
             safety_factor: None,
             growing: None,
+            ratio_constants: [None; 2],
             two_step: false,
+            aic_constant: None,
             interpolated: false,
             max_iterations: None,
             has_intercept: true,
@@ -123,6 +127,16 @@ impl<T: Scalar> Fit<T> {
     /// Takes a linear method back from the rule's stop to the iteration of [least AIC](crate::rules::TwoStep).
     pub fn two_step(self) -> Self {
         Self { two_step: true, ..self }
+    }
+
+    /// Sets the `K` of that AIC; by default 2.
+    pub fn aic_constant(self, constant: T) -> Self {
+        Self { aic_constant: Some(constant), ..self }
+    }
+
+    /// Sets the `K` and the `α` of the [residual-ratio rule](crate::rules::ResidualRatio); by default 1.2 and 0.05.
+    pub fn ratio_constants(self, constant: Option<T>, alpha: Option<T>) -> Self {
+        Self { ratio_constants: [constant, alpha], ..self }
     }
 
     /// Stops a tree between two iterations, where the residual equals the discrepancy rule's threshold.
@@ -231,6 +245,16 @@ impl<T: Scalar> Fit<T> {
             !(self.two_step && matches!(self.rule, Some(Rule::Auto | Rule::Iterations(_)))),
             "rule",
             "the discrepancy or the residual-ratio rule for two steps",
+        )?;
+        checks::require(
+            self.rule == Some(Rule::ResidualRatio) || self.ratio_constants == [None; 2],
+            "rule",
+            "the residual-ratio rule for that rule's constants",
+        )?;
+        checks::require(
+            self.two_step || self.aic_constant.is_none(),
+            "AIC constant",
+            "left out without two steps",
         )?;
         checks::require(self.min_leaf != Some(0), "least number of rows in a leaf", "at least 1")?;
         checks::non_negative("noise variance", self.noise_variance.unwrap_or(T::ZERO)).map(drop)

@@ -31,7 +31,11 @@ impl<T: Scalar> Job<'_, T> {
                 threshold = Some(rule.threshold());
                 match (settings.interpolates, settings.takes_second_step) {
                     (true, _) => Stop::Interpolated(rule),
-                    (_, true) => Stop::TwoStep(rule, level),
+                    // The criterion has only the product `K δ²`.
+                    (_, true) => Stop::TwoStep(
+                        rule,
+                        settings.aic_constant.map_or(level, |k| level * (k * ratio(1, 2)).sqrt()),
+                    ),
                     _ => Stop::Discrepancy(rule),
                 }
             }

@@ -69,6 +69,7 @@ pub struct Solve<T> {
     safety_factor: Option<T>,
     interpolates: bool,
     takes_second_step: bool,
+    aic_constant: Option<T>,
     max_iterations: Option<usize>,
     learning_rate: Option<T>,
     bounds: [Option<T>; 2],
@@ -99,6 +100,7 @@ impl<T: Scalar> Solve<T> {
             safety_factor: None,
             interpolates: false,
             takes_second_step: false,
+            aic_constant: None,
             max_iterations: None,
             learning_rate: None,
             bounds: [None; 2],
@@ -182,6 +184,11 @@ impl<T: Scalar> Solve<T> {
     /// Names the discrepancy rule, after which truncated SVD goes back to the least AIC.
     pub fn two_step(self) -> Self {
         Self { takes_second_step: true, ..self }
+    }
+
+    /// Sets the `K` of that AIC; by default 2.
+    pub fn aic_constant(self, constant: T) -> Self {
+        Self { aic_constant: Some(constant), ..self }
     }
 
     /// Sets the iteration at which a run gives up; by default 100 000.

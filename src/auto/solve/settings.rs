@@ -87,6 +87,9 @@ impl<T: Scalar> Solve<T> {
         needs(needs_svd, Method::TruncatedSvd, "truncated SVD for GCV or a second step")?;
         needs(self.interpolates, Method::ConjugateGradients, "conjugate gradients to interpolate")?;
         self.check_for(method)?;
+        let is_used = self.takes_second_step || self.aic_constant.is_none();
+        checks::require(is_used, "AIC constant", "left out without a second step")?;
+        self.aic_constant.map(|constant| checks::non_negative("AIC constant", constant)).transpose()?;
 
         let is_discrepancy = self.named_rule() == Some(Rule::Discrepancy);
         let requirement = "discrepancy for a threshold, a safety factor, interpolation or a second step";

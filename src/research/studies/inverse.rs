@@ -94,7 +94,9 @@ impl Experiment<'_> {
             Stopping::Guarded => told,
             Stopping::Safe(factor) => discrepancy.safety_factor(factor),
             Stopping::Interpolated => discrepancy.interpolate(),
-            Stopping::TwoStep => discrepancy.two_step(),
+            Stopping::TwoStep => {
+                self.settings.aic_constant.into_iter().fold(discrepancy.two_step(), Solve::aic_constant)
+            }
             _ => discrepancy,
         }
     }

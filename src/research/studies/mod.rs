@@ -65,6 +65,8 @@ struct Settings {
     learning_rate: Option<f64>,
     max_iterations: usize,
     estimates_noise: bool,
+    aic_constant: Option<f64>,
+    ratio_constants: [Option<f64>; 2],
 }
 
 impl<'a> Study<'a> {
@@ -108,6 +110,8 @@ impl<'a> Study<'a> {
             learning_rate: None,
             max_iterations: 100_000,
             estimates_noise: false,
+            aic_constant: None,
+            ratio_constants: [None; 2],
         };
         Self { data, settings }
     }
@@ -153,6 +157,28 @@ impl<'a> Study<'a> {
     pub fn with_estimated_noise(mut self) -> Self {
         self.settings.estimates_noise = true;
         self
+    }
+
+    /// Sets the `K` of the AIC, for those rules that take two steps.
+    pub fn with_aic_constant(mut self, constant: f64) -> Self {
+        self.settings.aic_constant = Some(constant);
+        self
+    }
+
+    /// Sets the `K` and the `α` of those rules that use the residual ratio.
+    pub fn with_ratio_constants(mut self, constant: Option<f64>, alpha: Option<f64>) -> Self {
+        self.settings.ratio_constants = [constant, alpha];
+        self
+    }
+
+    /// The rules.
+    pub fn rules(&self) -> &[Stopping] {
+        &self.settings.rules
+    }
+
+    /// The learning rate, if one was set.
+    pub fn learning_rate(&self) -> Option<f64> {
+        self.settings.learning_rate
     }
 
     /// The built-in problem and its size, if it is one.

@@ -7,7 +7,7 @@ use super::{Stopping, Study};
 use crate::kernels::norm;
 use crate::problems::Problem;
 
-/// The six studies of Ziebell, Miftachov, Stankewitz and Hucker at their full sizes, and one of our own.
+/// The studies of Ziebell, Miftachov, Stankewitz and Hucker at their full sizes, and one of our own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Preset {
@@ -22,11 +22,13 @@ pub enum Preset {
     Boosting,
     /// A tree on the four additive problems, with and without interpolation.
     Tree,
-    /// The three inverse methods on `phillips`.
+    /// The three inverse methods on `phillips`, and two-step for truncated SVD.
     Phillips,
     /// Not in the paper: the rules with and without a noise level, on every integral equation and the blur,
     /// with noise of 10, 1 and 0.1 % of the signal.
     UnknownNoise,
+    /// [`Boosting`](Self::Boosting) with the noise level known, where the second step shows its gain.
+    BoostingKnownNoise,
 }
 
 impl Preset {
@@ -39,6 +41,7 @@ impl Preset {
         Self::Tree,
         Self::Phillips,
         Self::UnknownNoise,
+        Self::BoostingKnownNoise,
     ];
 
     /// The paper's studies.
@@ -49,6 +52,7 @@ impl Preset {
         Self::Boosting,
         Self::Tree,
         Self::Phillips,
+        Self::BoostingKnownNoise,
     ];
 
     /// The name on the command line, such as `tsvd`.
@@ -61,6 +65,7 @@ impl Preset {
             Self::Tree => "tree",
             Self::Phillips => "phillips",
             Self::UnknownNoise => "unknown-noise",
+            Self::BoostingKnownNoise => "boosting-known-noise",
         }
     }
 
@@ -69,7 +74,7 @@ impl Preset {
         match self {
             Self::TruncatedSvd | Self::Landweber | Self::ConjugateGradients => 500,
             Self::Tree => 200,
-            Self::Boosting | Self::Phillips | Self::UnknownNoise => 100,
+            Self::Boosting | Self::BoostingKnownNoise | Self::Phillips | Self::UnknownNoise => 100,
         }
     }
 
@@ -90,18 +95,20 @@ impl Preset {
             Self::TruncatedSvd => diagonal(TruncatedSvd, &[Discrepancy, TwoStep]),
             Self::Landweber => diagonal(Landweber, &[Discrepancy]),
             Self::ConjugateGradients => diagonal(ConjugateGradients, &[Discrepancy, Interpolated]),
-            Self::Boosting => each(&[Decay3, Decay2, Decay1, Sparse15, Sparse60, Sparse90], &|study| {
-                study
-                    .with_rules(&[Discrepancy, ResidualRatio, TwoStep, TwoStepResidualRatio])
-                    .with_estimated_noise()
-            }),
+            Self::Boosting | Self::BoostingKnownNoise => {
+                each(&[Decay3, Decay2, Decay1, Sparse15, Sparse60, Sparse90], &|study| {
+                    let study =
+                        study.with_rules(&[Discrepancy, ResidualRatio, TwoStep, TwoStepResidualRatio]);
+                    if self == Self::Boosting { study.with_estimated_noise() } else { study }
+                })
+            }
             Self::Tree => each(&[AdditiveSmooth, AdditiveStep, AdditiveLinear, AdditiveHills], &|study| {
                 study.with_rules(&[Discrepancy, Interpolated])
             }),
             Self::Phillips => {
                 let phillips = |method| Study::of_problem(Phillips, 100).with_methods(&[method]);
                 vec![
-                    phillips(TruncatedSvd),
+                    phillips(TruncatedSvd).with_rules(&[Discrepancy, TwoStep]),
                     phillips(Landweber).with_learning_rate(0.01).with_max_iterations(10_000),
                     phillips(ConjugateGradients).with_max_iterations(500),
                 ]

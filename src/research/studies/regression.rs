@@ -112,15 +112,19 @@ impl Sample<'_> {
             if needs_estimate { plain.papers_noise(design, response)?.sqrt() } else { settings.noise_level };
         let informed = plain.noise_variance(noise_level * noise_level);
         let discrepancy = settings.threshold.map_or(informed, |threshold| informed.threshold(threshold));
+        let two_step =
+            |fit: Fit<f64>| settings.aic_constant.into_iter().fold(fit.two_step(), Fit::aic_constant);
+        let [constant, alpha] = settings.ratio_constants;
+        let by_ratio = |fit: Fit<f64>| fit.rule(Rule::ResidualRatio).ratio_constants(constant, alpha);
         let fitted = |rule| {
             let fit = match rule {
                 Stopping::Auto => plain.rule(Rule::Auto),
                 Stopping::Safe(factor) => discrepancy.safety_factor(factor),
                 Stopping::Interpolated => discrepancy.interpolated(),
                 Stopping::Growing(constant) => discrepancy.growing(constant),
-                Stopping::TwoStep => discrepancy.two_step(),
-                Stopping::ResidualRatio => plain.rule(Rule::ResidualRatio),
-                Stopping::TwoStepResidualRatio => informed.rule(Rule::ResidualRatio).two_step(),
+                Stopping::TwoStep => two_step(discrepancy),
+                Stopping::ResidualRatio => by_ratio(plain),
+                Stopping::TwoStepResidualRatio => two_step(by_ratio(informed)),
                 _ => discrepancy,
             };
             Ok((rule, fit.run(design, response)?))

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::{
     commands::{
+        constants::{self, Constants},
         numbers::{non_negative, positive},
         options::{RunOptions, refuse_if},
     },
@@ -116,6 +117,13 @@ pub struct Args {
     #[arg(long, value_name = "TAU", value_parser = positive, allow_hyphen_values = true, help_heading = STOPPING)]
     pub(super) safety_factor: Option<f64>,
 
+    /// Let the threshold grow by the factor 1 + C m log(p) / n at step m (omp, boost) [default: 0]
+    #[arg(long, value_name = "C", value_parser = non_negative, allow_hyphen_values = true, conflicts_with = "iterations", help_heading = constants::HEADING)]
+    pub(super) growing: Option<f64>,
+
+    #[command(flatten)]
+    constants: Constants,
+
     #[command(flatten)]
     pub(super) options: RunOptions,
 
@@ -154,6 +162,10 @@ impl Args {
         fit = given(fit, self.learning_rate.map(T::from_f64), Fit::learning_rate);
         fit = given(fit, self.options.max_iterations, Fit::max_iterations);
         fit = given(fit, self.min_leaf.map(|rows| rows as usize), Fit::min_leaf);
+        fit = given(fit, self.growing.map(T::from_f64), Fit::growing);
+        let Constants { ratio_constant, ratio_alpha, aic_constant } = self.constants;
+        fit = given(fit, aic_constant.map(T::from_f64), Fit::aic_constant);
+        fit = fit.ratio_constants(ratio_constant.map(T::from_f64), ratio_alpha.map(T::from_f64));
         fit = given(fit, growth, Fit::growth);
         fit = if self.two_step { fit.two_step() } else { fit };
         fit = if self.interpolate { fit.interpolated() } else { fit };
@@ -187,6 +199,18 @@ impl Args {
         )?;
         refuse_if(auto && self.interpolate, "--interpolate is for --rule discrepancy")?;
         refuse_if(auto && self.two_step, "--two-step is for --rule discrepancy and residual-ratio")?;
+        refuse_if(
+            (tree || ratio || auto) && self.growing.is_some(),
+            "--growing is for --rule discrepancy, with --method omp and boost",
+        )?;
+        refuse_if(
+            !ratio && self.constants.tunes_ratio(),
+            "--ratio-constant and --ratio-alpha are for --rule residual-ratio",
+        )?;
+        refuse_if(
+            !self.two_step && self.constants.aic_constant.is_some(),
+            "--aic-constant is for --two-step",
+        )?;
         self.options.check_destinations(&self.save, &[&self.data])
     }
 }

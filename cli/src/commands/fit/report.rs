@@ -165,7 +165,8 @@ impl<T: Real> Report<'_, T> {
 
     fn describe_rule(&self) -> String {
         if let Some(threshold) = self.fitted.threshold() {
-            return format!("discrepancy, with threshold {}", short(threshold));
+            let growth = if self.args.growing.is_some() { " and growing" } else { "" };
+            return format!("discrepancy, with threshold {}{growth}", short(threshold));
         }
         match (self.rule(), self.args.method) {
             (RuleName::Auto, Method::Omp) => "automatic: the best step, looking ten ahead",

@@ -221,6 +221,10 @@ pub struct Args {
     #[arg(long, help_heading = STOPPING)]
     pub(super) two_step: bool,
 
+    /// The K of that AIC [default: 2]
+    #[arg(long, value_name = "K", value_parser = non_negative, allow_hyphen_values = true, requires = "two_step", help_heading = STOPPING)]
+    aic_constant: Option<f64>,
+
     /// Stop between two iterations, where the residual equals the threshold (cg)
     #[arg(long, help_heading = STOPPING)]
     pub(super) interpolate: bool,
@@ -277,6 +281,7 @@ impl Args {
         solve = set(solve, self.learning_rate.map(T::from_f64), Solve::learning_rate);
         solve = set(solve, self.options.max_iterations, Solve::max_iterations);
         solve = set(solve, self.background.map(T::from_f64), Solve::background);
+        solve = set(solve, self.aic_constant.map(T::from_f64), Solve::aic_constant);
         solve = if self.counts { solve.counts() } else { solve };
         solve = if self.smooth { solve.smooth() } else { solve };
         solve = if self.interpolate { solve.interpolate() } else { solve };

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use earlystop::problems::Problem;
 use earlystop::studies::{Method, Preset, Stopping};
 
-use crate::commands::{numbers, problem};
+use crate::commands::{constants::Constants, numbers, problem};
 use crate::{input::ReadOptions, threads::Threads};
 
 /// The flags that shape a study, which a ready-made one does not take.
@@ -22,14 +22,15 @@ const SETTINGS: [&str; 8] = [
 ];
 /// Each run keeps a few hundred bytes until the end.
 const RUNS: RangeInclusive<i64> = 1..=10_000_000;
-const NAMES: &str = "all, tsvd, landweber, cg, boosting, tree, phillips or unknown-noise";
+const NAMES: &str =
+    "all, tsvd, landweber, cg, boosting, tree, phillips, boosting-known-noise or unknown-noise";
 const RULES: &str = "auto, discrepancy, guarded, safe=FACTOR, interpolated, growing=C, two-step, residual-ratio, two-step-residual-ratio, periodogram or gcv";
 
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("subject").required(true).args(["name", "problem", "design"]))]
 pub struct Args {
-    /// A ready-made study: tsvd, landweber, cg, boosting, tree or phillips from the paper, all for those
-    /// six, or unknown-noise
+    /// A ready-made study: tsvd, landweber, cg, boosting, tree, phillips or boosting-known-noise from the paper,
+    /// all for those, or unknown-noise
     #[arg(value_parser = presets, conflicts_with_all = SETTINGS)]
     pub name: Option<Presets>,
 
@@ -97,6 +98,9 @@ pub struct Args {
     /// Let each run of a regression estimate the noise, as `fit` does
     #[arg(long, help_heading = OWN)]
     pub estimate_noise: bool,
+
+    #[command(flatten)]
+    pub constants: Constants,
 
     #[command(flatten)]
     pub read: ReadOptions,

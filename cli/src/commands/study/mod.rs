@@ -1,6 +1,7 @@
 //! `earlystop study`: Monte Carlo studies of the stopping rules.
 
 mod args;
+mod illustrations;
 mod pictures;
 mod progress;
 mod tables;
@@ -9,11 +10,12 @@ use std::path::{Path, PathBuf};
 
 use earlystop::Columns;
 use earlystop::backends::{Dense, Diagonal, Sparse};
-use earlystop::studies::{Method, Row, Study};
+use earlystop::studies::{Method, Preset, Row, Stopping, Study};
 
 pub use args::Args;
 
 use self::{args::Shard, progress::Progress};
+use super::options::refuse_if;
 use crate::error::{Error, Result, Status};
 use crate::input::{self, Matrix};
 use crate::output::{self, printable};
@@ -34,9 +36,16 @@ struct Findings {
 impl Args {
     pub fn run(self) -> Result<Status> {
         self.threads.start()?;
+        if self.name.is_none() {
+            self.check_constants(&self.rule)?;
+        }
         if let Some(presets) = &self.name {
-            for preset in &presets.0 {
-                self.conduct(preset.name(), &preset.studies(), preset.runs(), 0)?;
+            let studies = Vec::from_iter(presets.0.iter().flat_map(|preset| preset.studies()));
+            self.check_constants(&Vec::from_iter(studies.iter().flat_map(Study::rules).copied()))?;
+            for &preset in &presets.0 {
+                let studies =
+                    Vec::from_iter(preset.studies().into_iter().flat_map(|study| self.variants(study)));
+                self.conduct(Some(preset), &studies, 0)?;
             }
         } else if let (Some(design), Some(truth)) = (&self.design, &self.truth) {
             self.study_files(design, truth)?;
@@ -45,14 +54,22 @@ impl Args {
                 .problem
                 .iter()
                 .map(|&problem| Study::of_problem(problem, self.size.unwrap_or(problem.default_size())));
-            self.conduct(
-                OWN,
-                &Vec::from_iter(problems.flat_map(|study| self.variants(study))),
-                DEFAULT_RUNS,
-                0,
-            )?;
+            self.conduct(None, &Vec::from_iter(problems.flat_map(|study| self.variants(study))), 0)?;
         }
         Ok(Status::Done)
+    }
+
+    /// Refuses a constant that none of the rules has.
+    fn check_constants(&self, rules: &[Stopping]) -> Result<()> {
+        let lacks = |rule| !(rules.contains(&rule) || rules.contains(&Stopping::TwoStepResidualRatio));
+        refuse_if(
+            self.constants.tunes_ratio() && lacks(Stopping::ResidualRatio),
+            "--ratio-constant and --ratio-alpha are for the residual-ratio rules",
+        )?;
+        refuse_if(
+            self.constants.aic_constant.is_some() && lacks(Stopping::TwoStep),
+            "--aic-constant is for the two-step rules",
+        )
     }
 
     fn study_files(&self, design_path: &Path, truth_path: &Path) -> Result<()> {
@@ -82,7 +99,7 @@ impl Args {
             }
             Study::of_regression(&design, &truth, self.noise_level[0])
         };
-        self.conduct(OWN, &self.variants(study), DEFAULT_RUNS, design.rows())
+        self.conduct(None, &self.variants(study), design.rows())
     }
 
     /// `study` under the flags, at each noise level.
@@ -105,6 +122,10 @@ impl Args {
         if self.estimate_noise {
             study = study.with_estimated_noise();
         }
+        if let Some(constant) = self.constants.aic_constant {
+            study = study.with_aic_constant(constant);
+        }
+        study = study.with_ratio_constants(self.constants.ratio_constant, self.constants.ratio_alpha);
         match self.noise_level.as_slice() {
             [] => vec![study],
             levels => levels.iter().map(|&level| study.clone().with_noise_level(level)).collect(),
@@ -112,8 +133,10 @@ impl Args {
     }
 
     /// Runs the studies that share a name and writes their files. `rows` is the size of a design from a file.
-    fn conduct(&self, name: &str, studies: &[Study<'_>], default_runs: usize, rows: usize) -> Result<()> {
-        let files = self.destinations(name)?;
+    fn conduct(&self, preset: Option<Preset>, studies: &[Study<'_>], rows: usize) -> Result<()> {
+        let (name, default_runs) =
+            preset.map_or((OWN, DEFAULT_RUNS), |preset| (preset.name(), preset.runs()));
+        let files = self.destinations(name, preset.and_then(illustrations::ending))?;
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
         let runs = (index - 1..self.runs.map_or(default_runs, |runs| runs as usize)).step_by(count);
         let progress = Progress::new(
@@ -141,9 +164,12 @@ impl Args {
         drop(progress);
 
         output::write_file(&files[0], |out| tables::write_rows(out, self.seed, &all))?;
-        if let [_, summary, picture] = files.as_slice() {
+        if let [_, summary, picture, ..] = files.as_slice() {
             output::write_file(summary, |out| tables::write_summary(out, &all))?;
             plot::write(picture, &pictures::panels(&all))?;
+        }
+        if let (Some(preset), Some(picture)) = (preset, files.get(3)) {
+            plot::write(picture, &illustrations::panels(preset, self.seed)?)?;
         }
         let printed = output::print(|out| {
             writeln!(out, "{name}: medians of {} runs, seed {}", runs.len(), self.seed)?;
@@ -155,11 +181,13 @@ impl Args {
         if printed == Err(Error::ClosedPipe) { Ok(()) } else { printed }
     }
 
-    /// The file for the rows and, unless this is a shard, those for the summary and the picture.
-    fn destinations(&self, name: &str) -> Result<Vec<PathBuf>> {
+    /// The file for the rows and, unless this is a shard, those for the summary and the pictures.
+    fn destinations(&self, name: &str, illustration: Option<&str>) -> Result<Vec<PathBuf>> {
         let endings = match self.shard {
             Some(Shard { index, count }) => vec![format!("-{index}-of-{count}.csv")],
-            None => [".csv", "-summary.csv", ".svg"].map(String::from).to_vec(),
+            None => {
+                [".csv", "-summary.csv", ".svg"].into_iter().chain(illustration).map(String::from).collect()
+            }
         };
         let files: Vec<_> = endings.iter().map(|ending| self.out.join(format!("{name}{ending}"))).collect();
         output::create_directory(&self.out)?;

@@ -1,9 +1,9 @@
 //! A study's box plots.
 
-use earlystop::studies::Row;
+use earlystop::studies::{Row, Score};
 
 use super::Findings;
-use super::tables::{STOP, STRONG_EFFICIENCY, WEAK_EFFICIENCY, summaries};
+use super::tables::{STOP, STRONG_EFFICIENCY, STRONG_ERROR, WEAK_EFFICIENCY, WEAK_ERROR, summaries};
 use crate::output::significant;
 use crate::plot::Panel;
 
@@ -26,7 +26,7 @@ pub fn panels(all: &[Findings]) -> Vec<Panel> {
 fn charts(all: &[Findings], prefix: &str, wanted: impl Fn(&Row) -> bool, name_methods: bool) -> Vec<Panel> {
     let several_levels =
         all.iter().any(|a| all.iter().any(|b| a.problem == b.problem && a.noise_level != b.noise_level));
-    let boxes = |quantity: fn(&Row) -> Option<f64>| -> Vec<_> {
+    let boxes = |quantity: &dyn Fn(&Row) -> Option<f64>| -> Vec<_> {
         let entries = summaries(all).filter_map(|(findings, summary)| {
             let first = Some(summary.rows()[0]).filter(&wanted)?;
             let level = if several_levels {
@@ -43,33 +43,37 @@ fn charts(all: &[Findings], prefix: &str, wanted: impl Fn(&Row) -> bool, name_me
         });
         entries.collect()
     };
-    let over_oracle = |row: &Row| {
-        Some(STOP(row)? / row.weak.balanced_oracle.unwrap_or(row.weak.oracle))
-            .filter(|ratio| ratio.is_finite())
+    let rows = || all.iter().flat_map(|findings| &findings.rows).filter(|row| wanted(row));
+    let over_oracle = |norm: &str, score: fn(&Row) -> Option<Score>| {
+        // The balanced oracle, if every method in the chart has one.
+        let is_balanced = rows().filter_map(score).all(|score| score.balanced_oracle.is_some());
+        let ratio = |row: &Row| {
+            let oracle = if is_balanced { score(row)?.balanced_oracle? } else { score(row)?.oracle };
+            Some(STOP(row)? / oracle).filter(|ratio| ratio.is_finite())
+        };
+        let kind = if is_balanced { "balanced oracle" } else { "oracle" };
+        Panel::ratios(&format!("{prefix}Stop over the {norm} {kind}"), &boxes(&ratio))
     };
-    let balanced = all
-        .iter()
-        .flat_map(|findings| &findings.rows)
-        .filter(|row| wanted(row))
-        .all(|row| row.weak.balanced_oracle.is_some());
-    let ratio = if balanced {
-        Panel::ratios(&format!("{prefix}Stop over the weak balanced oracle"), &boxes(over_oracle))
-    } else {
-        let over_best = |row: &Row| Some(STOP(row)? / row.weak.oracle).filter(|ratio| ratio.is_finite());
-        Panel::ratios(&format!("{prefix}Stop over the weak oracle"), &boxes(over_best))
-    };
-    let strong = boxes(STRONG_EFFICIENCY);
-    let mut panels = vec![Panel::efficiencies(
-        &format!("{prefix}Efficiency of prediction (weak)"),
-        &boxes(WEAK_EFFICIENCY),
-    )];
+    let (weak, strong) = (boxes(&WEAK_EFFICIENCY), boxes(&STRONG_EFFICIENCY));
+    let mut panels = vec![
+        Panel::efficiencies(&format!("{prefix}Efficiency of prediction (weak)"), &weak),
+        Panel::squared_errors(&format!("{prefix}Error of prediction (weak)"), &boxes(&WEAK_ERROR)),
+    ];
     if !strong.is_empty() {
-        panels.push(Panel::efficiencies(&format!("{prefix}Efficiency of reconstruction (strong)"), &strong));
+        panels.insert(
+            1,
+            Panel::efficiencies(&format!("{prefix}Efficiency of reconstruction (strong)"), &strong),
+        );
+        panels.extend([
+            Panel::squared_errors(
+                &format!("{prefix}Error of reconstruction (strong)"),
+                &boxes(&STRONG_ERROR),
+            ),
+            over_oracle("weak", |row| Some(row.weak)),
+            over_oracle("strong", |row| row.strong),
+        ]);
     }
-    panels.push(Panel::stops(&format!("{prefix}Stop"), &boxes(STOP)));
-    if !strong.is_empty() {
-        panels.push(ratio);
-    }
+    panels.push(Panel::stops(&format!("{prefix}Stop"), &boxes(&STOP)));
     panels
 }
 

@@ -16,8 +16,8 @@ type Quantity = fn(&Row) -> Option<f64>;
 pub const STOP: Quantity = |row| Some(row.outcome.stop().to_f64());
 pub const WEAK_EFFICIENCY: Quantity = |row| Some(row.weak.efficiency());
 pub const STRONG_EFFICIENCY: Quantity = |row| Some(row.strong?.efficiency());
-const WEAK_ERROR: Quantity = |row| Some(row.weak.error);
-const STRONG_ERROR: Quantity = |row| Some(row.strong?.error);
+pub const WEAK_ERROR: Quantity = |row| Some(row.weak.error);
+pub const STRONG_ERROR: Quantity = |row| Some(row.strong?.error);
 const WEAK_ORACLE: Quantity = |row| Some(row.weak.oracle);
 const STRONG_ORACLE: Quantity = |row| Some(row.strong?.oracle);
 
