@@ -18,6 +18,7 @@ use super::grid::{Block, Grid, Layout, STRIP};
 use super::route::Route;
 use super::spectra::{self, Filter, TILE, Tile};
 use super::workers::{self, Idle};
+use crate::kernels::prefetch::{LINE, fetch};
 use crate::kernels::threads;
 use crate::kernels::vectorised;
 use crate::support::allocation::allocate;
@@ -214,6 +215,7 @@ impl<F: FftNum + Scalar> Plan<F> {
                 // What a short strip carries beyond its rows is never read.
                 let strip = worker.strip.span_mut(0, STRIP * bins);
                 for (row, transformed) in rows.chunks(in_width).zip(strip.chunks_mut(bins)) {
+                    fetch_below(&row[(start.max(0) as usize).min(in_width)..], self.width, in_width);
                     read_padded(row, start, &mut worker.line);
                     self.transform_row(&mut worker.line, transformed, &mut worker.scratch);
                 }
@@ -229,6 +231,7 @@ impl<F: FftNum + Scalar> Plan<F> {
             let (first, strip) = (index * STRIP, worker.strip.span_mut(0, STRIP * bins));
             layout.get_strip(grid.by_bands.span(first / band_len * groups, groups), first % band_len, strip);
             for (row, out) in strip.chunks_exact_mut(bins).zip(out.chunks_mut(out_width)) {
+                fetch_below(&out[cols.clone()], self.width, out_width);
                 self.restore_row(row, &mut worker.line, &mut worker.scratch);
                 read_padded(&worker.line, wrapped, &mut out[cols.clone()]);
             }
@@ -333,6 +336,12 @@ fn share<W: Send, E: Send>(
     workers::share(workers, size, (all, len), |worker, first, run| {
         run.chunks_mut(len).enumerate().for_each(|(i, piece)| job(worker, first + i, piece));
     });
+}
+
+/// Asks for what lies two rows below the first `len` of `values`, in an image of this `width`.
+fn fetch_below<F>(values: &[F], len: usize, width: usize) {
+    let below = values.as_ptr().wrapping_add(2 * width).cast::<u8>();
+    (0..len.min(values.len()) * size_of::<F>()).step_by(LINE).for_each(|i| fetch(below.wrapping_add(i)));
 }
 
 /// Puts `taps` on a circle from the position `lag` on, with zeros elsewhere.

@@ -6,6 +6,7 @@
 use alloc::{vec, vec::Vec};
 use core::{array, ops::Range};
 
+use crate::kernels::prefetch::{LINE, fetch};
 use crate::support::slices::{Access, take};
 
 /// Rows transposed together, so that whole cache lines are used.
@@ -71,6 +72,7 @@ impl Layout {
         for block in band {
             let mut start = first;
             while let Some(values) = block.get_mut(start..start + STRIP).filter(|_| bin < self.bins) {
+                fetch_following(values);
                 for (value, row) in values.iter_mut().zip(&rows) {
                     *value = row[bin];
                 }
@@ -86,6 +88,7 @@ impl Layout {
         for block in band {
             let mut start = first;
             while let Some(values) = block.get(start..start + STRIP).filter(|_| bin < self.bins) {
+                fetch_following(values);
                 for (&value, row) in values.iter().zip(&mut rows) {
                     row[bin] = value;
                 }
@@ -121,4 +124,11 @@ impl Layout {
             (band, bin * band_len + top - band * band_len, top - first..bottom - first)
         })
     }
+}
+
+/// Asks for the next strip's part of a block. The processor cannot follow so many blocks by itself.
+#[inline(always)]
+fn fetch_following<E>(values: &[E]) {
+    let (end, size) = (values.as_ptr_range().end.cast::<u8>(), STRIP * size_of::<E>());
+    (1..=size.div_ceil(LINE)).for_each(|line| fetch(end.wrapping_add(line * LINE - 1)));
 }
