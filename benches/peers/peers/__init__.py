@@ -1,1 +1,1 @@
-"""Measures earlystop beside NumPy, SciPy, scikit-learn and XGBoost, on the same inputs."""
+"""Measures earlystop beside NumPy, SciPy, scikit-learn, XGBoost and LightGBM, on the same inputs."""

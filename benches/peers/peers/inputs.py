@@ -55,10 +55,14 @@ def diagonal(size: int, noise_level: float = 0.01) -> tuple[Array, Array, Array]
     return entries, truth, entries * truth + noise
 
 
-def blurred(shape: tuple[int, ...], taps: int) -> tuple[Array, Array]:
-    """A skewed bell with `taps` taps a side, and a chequered signal or image blurred by it."""
+def blurred(shape: tuple[int, ...], taps: int, separable: bool = False) -> tuple[Array, Array]:
+    """A bell with `taps` taps a side, and a chequered signal or image blurred by it.
+
+    The bell is off centre, and lies aslant unless it is to be separable.
+    """
     grid = np.meshgrid(*[np.linspace(-3, 3, taps)] * len(shape))
-    kernel = np.exp(-(sum(axis**2 for axis in grid) + grid[0] * grid[-1] / 2) / 2 + grid[0] / 4)
+    slant = 0 if separable else grid[0] * grid[-1] / 2
+    kernel = np.exp(-(sum(axis**2 for axis in grid) + slant) / 2 + grid[0] / 4)
     kernel /= kernel.sum()
     truth = np.sum(np.indices(shape) // (3 * taps), axis=0) % 2.0
     noise = 0.01 * np.random.default_rng(5).standard_normal(shape)

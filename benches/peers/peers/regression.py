@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import lightgbm
 import numpy as np
 import xgboost
 from scipy.spatial import KDTree
@@ -77,7 +78,7 @@ def lasso_race() -> Race:
     )
 
 
-def tree_race(rows: int, level: int) -> Race:
+def tree_race(rows: int, level: int, exact_peers: bool = True) -> Race:
     design, _, y = additive(rows)
 
     def grow(x: Array, _threads: int) -> Any:
@@ -89,22 +90,34 @@ def tree_race(rows: int, level: int) -> Race:
         unshrunk = {"eta": 1, "lambda": 0, "min_child_weight": 0, "base_score": y.mean()}
         return xgboost.train(options | unshrunk, xgboost.DMatrix(x, y, nthread=threads), 1)
 
+    def bin_and_grow(x: Array, direction: str, threads: int) -> Any:
+        options = {"max_depth": level, "num_leaves": 2**level, f"force_{direction}_wise": True}
+        unshrunk = {"learning_rate": 1, "min_data_in_leaf": 1, "min_data_in_bin": 1}
+        quiet = {"num_threads": threads, "verbose": -1}
+        return lightgbm.train(options | unshrunk | quiet, lightgbm.Dataset(x, y), 1)
+
     def residual_distance(ours: Array, theirs: Array) -> float:
         return float(abs(np.sum((y - ours) ** 2) / np.sum((y - theirs) ** 2) - 1))
 
-    trees, boosters = {}, {}
+    trees, boosters, binned = {}, {}, {}
     for layout, x in layouts(design).items():
         trees[layout] = python(partial(grow, x), lambda tree: tree.predict(design))
         boosters[layout] = python(partial(boost_once, x), lambda b: b.inplace_predict(design))
+        for direction in ("col", "row"):
+            work = partial(bin_and_grow, x, direction)
+            binned[f"{layout}, {direction}-wise"] = python(work, lambda b: b.predict(design))
+    # Near ties fall differently: scikit-learn merges values within 10⁻⁷, and XGBoost compares
+    # gains in single precision.
+    exact = [
+        Peer("scikit-learn", trees, 5, 1e-4, residual_distance),
+        Peer("XGBoost, exact", boosters, 2, 1e-4, residual_distance),
+    ]
+    # It tries only 255 thresholds a column, and so grows another tree of about the same residual.
+    histograms = Peer("LightGBM, 255 bins", binned, 1, 0.05, residual_distance)
     return Race(
         f"tree, n = {count(rows)}, p = 30, level {level}",
         dense("regression", design, y, method="tree", steps=level),
-        [
-            # Near ties fall differently: scikit-learn merges values within 10⁻⁷, and XGBoost
-            # compares gains in single precision.
-            Peer("scikit-learn", trees, 5, 1e-4, residual_distance),
-            Peer("XGBoost, exact", boosters, 2, 1e-4, residual_distance),
-        ],
+        [*exact, histograms] if exact_peers else [histograms],
     )
 
 

@@ -17,7 +17,9 @@ RACES: dict[str, Callable[[], Race]] = {
         f"{m}-array-{n}": partial(inverse.small_race, m, n) for m in ITERATIVE for n in (16, 32, 64)
     },
     "cg-sparse": structured.sparse_race,
-    "cg-image": structured.image_race,
+    "cg-image-separable": partial(structured.image_race, 1024, True, 5),
+    "cg-image-slanted": partial(structured.image_race, 1024, False, 2.5),
+    "cg-image-f32": partial(structured.image_race, 512, False, 1, "float32"),
     "tsvd-12": partial(inverse.truncated_svd_race, 12),
     "tsvd-100": partial(inverse.truncated_svd_race, 100),
     "omp-columns": partial(regression.omp_race, "columns", 2),
@@ -25,6 +27,7 @@ RACES: dict[str, Callable[[], Race]] = {
     "lasso": regression.lasso_race,
     "tree-small": partial(regression.tree_race, 1000, 6),
     "tree-large": partial(regression.tree_race, 100_000, 10),
+    "tree-million": partial(regression.tree_race, 1_000_000, 10, exact_peers=False),
     "neighbour-narrow": partial(regression.neighbour_race, 100_000, 3),
     "neighbour-wide": partial(regression.neighbour_race, 20_000, 30),
     "landweber-oracles": oracles.race,

@@ -1,9 +1,10 @@
 """Conjugate gradients on a large sparse matrix and on a blurred image."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from .inputs import blurred, stencil
 from .inverse import Product, cgls, lsqr_steps
@@ -22,7 +23,8 @@ def sparse_job(design: Any, y: Array) -> Contender:
 
 def convolution_job(kernel: Array, y: Array) -> Contender:
     layout = "image" if y.ndim == 2 else "signal"
-    return rust("inverse", method="cg", layout=layout, design=kernel, response=y, steps=STEPS)
+    job = {"method": "cg", "layout": layout, "design": kernel, "response": y, "steps": STEPS}
+    return rust("inverse", y.dtype.name, **job)
 
 
 def sparse_race() -> Race:
@@ -36,8 +38,9 @@ def sparse_race() -> Race:
     )
 
 
-def image_race(side: int = 1024, taps: int = 25) -> Race:
-    kernel, y = blurred((side, side), taps)
+def image_race(side: int, separable: bool, target: float, precision: str = "float64") -> Race:
+    taps = 25
+    kernel, y = (part.astype(precision) for part in blurred((side, side), taps, separable))
 
     def deblur(threads: int) -> Array:
         shape = (fft.next_fast_len(side + taps // 2, real=True),) * 2
@@ -52,8 +55,20 @@ def image_race(side: int = 1024, taps: int = 25) -> Race:
             spectrum = fft.rfft2(wrapped)
             return cgls(product(spectrum), product(spectrum.conj()), y, STEPS)
 
+    def two_passes(apply: Callable[..., Array]) -> Product:
+        down, across = kernel.sum(axis=1), kernel.sum(axis=0)
+        return lambda x: apply(apply(x, down, 0, mode="constant"), across, 1, mode="constant")
+
+    tolerance = 1e-8 if precision == "float64" else 1e-3
+    peers = [Peer("SciPy FFT", {"loop": python(deblur, np.ravel)}, target, tolerance)]
+    if separable:
+        products = two_passes(ndimage.convolve1d), two_passes(ndimage.correlate1d)
+        loop = python(lambda _: cgls(*products, y, STEPS), np.ravel)
+        peers.append(Peer("SciPy ndimage, two passes", {"loop": loop}, 1, tolerance))
+    blur = f"{'separable' if separable else 'slanted'} {taps} × {taps} blur"
+    suffix = "" if precision == "float64" else ", f32"
     return Race(
-        f"CG, {side} × {side} image, {taps} × {taps} blur, {STEPS} steps",
+        f"CG, {side} × {side} image, {blur}, {STEPS} steps{suffix}",
         convolution_job(kernel, y),
-        [Peer("SciPy FFT", {"loop": python(deblur, np.ravel)})],
+        peers,
     )

@@ -43,11 +43,15 @@ class Cost:
     peak_bytes: int
 
 
-def beads(taps: int, precision: str) -> tuple[Array, Array]:
-    """A point spread function that is longer in depth, and the counts of a field of beads."""
+def beads(taps: int, separable: bool, precision: str) -> tuple[Array, Array]:
+    """A point spread function that is longer in depth, and the counts of a field of beads.
+
+    It is a Gaussian if separable, and otherwise a beam that widens away from its focus.
+    """
     random = np.random.default_rng(0)
     z, y, x = np.ogrid[-1 : 1 : taps * 1j, -1 : 1 : taps * 1j, -1 : 1 : taps * 1j]
-    kernel = np.exp(-5 * z**2 - 20 * (y**2 + x**2))
+    area = 1 if separable else 0.5 + 4 * z**2
+    kernel = np.exp(-5 * z**2 - 20 * (y**2 + x**2) / area) / area
     kernel /= kernel.sum()
     scene = 20 + 1e5 * (random.random(SHAPE) < 1e-4)
     counts = random.poisson(signal.fftconvolve(scene, kernel, "same").clip(0))
@@ -80,10 +84,10 @@ def check(found: Array, kernel: Array, counts: Array) -> None:
         raise DisagreementError(f"the estimate is {distance:.1e} from NumPy's")
 
 
-def rows(taps: int, precision: str, options: Options) -> Iterator[Row]:
+def rows(taps: int, shape: str, precision: str, options: Options) -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         files = [str(Path(folder, f"{name}.npy")) for name in ("kernel", "response", "output")]
-        kernel, counts = beads(taps, precision)
+        kernel, counts = beads(taps, shape == "Gaussian", precision)
         np.save(files[0], kernel)
         np.save(files[1], counts)
 
@@ -100,7 +104,7 @@ def rows(taps: int, precision: str, options: Options) -> Iterator[Row]:
         check(np.load(files[2]), kernel, counts)
         own, peer = (cost(side, options.rounds) for side in (ours, theirs))
         yield (
-            f"{taps} × {taps} × {taps}, f{precision[-2:]}",
+            f"{shape}, {taps} × {taps} × {taps}, f{precision[-2:]}",
             duration(own.seconds_a_step),
             duration(peer.seconds_a_step),
             f"{figure(peer.seconds_a_step / own.seconds_a_step, 2)}×",
@@ -112,7 +116,8 @@ def rows(taps: int, precision: str, options: Options) -> Iterator[Row]:
 TABLE = Table(
     ("kernel", "a step", "scikit-image", "speed", "peak memory, MB", "share"),
     {
-        f"volume-{taps}-{precision}": partial(rows, taps, precision)
-        for taps, precision in [(31, "float64"), (31, "float32")]
+        f"volume-{shape.lower()}-{precision}": partial(rows, 31, shape, precision)
+        for shape in ("Gaussian", "beam")
+        for precision in ("float64", "float32")
     },
 )
