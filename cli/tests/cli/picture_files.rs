@@ -152,6 +152,22 @@ fn crc32(bytes: &[u8]) -> u32 {
 }
 
 #[test]
+fn small_pages_cannot_be_cut_from_huge_tiles() {
+    // Each of 1000 pages is one pixel of the same tile, of 4096 x 4096.
+    let tags = [(256_u16, 1_u32), (257, 1), (258, 8), (262, 1), (322, 4096), (323, 4096), (324, 8), (325, 1)];
+    let mut tiff = b"II*\0\x08\0\0\0".to_vec();
+    for page in 1..=1000 {
+        tiff.extend((tags.len() as u16).to_le_bytes());
+        for (tag, value) in tags {
+            tiff.extend([&tag.to_le_bytes()[..], &[4, 0, 1, 0, 0, 0], &value.to_le_bytes()].concat());
+        }
+        tiff.extend(if page < 1000 { tiff.len() as u32 + 4 } else { 0 }.to_le_bytes());
+    }
+    let error = parse(&tiff).unwrap_err();
+    assert!(error.contains("1000 pages of 4096 x 4096 stored pixels, over the limit"), "{error}");
+}
+
+#[test]
 fn a_huge_picture_is_refused_by_its_header() {
     let place =
         |bytes: &[u8], start: &[u8]| bytes.windows(start.len()).position(|found| found == start).unwrap();

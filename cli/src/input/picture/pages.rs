@@ -16,7 +16,7 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<Contents> {
     let is_imagej = description.starts_with("ImageJ=");
     check_axes(&description, pages.len(), notes)?;
     if pages.len() == 1 {
-        let (image, orientation) = tiff::read(&mut bytes, notes)?;
+        let (image, orientation) = tiff::read(&mut bytes, 1, notes)?;
         return super::finished(image, orientation, notes);
     }
     check_sizes(&mut bytes, &pages)?;
@@ -31,7 +31,7 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<Contents> {
         }
         let mut said = Notes::new();
         let on_page = |error: Error| error.about(format!("page {number}"));
-        let (image, orientation) = tiff::read(&mut bytes, &mut said).map_err(on_page)?;
+        let (image, orientation) = tiff::read(&mut bytes, pages.len(), &mut said).map_err(on_page)?;
         let image = orientation::upright(image, orientation, &mut said);
         if image.planes.len() > 1 || image.pixels.alpha.is_some() {
             return Err(on_page(Error::data(

@@ -24,8 +24,8 @@ const PALETTE: u32 = 3;
 const PREMULTIPLIED_ALPHA: u16 = 1;
 const PLAIN_ALPHA: u16 = 2;
 
-/// The picture as it is stored, and its orientation.
-pub(super) fn read(bytes: &mut [u8], notes: &mut Notes) -> Result<(Image, Option<u32>)> {
+/// The picture as it is stored, and its orientation. It is one of so many `pages`, which share the limit.
+pub(super) fn read(bytes: &mut [u8], pages: usize, notes: &mut Notes) -> Result<(Image, Option<u32>)> {
     let photometric = tags::get(bytes, tags::PHOTOMETRIC);
     // The decoder is asked for the bare numbers: it refuses palettes, inverts only some types, and garbles
     // colours that have both a predictor and a spare channel.
@@ -36,7 +36,7 @@ pub(super) fn read(bytes: &mut [u8], notes: &mut Notes) -> Result<(Image, Option
     let mut allowed = Limits::default();
     allowed.intermediate_buffer_size = bytes.len().max(allowed.intermediate_buffer_size);
     let mut reader = Decoder::new(Cursor::new(&bytes[..])).map_err(refused)?.with_limits(allowed);
-    let (mut image, bits) = decode(&mut reader)?;
+    let (mut image, bits) = decode(&mut reader, pages)?;
     crop(&mut image, height, width);
 
     if photometric == Some(PALETTE) {
@@ -97,7 +97,7 @@ fn set_alpha_aside(image: &mut Image, extra: &[u16], notes: &mut Notes) {
 }
 
 /// Every plane, alpha too, and the bits of a sample in the file.
-fn decode(reader: &mut Reader<'_>) -> Result<(Image, u8)> {
+fn decode(reader: &mut Reader<'_>, pages: usize) -> Result<(Image, u8)> {
     let (width, height) = reader.dimensions().map_err(refused)?;
     let (height, width) = (height as usize, width as usize);
     let (channels, bits) = match reader.colortype().map_err(refused)? {
@@ -106,6 +106,13 @@ fn decode(reader: &mut Reader<'_>) -> Result<(Image, u8)> {
         other => return Err(unsupported(format!("its colours are {other:?}"))),
     };
     check_size(height, width, channels)?;
+    // The size is that of whole tiles, which a small page may have to be cut from.
+    if (height * width * channels) as u64 * pages as u64 > limits::PICTURE_SAMPLES {
+        return Err(Error::data(format!(
+            "claims {pages} pages of {height} x {width} stored pixels, over the limit of {} values for a picture",
+            limits::PICTURE_SAMPLES
+        )));
+    }
     let layout = reader.image_buffer_layout().map_err(refused)?;
     let depth = match (layout.sample_format, bits) {
         (SampleFormat::Uint, 1 | 2 | 4) if channels == 1 => Depth::Unsigned(8),
