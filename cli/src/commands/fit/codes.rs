@@ -20,12 +20,15 @@ impl Top {
     const NONE: Self = Self { value: f64::NEG_INFINITY, count: 0, next: f64::NEG_INFINITY };
 
     fn add(&mut self, value: f64) {
+        if value < self.next {
+            return;
+        }
         if value > self.value {
             *self = Self { value, count: 1, next: self.value };
         } else if value == self.value {
             self.count += 1;
         } else {
-            self.next = self.next.max(value);
+            self.next = value;
         }
     }
 
@@ -51,11 +54,13 @@ fn is_nines(value: f64) -> bool {
 pub fn warn_of_codes(dataset: &Dataset, file: &str, remarks: &mut Remarks) {
     let features = &dataset.features;
     let mut ends = vec![[Top::NONE; 2]; 1 + features.columns];
+    let add = |[top, bottom]: &mut [Top; 2], &value: &f64| {
+        top.add(value);
+        bottom.add(-value);
+    };
     for (row, target) in features.values.chunks_exact(features.columns).zip(&dataset.target) {
-        for ([top, bottom], &value) in ends.iter_mut().zip([target].into_iter().chain(row)) {
-            top.add(value);
-            bottom.add(-value);
-        }
+        add(&mut ends[0], target);
+        ends[1..].iter_mut().zip(row).for_each(|(ends, value)| add(ends, value));
     }
     let names = [&dataset.target_name].into_iter().chain(&dataset.feature_names);
     let suspects = names.zip(ends).flat_map(|(name, [top, bottom])| {

@@ -80,7 +80,7 @@ impl Plain<'_> {
         let mut is_parted = true;
         text = trimmed(text);
         for &allows_point in &self.allows_point {
-            let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok().filter(|_| is_parted)?;
+            let (value, length) = leading_number(text).filter(|_| is_parted)?;
             let (number, rest) = text.split_at(length);
             if !value.is_finite() || (!allows_point && number.contains(&b'.')) || is_code(self.codes, value) {
                 return None;
@@ -96,6 +96,15 @@ impl Plain<'_> {
             _ => None,
         }
     }
+}
+
+/// The number that `text` begins with, and its length.
+#[inline]
+fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
+    // Signs come at random, so the parser's branch on them would cost a fifth of its time.
+    let minus = usize::from((*text.first()? == b'-') & text.get(1).is_some_and(u8::is_ascii_digit));
+    let (size, length) = fast_float2::parse_partial::<f64, _>(&text[minus..]).ok()?;
+    Some((f64::from_bits(size.to_bits() | (minus as u64) << 63), minus + length))
 }
 
 /// Where the line after the one that holds byte `at` begins.

@@ -3,7 +3,7 @@
 mod png;
 mod tiff;
 
-use std::{io, path::Path};
+use std::{io, path::Path, slice::ChunksMut};
 
 pub use png::encode as encode_png;
 
@@ -63,8 +63,7 @@ fn write(
             (Depth::Float(if size == 0.0 || (size as f32).is_normal() { 32 } else { 64 }), false)
         }
     };
-    let scale = |value: f64| if stretched { share(value, [least, most]) * depth.full() } else { value };
-    let bytes = encode(format, (image, pages), depth, &scale)
+    let bytes = encode(format, (image, pages), depth, stretched.then_some([least, most]))
         .map_err(|cause| Error::writing(path.display(), &cause))?;
     write_file(path, |out| out.write_all(&bytes))?;
 
@@ -74,7 +73,7 @@ fn write(
             format!("the range {range} is stretched from black to white; .tif and .npy keep the numbers");
         remarks.about(path.display(), Code::OutputStretched, message);
     } else if let Some([low, high]) = depth.range() {
-        let clipped = values().filter(|value| !(low..=high).contains(&value.round())).count();
+        let clipped = values().filter(|value| *value <= low - 0.5 || *value >= high + 0.5).count();
         if clipped > 0 {
             let percent = significant(100.0 * clipped as f64 / values().count() as f64, 2);
             let message = format!(
@@ -90,47 +89,70 @@ fn encode(
     format: PictureFormat,
     (image, pages): (&Image, usize),
     depth: Depth,
-    scale: &dyn Fn(f64) -> f64,
+    stretched: Option<[f64; 2]>,
 ) -> io::Result<Vec<u8>> {
     let Image { height, width, planes, pixels } = image;
     let big_endian = format == PictureFormat::Png || cfg!(target_endian = "big");
     // PNG knows only an alpha that the colours are not yet multiplied by.
     let divides = format == PictureFormat::Png && pixels.premultiplied;
     let opaque = pixels.depth.map_or(1.0, Depth::full);
-    let mut samples = Vec::new();
-    for at in 0..height * width {
-        let alpha = pixels.alpha.as_ref().map(|alpha| alpha[at] / opaque);
-        let divisor = alpha.filter(|&alpha| divides && alpha > 0.0).unwrap_or(1.0);
-        let colours = planes.iter().map(|plane| scale(plane[at] / divisor));
-        for value in colours.chain(alpha.map(|alpha| alpha * depth.full())) {
-            push_sample(&mut samples, value, depth, big_endian);
+    let (channels, size) =
+        (planes.len() + usize::from(pixels.alpha.is_some()), usize::from(depth.bits() / 8));
+    let mut samples = vec![0; height * width * channels * size];
+    let mut line = vec![0.0; *width];
+    for (row, samples) in samples.chunks_mut(width * channels * size).enumerate() {
+        let span = row * width..(row + 1) * width;
+        let alpha = pixels.alpha.as_ref().map(|alpha| &alpha[span.clone()]);
+        for (channel, plane) in planes.iter().chain(&pixels.alpha).enumerate() {
+            line.copy_from_slice(&plane[span.clone()]);
+            if channel == planes.len() {
+                line.iter_mut().for_each(|alpha| *alpha = *alpha / opaque * depth.full());
+            } else {
+                let alphas = line.iter_mut().zip(alpha.filter(|_| divides).unwrap_or_default());
+                alphas.filter(|(_, alpha)| **alpha > 0.0).for_each(|(value, alpha)| *value /= alpha / opaque);
+                if let Some(range) = stretched {
+                    line.iter_mut().for_each(|value| *value = share(*value, range) * depth.full());
+                }
+            }
+            store(&line, depth, big_endian, samples[channel * size..].chunks_mut(channels * size));
         }
     }
     match format {
         PictureFormat::Png => {
-            let channels = planes.len() + usize::from(pixels.alpha.is_some());
             png::encode((*height, *width), channels, depth.bits(), pixels.profile.as_deref(), &samples)
         }
         PictureFormat::Tiff => tiff::encode(image, pages, depth, &samples).map_err(io::Error::other),
     }
 }
 
-/// Integers are rounded and clipped.
-fn push_sample(samples: &mut Vec<u8>, value: f64, depth: Depth, big_endian: bool) {
-    let bits = match depth.range() {
-        Some([low, high]) => value.round().clamp(low, high) as i64 as u64,
-        None if depth.bits() == 32 => (value as f32).to_bits().into(),
-        None => value.to_bits(),
-    };
-    let bytes = bits.to_le_bytes();
-    let bytes = bytes[..usize::from(depth.bits() / 8)].iter();
-    if big_endian { samples.extend(bytes.rev()) } else { samples.extend(bytes) }
+/// Puts each value at the start of its place. Integers are rounded and clipped.
+fn store(values: &[f64], depth: Depth, big_endian: bool, places: ChunksMut<'_, u8>) {
+    let (range, size) = (depth.range(), usize::from(depth.bits() / 8));
+    for (place, &value) in places.zip(values) {
+        let bits = match range {
+            // As `round` does, which without SSE 4.1 is a call.
+            Some([low, high]) => (value.clamp(low, high) + 0.5_f64.next_down().copysign(value)) as i64 as u64,
+            None if size == 4 => (value as f32).to_bits().into(),
+            None => value.to_bits(),
+        };
+        match size {
+            1 => place[0] = bits as u8,
+            _ if big_endian => place[..size].copy_from_slice(&bits.to_be_bytes()[8 - size..]),
+            _ => place[..size].copy_from_slice(&bits.to_le_bytes()[..size]),
+        }
+    }
 }
 
 /// The least and the greatest finite value; zeros if there is none.
 pub fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let widen = |[least, most]: [f64; 2], [value, _]: [f64; 2]| [least.min(value), most.max(value)];
-    values.filter(|value| value.is_finite()).map(|value| [value; 2]).reduce(widen).unwrap_or_default()
+    let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
+    // A new extreme is rare, so a branch is faster than a chain of minima.
+    values.for_each(|value| {
+        if !(least..=most).contains(&value) && value.is_finite() {
+            (least, most) = (least.min(value), most.max(value));
+        }
+    });
+    if least <= most { [least, most] } else { [0.0; 2] }
 }
 
 /// Where `value` lies between black, at 0, and white, at 1. A constant is grey.
