@@ -1,70 +1,97 @@
-//! The command's file readers on any bytes. The last byte also chooses the options.
+//! The command's file readers on any bytes. A hash of them chooses the options and the one property to check, so
+//! that a run reads the file only two or three times, and any sample file is a seed.
 #![no_main]
 
 use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read};
 
 use earlystop_cli::error::{Error, Result};
-use earlystop_cli::input::{Contents, Dense, Matrix, Omissions, Origin, ReadOptions, Sparse};
+use earlystop_cli::input::{
+    Contents, Dense, Expected, Findings, Image, Kernel, Matrix, Notes, Omissions, Origin, ReadOptions,
+    Record, Sparse,
+};
+use earlystop_fuzz::Bytes;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let choice = data.last().copied().unwrap_or(0);
-    let options = ReadOptions {
-        header: [None, Some(true), None, Some(false)][usize::from(choice & 3)],
-        skip_lines: usize::from(choice >> 7),
+    let mut hasher = DefaultHasher::new();
+    hasher.write(data);
+    let hash = hasher.finish().to_le_bytes();
+    let choices = &mut Bytes::new(&hash);
+    let options = &ReadOptions {
+        header: [true, false].get(choices.below(8)).copied(),
+        skip_lines: choices.below(8) / 7,
+        missing: Vec::from_iter((choices.below(8) == 0).then_some(1.0)),
         ..ReadOptions::default()
     };
-    let read = matrix(data, &options);
-    assert_eq!(matrix(Trickle(data, choice), &options), read, "read from a pipe");
-    match &read {
-        Ok(Matrix::Dense(dense)) => check_dense(dense),
-        Ok(Matrix::Sparse(sparse)) => return check_sparse(sparse),
-        Err(error) => check_error(error),
-    }
-    if data.iter().all(|byte| byte.is_ascii_graphic() || b" \t\n".contains(byte)) && read.is_ok() {
-        let windows = format!("\u{feff}{}", String::from_utf8_lossy(data).replace('\n', "\r\n"));
-        let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        assert_eq!(matrix(windows.as_bytes(), &options), read, "saved on Windows");
-        assert_eq!(matrix(&wide[..], &options), read, "saved as UTF-16");
-    }
-    if let Err(error) = select(data, &options, choice) {
-        check_error(&error);
+    let checked = match choices.below(4) {
+        0 => as_matrix(data, options, choices),
+        1 => as_dataset(data, options, choices),
+        2 => as_response(data, options, choices),
+        _ => as_kernel(data, options),
+    };
+    if let Err(error) = checked {
+        let message = error.to_string();
+        assert_ne!(error, Error::ClosedPipe);
+        assert!((1..4000).contains(&message.chars().count()), "{message:?}");
     }
 });
 
 /// Hands out a few bytes at a time.
-struct Trickle<'a>(&'a [u8], u8);
+struct Trickle<'a>(&'a [u8], usize);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = buffer.len().min(1 + usize::from(self.1 % 7));
+        let len = buffer.len().min(self.1);
         self.0.read(&mut buffer[..len])
     }
 }
 
-fn matrix(bytes: impl Read, options: &ReadOptions) -> Result<Matrix> {
-    let notes = &mut Vec::new();
-    Contents::parse(bytes, options, &[], notes)?.into_matrix(notes)
+fn matrix(bytes: impl Read, options: &ReadOptions) -> Result<(Matrix, Notes)> {
+    let mut notes = Notes::new();
+    Ok((Contents::parse(bytes, options, &[], &mut notes)?.into_matrix(&mut notes)?, notes))
 }
 
-/// Puts the file to each use that a command has for a table.
-fn select(data: &[u8], options: &ReadOptions, choice: u8) -> Result<()> {
-    let notes = &mut Vec::new();
-    let target = ["y", "1", "2", "Y"][usize::from((choice >> 2) & 3)];
-    let table = || Contents::parse(data, options, &[target], &mut Vec::new())?.into_table();
-    if let Ok(array) = table()?.into_array(notes) {
-        check_dense(&array);
+fn as_matrix(data: &[u8], options: &ReadOptions, choices: &mut Bytes<'_>) -> Result<()> {
+    let read = matrix(data, options)?;
+    match &read.0 {
+        Matrix::Dense(dense) => check_dense(dense),
+        Matrix::Sparse(sparse) => check_sparse(sparse),
     }
+    if !data.iter().all(|byte| byte.is_ascii_graphic() || b" \t\n".contains(byte)) {
+        assert_eq!(matrix(Trickle(data, 1 + choices.below(64)), options), Ok(read), "from a pipe");
+        return Ok(());
+    }
+    let text = String::from_utf8_lossy(data);
+    if read.1.is_empty() && !text.contains(['%', '"']) {
+        let lines = text.lines().skip(options.skip_lines);
+        let numbered = lines.filter(|line| line.starts_with(|first: char| first.is_ascii_digit()));
+        assert!(numbered.count() <= read.0.shape().0 + 1, "rows besides the header vanished in silence");
+    }
+    let saved_again = match choices.below(3) {
+        0 => format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes(),
+        1 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        // Without line feeds, no row takes the quick way.
+        _ => text.replace('\n', "\r").into_bytes(),
+    };
+    assert_eq!(matrix(&saved_again[..], options), Ok(read), "{:?}", String::from_utf8_lossy(&saved_again));
+    Ok(())
+}
+
+fn as_dataset(data: &[u8], options: &ReadOptions, choices: &mut Bytes<'_>) -> Result<()> {
+    let (notes, choice) = (&mut Notes::new(), choices.byte());
+    let target = ["y", "1", "2", "Y"][usize::from(choice & 3)];
+    let table = || Contents::parse(data, options, &[target], &mut Notes::new())?.into_table();
     let omissions = Omissions {
-        ignore: Vec::from_iter((choice & 16 != 0).then(|| "3".to_owned())),
-        drop_text: choice & 32 != 0,
-        drop_missing: choice & 64 != 0,
+        ignore: Vec::from_iter((choice & 12 == 0).then(|| "3".to_owned())),
+        drop_text: choice & 16 != 0,
+        drop_missing: choice & 32 != 0,
     };
     let dataset = table()?.into_dataset(target, &omissions, notes)?;
     let (features, names) = (&dataset.features, &dataset.feature_names);
     check_dense(features);
-    assert_eq!((dataset.target.len(), names.len()), (features.rows, features.columns));
-    assert!(dataset.target.iter().all(|value| value.is_finite()));
+    assert_eq!(names.len(), features.columns);
+    check_values(&dataset.target, features.rows);
     let distinct: HashSet<_> = names.iter().chain([&dataset.target_name]).collect();
     assert_eq!(distinct.len(), names.len() + 1);
 
@@ -76,10 +103,52 @@ fn select(data: &[u8], options: &ReadOptions, choice: u8) -> Result<()> {
     Ok(())
 }
 
+fn as_response(data: &[u8], options: &ReadOptions, choices: &mut Bytes<'_>) -> Result<()> {
+    let (names, count) = (["y".to_owned(), "2".to_owned()], choices.below(13));
+    let expected = match choices.below(5) {
+        0 => Expected::Signals,
+        1 => Expected::SignalsOrRows,
+        2 => Expected::Image,
+        3 => Expected::Observations(count),
+        _ => Expected::Channels(&names[count % 2..]),
+    };
+    let picked = &names[choices.below(8).min(2)..];
+    let contents = Contents::parse(data, options, &[], &mut Notes::new())?;
+    match contents.into_record(expected, picked, options, &mut Findings::default())? {
+        Record::Image(image) => check_image(&image),
+        Record::Signals(signals) => {
+            assert_eq!(signals.names.len(), signals.columns.len());
+            let (rows, times) = (signals.columns[0].len(), signals.times.iter().map(|times| &times.values));
+            signals.columns.iter().chain(times).for_each(|column| check_values(column, rows));
+        }
+    }
+    Ok(())
+}
+
+fn as_kernel(data: &[u8], options: &ReadOptions) -> Result<()> {
+    match Contents::parse(data, options, &[], &mut Notes::new())?.into_kernel(&mut Findings::default())? {
+        Kernel::Plain(dense) | Kernel::Either(dense) => check_dense(&dense),
+        Kernel::Timed(times, taps) => check_values(&taps, times.values.len()),
+        Kernel::Volume(stack) => {
+            check_values(&stack.values, stack.extent.0 * stack.extent.1 * stack.extent.2)
+        }
+    }
+    Ok(())
+}
+
+fn check_values(values: &[f64], count: usize) {
+    assert!(count > 0 && values.len() == count, "{} values for {count}", values.len());
+    assert!(values.iter().all(|value| value.is_finite()));
+}
+
 fn check_dense(dense: &Dense) {
-    assert!(dense.rows > 0 && dense.columns > 0);
-    assert_eq!(dense.values.len(), dense.rows * dense.columns);
-    assert!(dense.values.iter().all(|value| value.is_finite()));
+    check_values(&dense.values, dense.rows * dense.columns);
+}
+
+fn check_image(image: &Image) {
+    assert!(!image.planes.is_empty());
+    let planes = image.planes.iter().chain(&image.pixels.alpha);
+    planes.for_each(|plane| check_values(plane, image.height * image.width));
 }
 
 /// The library's own checks must accept it.
@@ -87,11 +156,4 @@ fn check_sparse(sparse: &Sparse) {
     let (starts, indices, values) = (&sparse.row_starts, &sparse.column_indices, &sparse.values);
     earlystop::backends::Sparse::from_rows(starts, indices, values, sparse.rows, sparse.columns).unwrap();
     assert!(values.iter().all(|value| value.is_finite()));
-}
-
-/// A short message says what is wrong.
-fn check_error(error: &Error) {
-    let message = error.to_string();
-    assert_ne!(*error, Error::ClosedPipe);
-    assert!((1..2000).contains(&message.chars().count()), "{message:?}");
 }

@@ -1,5 +1,7 @@
 //! How much a file may ask for. Memory is taken as data arrive; only a picture's is reserved on its
 //! header's word.
+//!
+//! Under a fuzzer, the sizes that a few bytes can claim are small, or it would spend its time filling memory.
 
 use crate::{
     error::{Error, Result},
@@ -19,13 +21,13 @@ pub const LINES_ABOVE_A_TABLE: usize = 1_000_000;
 /// Rows below a table that are left out as its footer.
 pub const ROWS_IN_A_FOOTER: usize = 1000;
 /// What a gzip file may unpack to: so many bytes, and [`UNPACKED_RATIO`] for each of its own.
-pub const UNPACKED_BYTES: u64 = 128 << 20;
+pub const UNPACKED_BYTES: u64 = if cfg!(fuzzing) { 0 } else { 128 << 20 };
 /// Measured numbers shrink to a third or so, and a run of one byte to a thousandth.
 pub const UNPACKED_RATIO: u64 = 100;
 /// Bytes in a `.npy` header, which is NumPy's own limit.
 pub const NPY_HEADER_BYTES: usize = 10_000;
 /// Pixels times channels in a picture, over all its pages: 16384 x 16384 in grey, which is 2 GiB of `f64`.
-pub const PICTURE_SAMPLES: u64 = 1 << 28;
+pub const PICTURE_SAMPLES: u64 = if cfg!(fuzzing) { 1 << 14 } else { 1 << 28 };
 /// Pages in a TIFF file.
 pub const PAGES: usize = 1 << 16;
 /// Bytes in a picture's file.
@@ -35,7 +37,7 @@ pub const MODEL_BYTES: u64 = 1 << 30;
 
 /// Rows or columns of a sparse matrix with so many `entries`; also its cells, if it must be dense.
 pub fn sparse_extent(entries: usize) -> usize {
-    entries.saturating_mul(1000).saturating_add(10_000_000).min(VALUES)
+    entries.saturating_mul(1000).saturating_add(if cfg!(fuzzing) { 1000 } else { 10_000_000 }).min(VALUES)
 }
 
 /// The number of cells in a dense matrix, if it is within the limit and not zero.
