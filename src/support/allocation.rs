@@ -6,7 +6,31 @@ pub(crate) fn allocate<T: Clone>(fill: T, len: usize) -> Result<alloc::vec::Vec<
     if len > 1 << 24 && alloc::vec::Vec::<T>::new().try_reserve_exact(len).is_err() {
         return Err(crate::Error::TooLarge { size: len });
     }
-    Ok(alloc::vec![fill; len])
+    #[allow(unused_mut, reason = "only Linux is asked")]
+    let mut buffer = alloc::vec![fill; len];
+    #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
+    ask_for_huge_pages(buffer.as_mut_ptr().cast(), size_of_val(&buffer[..]));
+    Ok(buffer)
+}
+
+/// For the huge pages that lie wholly within a block. A short run on a large sparse design would spend much of its
+/// time in the faults of small ones.
+#[cfg(all(feature = "std", target_os = "linux", not(miri)))]
+#[allow(unsafe_code)]
+fn ask_for_huge_pages(block: *mut u8, size: usize) {
+    use core::ffi::{c_int, c_void};
+
+    const HUGE_PAGE: usize = 2 << 20;
+    const MADV_HUGEPAGE: c_int = 14;
+    unsafe extern "C" {
+        fn madvise(start: *mut c_void, len: usize, advice: c_int) -> c_int;
+    }
+    let before = block.addr().wrapping_neg() % HUGE_PAGE;
+    let pages = size.saturating_sub(before) / HUGE_PAGE;
+    if pages >= 2 {
+        // SAFETY: `std` links the C library. This advice changes neither contents nor access, and may be refused.
+        unsafe { madvise(block.wrapping_add(before).cast(), pages * HUGE_PAGE, MADV_HUGEPAGE) };
+    }
 }
 
 /// The vector of `element(0)`, …, `element(len − 1)`.
