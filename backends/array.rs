@@ -1,6 +1,7 @@
 //! An array of rows as a backend. Its shape is a constant, so short rows get a kernel of their own.
 
-use super::products::{self, Layout, Stored, stored_backend};
+use super::one_read;
+use super::products::{Layout, Stored, stored_backend};
 use crate::kernels::matrix::{Lines, Packed};
 use crate::kernels::narrow::Narrow;
 use crate::support::slices::at;
@@ -41,7 +42,7 @@ fn fused<T: Scalar, const COLS: usize, const SUMS: usize>(
     // Without vectors it gains nothing, and many rows are better shared among threads.
     let narrow = cfg!(feature = "std") && rows.len() <= 1024 && pass.scales.is_empty();
     if !(narrow && T::dispatch(Narrow { rows, x, y, out, sums: &mut sums })) {
-        products::fused(view, (x, y), out, sums, pass);
+        one_read::fused(view, (x, y), out, sums, pass);
     }
 }
 

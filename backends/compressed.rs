@@ -1,8 +1,9 @@
 //! The products of any matrix in compressed rows or columns, whatever type holds it.
 
+use super::one_read::SMALL;
 use crate::Scalar;
-use crate::backend::subtract_from;
-use crate::kernels::threads;
+use crate::backend::{Weigh, subtract_from};
+use crate::kernels::{fetch, threads};
 use crate::support::slices::{Access, at};
 
 /// An integer type for the offsets and indices of a sparse matrix. Narrower ones are faster.
@@ -25,6 +26,10 @@ macro_rules! sparse_index {
     )*};
 }
 sparse_index!(u8 u16 u32 u64 usize i16 i32 i64 isize);
+
+/// How many entries ahead of a line the matrix is fetched. Among the vectors' streams the processor loses track of
+/// these two, and a product from main memory then takes twice as long.
+const AHEAD: usize = 256;
 
 /// A view of a valid matrix. `indices` and `values` begin at the first offset, which need not be zero.
 pub(super) struct Compressed<'a, T, O, I> {
@@ -84,6 +89,8 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         let mut values = self.values.get(stored).unwrap_or_default();
         starts.iter().zip(ends).map_while(move |(start, end)| {
             let len = end.position() - start.position();
+            fetch(indices.as_ptr().wrapping_add(AHEAD).cast());
+            fetch(values.as_ptr().wrapping_add(AHEAD).cast());
             Some(Line { indices: indices.split_off(..len)?, values: values.split_off(..len)? })
         })
     }
@@ -104,17 +111,21 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         }
     }
 
-    /// Whether the parts of two vectors that a few sample rows touch fit the caches together. If not,
+    /// Whether the parts of two vectors that a few sample lines touch fit the caches together. If not,
     /// visiting one vector at a time is up to three times faster than reading the matrix once.
     fn is_local(&self) -> bool {
         const CACHED_BYTES: usize = 1 << 20;
-        let sample = |k: usize| self.lines_from(self.shape.0 / 8 * k).next();
-        let mut rows = (1..8).filter_map(sample);
-        cfg!(target_os = "none") || rows.all(|row| row.reach() < CACHED_BYTES / size_of::<T>().max(1))
+        let sample = |k: usize| self.lines_from(self.offsets.len() / 8 * k).next();
+        let mut lines = (1..8).filter_map(sample);
+        cfg!(target_os = "none") || lines.all(|line| line.reach() < CACHED_BYTES / size_of::<T>().max(1))
     }
 
     pub(super) fn reads_once(&self) -> bool {
         self.by_rows && self.is_local()
+    }
+
+    pub(super) fn sweeps(&self) -> bool {
+        cfg!(feature = "std") && !self.by_rows && self.values.len() >= SMALL && self.is_local()
     }
 
     /// Both routes give the same bits. There are `scales` for the rows only if it [reads once](Self::reads_once).
@@ -137,6 +148,15 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
             let scaled = |value: T| scale.map_or(value, |&scale| scale * value);
             *residual = y - scaled(row.dot(x));
             row.add_to(scaled(*residual), gradient);
+        }
+    }
+
+    /// [`ColumnSweep`](crate::backend::ColumnSweep).
+    pub(super) fn sweep(&self, y: &[T], weigh: Weigh<'_, T>, gradient: &mut [T], image: &mut [T]) {
+        image.fill(T::ZERO);
+        for (col, (gradient, column)) in gradient.iter_mut().zip(self.lines_from(0)).enumerate() {
+            *gradient = column.dot(y);
+            column.add_to(weigh(col, *gradient), image);
         }
     }
 
@@ -199,6 +219,14 @@ macro_rules! compressed_backend {
                 let $this = self;
                 $view.residual_and_gradient((x, y), pass.scales, residual, gradient);
             }
+            fn scratch_len(&self) -> usize {
+                let $this = self;
+                if $view.sweeps() { $crate::backend::sweep_room($view.shape.0) } else { 0 }
+            }
+            fn column_sweep(&self) -> Option<&dyn $crate::backend::ColumnSweep<T>> {
+                let $this = self;
+                $view.sweeps().then_some(self)
+            }
             fn find_non_finite(&self) -> Option<(usize, usize)> {
                 let $this = self;
                 $view.find(|value: T| !value.is_finite())
@@ -215,6 +243,20 @@ macro_rules! compressed_backend {
             fn scales_rows(&self) -> bool {
                 let $this = self;
                 $view.reads_once()
+            }
+        }
+
+        impl<$($generics)*> $crate::backend::ColumnSweep<T> for $matrix $(where $($bounds)*)? {
+            fn gradient_and_image(
+                &self,
+                y: &[T],
+                weigh: $crate::backend::Weigh<'_, T>,
+                gradient: &mut [T],
+                image: &mut [T],
+                _: $crate::Pass<'_, T>,
+            ) {
+                let $this = self;
+                $view.sweep(y, weigh, gradient, image);
             }
         }
 

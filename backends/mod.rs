@@ -10,6 +10,7 @@ mod compressed;
 mod convolution;
 mod dense;
 mod diagonal;
+mod one_read;
 mod operator;
 mod products;
 mod smoothed;

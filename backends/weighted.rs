@@ -3,7 +3,7 @@
 use core::cell::RefCell;
 use core::fmt;
 
-use crate::backend::subtract_from;
+use crate::backend::{ColumnSweep, Weigh, column_sweep, subtract_from};
 use crate::support::checks;
 use crate::support::slices::take;
 use crate::support::vectors::vectors;
@@ -196,6 +196,28 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Backend for Weighted<B, S
 
     fn check_non_negative(&self) -> Result<(), Error> {
         self.design.check_non_negative()
+    }
+
+    fn column_sweep(&self) -> Option<&dyn ColumnSweep<T>> {
+        column_sweep(&self.design).map(|_| self as _)
+    }
+}
+
+impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> ColumnSweep<T> for Weighted<B, S> {
+    fn gradient_and_image(
+        &self,
+        y: &[T],
+        weigh: Weigh<'_, T>,
+        gradient: &mut [T],
+        image: &mut [T],
+        pass: Pass<'_, T>,
+    ) {
+        let Some(sweep) = column_sweep(&self.design) else { return };
+        self.with(|Vectors { weights, given, found, .. }| {
+            spread(y, weights, given, |value, weight| value * weight);
+            sweep.gradient_and_image(given, weigh, gradient, found, pass);
+            gather(found, weights, image, |value, weight| value * weight);
+        });
     }
 }
 

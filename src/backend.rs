@@ -122,6 +122,40 @@ pub trait Backend {
     fn scales_rows(&self) -> bool {
         false
     }
+
+    /// The pass by columns, if that is how `A` is best read once. [`scratch_len`](Self::scratch_len) then
+    /// includes room for two images, which the pass itself does not need.
+    #[doc(hidden)]
+    fn column_sweep(&self) -> Option<&dyn ColumnSweep<Self::Scalar>> {
+        None
+    }
+}
+
+/// From a column's number and its entry of a gradient to its weight.
+pub type Weigh<'a, T> = &'a (dyn Fn(usize, T) -> T + Sync);
+
+/// The scratch that estimators take for themselves where there is a [`ColumnSweep`]: two images.
+pub(crate) const fn sweep_room(rows: usize) -> usize {
+    rows.saturating_mul(2)
+}
+
+/// A design that uses each column twice while it is cached.
+pub trait ColumnSweep<T> {
+    /// Overwrites `gradient` with `Aᵀ y`, and `image` with `A x` for the `x` that `weigh` makes of it.
+    fn gradient_and_image(
+        &self,
+        y: &[T],
+        weigh: Weigh<'_, T>,
+        gradient: &mut [T],
+        image: &mut [T],
+        pass: Pass<'_, T>,
+    );
+}
+
+/// [`Backend::column_sweep`]. Firmware has no cache to gain from, and is spared the code.
+#[inline(always)]
+pub(crate) fn column_sweep<B: Backend + ?Sized>(design: &B) -> Option<&dyn ColumnSweep<B::Scalar>> {
+    if cfg!(feature = "std") { design.column_sweep() } else { None }
 }
 
 /// `values ← y − values`.
@@ -247,6 +281,9 @@ macro_rules! forward {
             }
             fn scales_rows(&self) -> bool {
                 B::scales_rows(self)
+            }
+            fn column_sweep(&self) -> Option<&dyn ColumnSweep<B::Scalar>> {
+                B::column_sweep(self)
             }
         }
 

@@ -9,12 +9,16 @@
 //!
 //! A backend that can forms `q`, `Aᵀq` and `Aᵀr` in one read; the next gradient is then `Aᵀr − α Aᵀq`.
 //! As `Aᵀr` is fresh in each step, no error builds up.
+//!
+//! A read by columns gives `g` and `A g`, and `q` follows the recurrence of `d`. An error in `q` then grows only as
+//! `d` itself does, so it stays at a few roundings of `‖A‖ ‖d‖`, like that of a product.
 
 use super::{first_residual, rank_tolerance};
+use crate::backend::{ColumnSweep, column_sweep};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
 use crate::kernels::{blend, dot, norm, norm_from};
 use crate::scalar::{max, ratio, roundings};
-use crate::support::slices::copy;
+use crate::support::slices::{Access, copy, take};
 use crate::support::vectors::vectors;
 use crate::{Backend, Error, Interpolates, Pass, Reason, ResidualVector, Scalar};
 
@@ -24,7 +28,8 @@ vectors! {
         r: rows,
         /// `Aᵀq`; at an interpolated point, its `f`.
         at_q: cols,
-        /// `A d`; at an interpolated point, its `r`.
+        /// `A d`; at an interpolated point, its `r`, unless the design is read by columns. The front of the scratch
+        /// then holds that, and `A g` during a step.
         q: rows,
         g: cols,
         d: cols,
@@ -54,6 +59,8 @@ struct Cgls<T> {
     /// in the spectral and in the Frobenius norm.
     largest_gain: T,
     total_gain: T,
+    /// The last step read the design by columns, so the next needs its `q`.
+    swept: bool,
 }
 
 impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
@@ -71,16 +78,23 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
 
     fn advance(&mut self, frame: Frame<'_, B>) -> Result<T, Reason> {
         let Frame { design: a, m, residual: before, shape, memory, .. } = frame;
-        let Vectors { f, r, at_q, q, g, d, rest } = Vectors::of(memory, shape);
-        let (g_norm, r_norm) = (self.g_norm, before.sqrt());
-        if g_norm < T::MIN_POSITIVE || r_norm <= T::EPSILON * (self.y_norm + self.largest_gain * self.f_norm)
+        let Vectors { f, r, at_q, q, g, d, mut rest } = Vectors::of(memory, shape);
+        let r_norm = before.sqrt();
+        if self.g_norm < T::MIN_POSITIVE
+            || r_norm <= T::EPSILON * (self.y_norm + self.largest_gain * self.f_norm)
         {
             return Err(Reason::Exhausted);
         }
+        let sweep = column_sweep(a).filter(|_| rest.len() >= shape.0);
+        if let Some(sweep) = sweep {
+            let a_g = take(&mut rest, shape.0);
+            self.read_columns(sweep, m, r, [g, a_g, q], rest)?;
+        }
+        let g_norm = self.g_norm;
         let carry = if m == 0 { T::ZERO } else { g_norm / self.last.gradient_norm };
         let d_norm = blend(T::ONE / g_norm, g, carry, d).sqrt();
-        let fused = a.image_and_gradients(d, r, q, at_q, g, Pass::new(m + 1, rest));
-        if !fused {
+        let fused = sweep.is_none() && a.image_and_gradients(d, r, q, at_q, g, Pass::new(m + 1, rest));
+        if sweep.is_none() && !fused {
             a.apply(d, q);
         }
         let (q_norm, r_dot_q) = (norm(q), dot(r, q));
@@ -92,6 +106,10 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
 
         self.f_norm = norm_from(blend(alpha, d, T::ONE, f), f);
         let after = blend(-alpha, q, T::ONE, r);
+        self.last = Coefficients { gradient_norm: g_norm, carry, alpha };
+        if sweep.is_some() {
+            return Ok(after);
+        }
         // After a steep fall the difference would be mostly rounding.
         let g_squares = if fused && after > ratio::<T>(1, 1024) * before {
             blend(-alpha, at_q, T::ONE, g)
@@ -100,21 +118,29 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
             dot(g, g)
         };
         self.g_norm = norm_from(g_squares, g);
-        self.last = Coefficients { gradient_norm: g_norm, carry, alpha };
         Ok(after)
     }
 
     fn interpolate(&mut self, Frame { shape, memory, .. }: Frame<'_, B>, fraction: T) {
-        let Vectors { f, r, at_q, q, d, .. } = Vectors::of(memory, shape);
+        let Vectors { f, r, at_q, q, d, rest, .. } = Vectors::of(memory, shape);
         let back = (T::ONE - fraction) * self.last.alpha;
         copy(f, at_q);
         blend(-back, d, T::ONE, at_q);
-        blend(T::ONE, r, back, q);
+        let between = if self.keeps_q() {
+            copy(q, rest.span_mut(0, shape.0));
+            rest.span_mut(0, shape.0)
+        } else {
+            q
+        };
+        blend(T::ONE, r, back, between);
     }
 
     fn show<'a>(&self, View { memory, shape, interpolated }: View<'a, T>) -> Shown<'a, T> {
-        let Vectors { f, r, at_q, q, .. } = Vectors::of(memory, shape);
-        if interpolated { Shown::inverse(at_q, q) } else { Shown::inverse(f, r) }
+        let Vectors { f, r, at_q, q, rest, .. } = Vectors::of(memory, shape);
+        if !interpolated {
+            return Shown::inverse(f, r);
+        }
+        Shown::inverse(at_q, if self.keeps_q() { rest.span(0, shape.0) } else { q })
     }
 }
 
@@ -126,7 +152,36 @@ impl<T: Scalar> Cgls<T> {
         y_norm: T::ZERO,
         largest_gain: T::ZERO,
         total_gain: T::ZERO,
+        swept: false,
     };
+
+    fn keeps_q(&self) -> bool {
+        cfg!(feature = "std") && self.swept
+    }
+
+    /// Forms `g`, its norm, and the `q` of the direction that will be made of it.
+    fn read_columns(
+        &mut self,
+        sweep: &dyn ColumnSweep<T>,
+        m: usize,
+        r: &[T],
+        [g, a_g, q]: [&mut [T]; 3],
+        scratch: &mut [T],
+    ) -> Result<(), Reason> {
+        // The last gradient's norm keeps `A g` in range.
+        let unit = T::ONE / self.g_norm;
+        sweep.gradient_and_image(r, &|_, g| g * unit, g, a_g, Pass::new(m + 1, scratch));
+        let g_norm = norm(g);
+        if g_norm < T::MIN_POSITIVE {
+            return Err(Reason::Exhausted);
+        }
+        if m == 0 {
+            q.fill(T::ZERO);
+        }
+        blend(self.g_norm / g_norm, a_g, g_norm / self.g_norm, q);
+        (self.g_norm, self.swept) = (g_norm, true);
+        Ok(())
+    }
 
     /// Notes a direction's gain, and refuses one that is made of rounding.
     fn check_direction(

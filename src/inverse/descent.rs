@@ -7,15 +7,17 @@
 //! ```
 //!
 //! As `g` is affine in `f`, that is the step from `f + β (f − f_old)`, at no pass for its gradient.
-
-use core::iter::repeat;
-use core::mem::replace;
+//!
+//! A read by rows gives `r` and then `g`. A read by columns gives `g` and then, as each entry of the new `f` needs
+//! only its own entry of `g`, the new `A f`.
 
 use super::{first_residual, spectral_norm};
+use crate::backend::{column_sweep, subtract_from};
 use crate::iteration::shell::{Frame, Inputs, Method, Shown, View};
 use crate::kernels::{dot, norm, vectorised};
 use crate::scalar::{max, min, ratio, roundings};
 use crate::support::checks;
+use crate::support::slices::at;
 use crate::support::vectors::vectors;
 use crate::{Backend, Error, Pass, Reason, Scalar};
 
@@ -25,7 +27,7 @@ vectors! {
         r: rows,
         g: cols,
         u_old: cols,
-        /// Only the search for `λ₁` needs it.
+        /// Only the search for `λ₁` and a read by columns need it.
         spare_r: rows,
     }
 }
@@ -41,8 +43,8 @@ pub(super) struct Descent<T, const MOMENTUM: bool> {
     pub(super) rate: Option<Rate<T>>,
     /// The larger of `‖y‖` and the first `‖r‖`: what rounding is relative to.
     pub(super) scale: T,
-    /// The next step would move `f` by no more than rounding.
-    pub(super) stationary: bool,
+    /// After a step that gained nothing, the move of `f` that rounding would explain.
+    noise: Option<T>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +63,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
         f.iter_mut().zip(f0).for_each(|(f, &f0)| *f = self.bounds.project(f0));
         let residual = first_residual(a, y, [f, r, g], rest)?;
-        (self.scale, self.stationary) = (max(norm(y), residual.sqrt()), false);
+        (self.scale, self.noise) = (max(norm(y), residual.sqrt()), None);
         Ok(residual)
     }
 
@@ -72,25 +74,31 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 
     fn advance(&mut self, frame: Frame<'_, B>) -> Result<T, Reason> {
         let Frame { design: a, y, m, residual: before, shape, memory, .. } = frame;
-        let Vectors { f, r, g, u_old, rest, .. } = Vectors::of(memory, shape);
+        let Vectors { f, r, g, u_old, spare_r, rest } = Vectors::of(memory, shape);
         let usable = |rate: &Rate<T>| rate.omega.is_finite() && rate.omega > T::ZERO;
         let Rate { omega, lambda } = self.rate.filter(usable).ok_or(Reason::NotFinite)?;
-        if self.stationary {
-            return Err(Reason::Exhausted);
+        if MOMENTUM && m == 0 {
+            u_old.fill(T::ZERO);
         }
+        let beta = if MOMENTUM { ratio(m.saturating_sub(1), m.saturating_add(2)) } else { T::ZERO };
         // Entries that decay for ever would become subnormal, and slow.
         let negligible = T::EPSILON * T::EPSILON * self.scale * omega * lambda;
-        if MOMENTUM {
-            if m == 0 {
-                u_old.fill(T::ZERO);
-            }
-            let beta = ratio::<T>(m.saturating_sub(1), m.saturating_add(2));
-            let (momentum, bounds) = (u_old.iter_mut(), self.bounds);
-            descend(f, g, omega, negligible, bounds, momentum, |u, old| u + beta * (u - replace(old, u)));
-        } else {
-            descend(f, g, omega, negligible, self.bounds, repeat(()), |u, ()| u);
+        let step = Move::<T, MOMENTUM> { omega, beta, negligible, bounds: self.bounds };
+
+        let sweep = column_sweep(a);
+        if let Some(sweep) = sweep {
+            let weigh = |j, g| step.entry(at(f, j), g, at(u_old, j)).1;
+            sweep.gradient_and_image(r, &weigh, g, spare_r, Pass::new(m + 1, rest));
         }
-        a.residual_and_gradient(f, y, r, g, Pass::new(m + 1, rest));
+        if self.noise.take().is_some_and(|noise| is_stationary(f, g, omega, noise, self.bounds)) {
+            return Err(Reason::Exhausted);
+        }
+        step.take(f, g, u_old);
+        if sweep.is_some() {
+            r.iter_mut().zip(y).zip(&*spare_r).for_each(|((r, &y), &image)| *r = y - image);
+        } else {
+            a.residual_and_gradient(f, y, r, g, Pass::new(m + 1, rest));
+        }
         let after = dot(r, r);
 
         if !after.is_finite() {
@@ -103,8 +111,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
             if r_norm > ceiling * (T::ONE + T::EPSILON.sqrt()) + rounding {
                 return Err(Reason::Diverged);
             }
-            let noise = roundings::<T>(2) * (omega * lambda * r_norm + f_norm);
-            self.stationary = is_stationary(f, g, omega, noise, self.bounds);
+            self.noise = Some(roundings::<T>(2) * (omega * lambda * r_norm + f_norm));
         }
         Ok(after)
     }
@@ -117,13 +124,29 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 
 impl<T: Scalar, const MOMENTUM: bool> Descent<T, MOMENTUM> {
     pub(super) const NEW: Self =
-        Self { bounds: Bounds { lower: None, upper: None }, rate: None, scale: T::ZERO, stationary: false };
+        Self { bounds: Bounds { lower: None, upper: None }, rate: None, scale: T::ZERO, noise: None };
 
     /// Goes on from an `f` that was set from outside, and returns its residual.
     pub(super) fn resume(&mut self, frame: Frame<'_, impl Backend<Scalar = T>>) -> T {
         let Vectors { f, r, g, rest, .. } = Vectors::of(frame.memory, frame.shape);
-        frame.design.residual_and_gradient(f, frame.y, r, g, Pass::new(frame.m, rest));
+        if column_sweep(frame.design).is_some() {
+            frame.design.apply(f, r);
+            subtract_from(frame.y, r);
+        } else {
+            frame.design.residual_and_gradient(f, frame.y, r, g, Pass::new(frame.m, rest));
+        }
         dot(r, r)
+    }
+
+    /// Whether the next step would end the run, as it moves `f` by no more than rounding.
+    pub(super) fn is_at_rest(&mut self, frame: Frame<'_, impl Backend<Scalar = T>>) -> bool {
+        let Some((noise, Rate { omega, .. })) = self.noise.zip(self.rate) else { return false };
+        let Vectors { f, r, g, .. } = Vectors::of(frame.memory, frame.shape);
+        if column_sweep(frame.design).is_some() {
+            frame.design.apply_transpose(r, g);
+        }
+        self.noise = self.noise.filter(|_| is_stationary(f, g, omega, noise, self.bounds));
+        self.noise.is_some()
     }
 
     /// The rate that was given, or else `1 / λ₁²`.
@@ -177,25 +200,38 @@ impl<T: Scalar> Bounds<T> {
     }
 }
 
-/// `f ← P(push(f + ω g))`, with entries below `negligible` set to zero.
-fn descend<T: Scalar, M>(
-    f: &mut [T],
-    g: &[T],
+/// The new `f`, with entries below `negligible` set to zero.
+#[derive(Clone, Copy)]
+struct Move<T, const MOMENTUM: bool> {
     omega: T,
+    beta: T,
     negligible: T,
     bounds: Bounds<T>,
-    memory: impl Iterator<Item = M>,
-    push: impl Fn(T, M) -> T,
-) {
-    vectorised::<T, _>(
-        #[inline(always)]
-        move || {
-            for ((f, &g), memory) in f.iter_mut().zip(g).zip(memory) {
-                let moved = push(*f + omega * g, memory);
-                *f = bounds.project(if moved.abs() < negligible { T::ZERO } else { moved });
-            }
-        },
-    );
+}
+
+impl<T: Scalar, const MOMENTUM: bool> Move<T, MOMENTUM> {
+    /// An entry of `u`, and of the new `f`.
+    #[inline(always)]
+    fn entry(self, f: T, g: T, u_old: T) -> (T, T) {
+        let u = f + self.omega * g;
+        let moved = if MOMENTUM { u + self.beta * (u - u_old) } else { u };
+        (u, self.bounds.project(if moved.abs() < self.negligible { T::ZERO } else { moved }))
+    }
+
+    fn take(self, f: &mut [T], g: &[T], u_old: &mut [T]) {
+        vectorised::<T, _>(
+            #[inline(always)]
+            move || {
+                for ((f, &g), u_old) in f.iter_mut().zip(g).zip(u_old) {
+                    let u;
+                    (u, *f) = self.entry(*f, g, *u_old);
+                    if MOMENTUM {
+                        *u_old = u;
+                    }
+                }
+            },
+        );
+    }
 }
 
 /// Whether the next step would move `f` by no more than `noise`.

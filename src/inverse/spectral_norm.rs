@@ -1,9 +1,10 @@
 //! An estimate of `λ₁²`, from the Lanczos process on `AᵀA`.
 
 use super::scatter;
+use crate::backend::column_sweep;
 use crate::kernels::{add_scaled, divide, dot, norm};
 use crate::scalar::{max, min, odds_among, roundings};
-use crate::support::slices::Access;
+use crate::support::slices::{Access, at};
 use crate::{Backend, Pass, Scalar};
 
 /// Enough to resolve any gap of a few percent; below that gap the estimate is as close anyway.
@@ -15,13 +16,13 @@ const ODDS: usize = 1 << 10;
 
 /// `λ₁²` from below, until it settles, or is shown to be less than `limit`.
 ///
-/// All buffers are overwritten: `vectors` have the length of `x`; `image` and `zero` that of `A x`.
+/// All buffers are overwritten: `vectors` have the length of `x`; `image` and `spare` that of `A x`.
 #[inline(never)] // Inlined, its array would lie on the stack beneath every step.
 pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
     design: &B,
     limit: Option<T>,
     vectors: [&mut [T]; 3],
-    [image, zero]: [&mut [T]; 2],
+    [mut image, mut spare]: [&mut [T]; 2],
     scratch: &mut [T],
 ) -> T {
     if let Some(diagonal) = design.diagonal() {
@@ -30,7 +31,12 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
     let [mut current, mut previous, mut next] = vectors;
     scatter(current, 0);
     previous.fill(T::ZERO);
-    zero.fill(T::ZERO);
+    let sweep = column_sweep(design);
+    if sweep.is_some() {
+        design.apply(current, image)
+    } else {
+        spare.fill(T::ZERO)
+    }
     // Diagonal entries and the couplings before them, in units of the first entry.
     let mut tridiagonal = [(T::ZERO, T::ZERO); STEPS];
     let (mut unit, mut coupling, mut estimate) = (T::ONE, T::ZERO, T::ZERO);
@@ -38,8 +44,10 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
     let mut growth = [T::ZERO, T::ONE];
     let enough = odds_among::<T>(ODDS, current.len());
     for step in 0..STEPS.min(current.len()) {
-        // This leaves −AᵀA v in `next`; the sign only flips every other Lanczos vector.
-        design.residual_and_gradient(current, zero, image, next, Pass::new(step + 1, scratch));
+        if sweep.is_none() {
+            // This leaves −AᵀA v in `next`; the sign only flips every other Lanczos vector.
+            design.residual_and_gradient(current, spare, image, next, Pass::new(step + 1, scratch));
+        }
         let entry = dot(image, image);
         if step == 0 {
             unit = entry;
@@ -51,6 +59,12 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
         let before = estimate;
         let bound = max(before, entry / unit) + coupling / unit;
         estimate = largest_eigenvalue(tridiagonal.span(0, step + 1), bound);
+        if let Some(sweep) = sweep {
+            // The next vector's image comes with it, in units that keep it in range.
+            let weigh = |j, g| (entry * at(current, j) - g - coupling * at(previous, j)) / unit;
+            sweep.gradient_and_image(image, &weigh, next, spare, Pass::new(step + 1, scratch));
+            divide(next, -T::ONE);
+        }
         add_scaled(entry, current, next);
         add_scaled(-coupling, previous, next);
         let last = core::mem::replace(&mut coupling, norm(next));
@@ -65,6 +79,10 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
             break;
         }
         divide(next, coupling);
+        if sweep.is_some() {
+            divide(spare, coupling / unit);
+            (image, spare) = (spare, image);
+        }
         (previous, current, next) = (current, next, previous);
     }
     estimate * unit

@@ -1,10 +1,11 @@
 //! Kernels on a matrix that is stored as contiguous lines: its rows, or its columns.
 
 use super::stream::{FETCHED, Stream, Walk};
-use super::{Kernel, Lanes, scalar};
+use super::{Kernel, Lanes, add_scaled, scalar};
 use crate::Scalar;
+use crate::backend::{Weigh, subtract_from};
 use crate::kernels::threads;
-use crate::support::slices::Access;
+use crate::support::slices::{Access, at};
 
 /// Lines taken together, so that a vector is loaded once for all of them.
 pub(crate) const GROUP: usize = 2 * FETCHED;
@@ -38,6 +39,21 @@ impl<T: Sync> Lines<T> for Packed<'_, T> {
 /// The size from which a matrix is taken to lie in main memory rather than in a cache.
 pub(crate) const CACHED_BYTES: usize = 1 << 24;
 
+/// Lines at equal distances.
+#[derive(Clone, Copy)]
+struct Spaced {
+    first: usize,
+    step: usize,
+}
+
+impl From<usize> for Spaced {
+    /// The adjacent lines from `first` on.
+    #[inline(always)]
+    fn from(first: usize) -> Self {
+        Self { first, step: 1 }
+    }
+}
+
 /// The lines from `first` on, each from its entry `offset` on.
 pub(crate) struct Window<'a, M> {
     pub(crate) lines: &'a M,
@@ -47,13 +63,13 @@ pub(crate) struct Window<'a, M> {
 
 impl<M> Window<'_, M> {
     #[inline(always)]
-    fn group<T, const N: usize>(&self, index: usize, len: usize) -> [&[T]; N]
+    fn group<T, const N: usize>(&self, Spaced { first, step }: Spaced, len: usize) -> [&[T]; N]
     where
         M: Lines<T>,
     {
         let mut group = [&[][..]; N];
         for (i, line) in group.iter_mut().enumerate() {
-            *line = self.lines.line(self.first + index + i).span(self.offset, len);
+            *line = self.lines.line(self.first + first + i * step).span(self.offset, len);
         }
         group
     }
@@ -63,7 +79,7 @@ impl<M> Window<'_, M> {
     fn dots<T: Scalar, L: Lanes<T>, const N: usize>(
         &self,
         lanes: L,
-        index: usize,
+        lines: Spaced,
         x: &[T],
         walk: Walk,
     ) -> [T; N]
@@ -71,16 +87,7 @@ impl<M> Window<'_, M> {
         M: Lines<T>,
     {
         let len = x.len();
-        Stream { len, read: self.group(index, len), x, add: [], weights: [], sums: &mut [] }.run(lanes, walk)
-    }
-
-    /// A walk that fetches the lines from `index`.
-    #[inline(always)]
-    fn fetching<T>(&self, index: usize) -> Walk
-    where
-        M: Lines<T>,
-    {
-        Walk::Fetching(self.group::<T, FETCHED>(index, 0).map(|line| line.as_ptr().cast()))
+        Stream { len, read: self.group(lines, len), x, add: [], weights: [], sums: &mut [] }.run(lanes, walk)
     }
 
     /// Adds `N` weighted lines to `sums`.
@@ -88,7 +95,7 @@ impl<M> Window<'_, M> {
     fn add<T: Scalar, L: Lanes<T>, const N: usize, const SUMS: usize>(
         &self,
         lanes: L,
-        index: usize,
+        lines: Spaced,
         weights: [[T; SUMS]; N],
         sums: &mut [&mut [T]; SUMS],
         walk: Walk,
@@ -96,7 +103,16 @@ impl<M> Window<'_, M> {
         M: Lines<T>,
     {
         let len = sums.first().map_or(0, |sum| sum.len());
-        Stream { len, read: [], x: &[], add: self.group(index, len), weights, sums }.run(lanes, walk);
+        Stream { len, read: [], x: &[], add: self.group(lines, len), weights, sums }.run(lanes, walk);
+    }
+
+    /// The walk that fetches the first few of some lines.
+    #[inline(always)]
+    fn fetching<T>(&self, lines: Spaced) -> Walk
+    where
+        M: Lines<T>,
+    {
+        Walk::Fetching(self.group::<T, FETCHED>(lines, 0).map(|line| line.as_ptr().cast()))
     }
 }
 
@@ -120,10 +136,10 @@ impl<T: Scalar, M: Lines<T>> Kernel<T> for Dots<'_, T, M> {
     fn run<L: Lanes<T>>(self, lanes: L) {
         let whole = grouped::<T, L>(self.out.len(), GROUP);
         for (group, out) in self.out.span_mut(0, whole).as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-            *out = self.window.dots(lanes, group * GROUP, self.x, Walk::Forwards);
+            *out = self.window.dots(lanes, Spaced::from(group * GROUP), self.x, Walk::Forwards);
         }
         for (index, out) in self.out.iter_mut().enumerate().skip(whole) {
-            [*out] = self.window.dots(lanes, index, self.x, Walk::Forwards);
+            [*out] = self.window.dots(lanes, Spaced::from(index), self.x, Walk::Forwards);
         }
     }
 }
@@ -142,10 +158,16 @@ impl<T: Scalar, M: Lines<T>> Kernel<T> for Accumulate<'_, T, M> {
     fn run<L: Lanes<T>>(self, lanes: L) {
         let (whole, sums) = (grouped::<T, L>(self.weights.len(), GROUP), &mut [self.out]);
         for (group, weights) in self.weights.span(0, whole).as_chunks::<GROUP>().0.iter().enumerate() {
-            self.window.add(lanes, group * GROUP, weights.map(|weight| [weight]), sums, Walk::Forwards);
+            self.window.add(
+                lanes,
+                Spaced::from(group * GROUP),
+                weights.map(|weight| [weight]),
+                sums,
+                Walk::Forwards,
+            );
         }
         for (index, &weight) in self.weights.iter().enumerate().skip(whole) {
-            self.window.add(lanes, index, [[weight]], sums, Walk::Forwards);
+            self.window.add(lanes, Spaced::from(index), [[weight]], sums, Walk::Forwards);
         }
     }
 }
@@ -154,12 +176,15 @@ impl<T: Scalar, M: Lines<T>> Kernel<T> for Accumulate<'_, T, M> {
 ///
 /// With one sum: `out = y − A x` and `sums[0] += Aᵀ out`.
 /// With two: `out = A x`, `sums[0] += Aᵀ out` and `sums[1] += Aᵀ y`.
+/// With one and `weigh`: `out = A x` and `sums[0] += Aᵀ weigh(out)`. That is the pass by columns, whose `A` is
+/// the design's transpose.
 pub(crate) struct Fused<'a, 'b, T, M, const SUMS: usize> {
     pub(crate) window: Window<'a, M>,
     pub(crate) x: &'a [T],
     pub(crate) y: &'a [T],
     /// A factor for each row of `A`, or none.
     pub(crate) scales: &'a [T],
+    pub(crate) weigh: Option<Weigh<'a, T>>,
     pub(crate) out: &'a mut [T],
     pub(crate) sums: [&'b mut [T]; SUMS],
     pub(crate) reversed: bool,
@@ -177,28 +202,29 @@ pub(super) fn row_weights<T: Scalar, const SUMS: usize>(dot: T, y: T, out: &mut 
 impl<T: Scalar, M: Lines<T>, const SUMS: usize> Fused<'_, '_, T, M, SUMS> {
     /// [`row_weights`] for a group.
     #[inline(always)]
-    fn weights<const N: usize>(&mut self, row: usize, mut dots: [T; N]) -> [[T; SUMS]; N] {
+    fn weights<const N: usize>(&mut self, Spaced { first, step }: Spaced, dots: [T; N]) -> [[T; SUMS]; N] {
         let mut weights = [[T::ZERO; SUMS]; N];
-        let scales = self.scales.get(row..).and_then(<[T]>::first_chunk::<N>);
-        if let Some(scales) = scales {
-            dots.iter_mut().zip(scales).for_each(|(dot, &scale)| *dot = *dot * scale);
-        }
-        let slots = self.out.span_mut(row, N).iter_mut().zip(self.y.span(row, N));
-        for ((weights, dot), (out, &y)) in weights.iter_mut().zip(dots).zip(slots) {
-            *weights = row_weights(dot, y, out);
-        }
-        if let Some(scales) = scales {
-            weights.iter_mut().zip(scales).for_each(|(row, &scale)| *row = row.map(|weight| weight * scale));
+        let weigh = self.weigh.filter(|_| cfg!(feature = "std") && SUMS == 1);
+        for (i, (weights, dot)) in weights.iter_mut().zip(dots).enumerate() {
+            let (row, mut out) = (first + i * step, dot);
+            *weights = match (weigh, self.scales.get(row)) {
+                (Some(weigh), _) => [weigh(self.window.first + row, dot); SUMS],
+                (_, Some(&scale)) => {
+                    row_weights(dot * scale, at(self.y, row), &mut out).map(|weight| weight * scale)
+                }
+                _ => row_weights(dot, at(self.y, row), &mut out),
+            };
+            self.out.put(row, out);
         }
         weights
     }
 
     /// Reads `N` rows, then adds them.
     #[inline(always)]
-    fn read_then_add<L: Lanes<T>, const N: usize>(&mut self, lanes: L, row: usize, [read, add]: [Walk; 2]) {
-        let dots = self.window.dots::<T, L, N>(lanes, row, self.x, read);
-        let weights = self.weights(row, dots);
-        self.window.add(lanes, row, weights, &mut self.sums, add);
+    fn read_then_add<L: Lanes<T>, const N: usize>(&mut self, lanes: L, rows: Spaced, [read, add]: [Walk; 2]) {
+        let dots = self.window.dots::<T, L, N>(lanes, rows, self.x, read);
+        let weights = self.weights(rows, dots);
+        self.window.add(lanes, rows, weights, &mut self.sums, add);
     }
 }
 
@@ -209,20 +235,57 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Kernel<T> for Fused<'_, '_, T, M
     fn run<L: Lanes<T>>(mut self, lanes: L) {
         let rows = self.out.len();
         let whole = grouped::<T, L>(rows, GROUP);
+        // A group takes a row from each eighth. The next group then continues the same eight streams through memory,
+        // which the processor is already fetching.
         let (groups, reversed) = (whole / GROUP, self.reversed);
-        let row_of = |group: usize| GROUP * if reversed { groups - 1 - group } else { group };
+        let rows_of = |group: usize, skipped: usize| {
+            let first = if reversed { groups - 1 - group } else { group };
+            Spaced { first: first + skipped * groups, step: groups }
+        };
         for group in 0..groups {
             if L::ALIGNS && self.uncached {
                 // Half the next group is fetched in each phase, so main memory is never idle.
-                let next = row_of((group + 1).min(groups - 1));
-                let walks = [self.window.fetching(next), self.window.fetching(next + FETCHED)];
-                self.read_then_add::<L, GROUP>(lanes, row_of(group), walks);
+                let next = (group + 1).min(groups - 1);
+                let walks =
+                    [self.window.fetching(rows_of(next, 0)), self.window.fetching(rows_of(next, FETCHED))];
+                self.read_then_add::<L, GROUP>(lanes, rows_of(group, 0), walks);
             } else {
-                self.read_then_add::<L, GROUP>(lanes, row_of(group), [Walk::Forwards, Walk::Backwards]);
+                self.read_then_add::<L, GROUP>(lanes, rows_of(group, 0), [Walk::Forwards, Walk::Backwards]);
             }
         }
         for row in whole..rows {
-            self.read_then_add::<L, 1>(lanes, row, [Walk::Forwards; 2]);
+            self.read_then_add::<L, 1>(lanes, row.into(), [Walk::Forwards; 2]);
+        }
+    }
+}
+
+/// [`Fused`] for the rows from `first` on of a matrix whose lines are its columns, in panels that
+/// stay cached between their uses.
+pub(crate) fn fused_panels<T: Scalar, M: Lines<T>, const SUMS: usize>(
+    lines: &M,
+    first: usize,
+    (x, y): (&[T], &[T]),
+    out: &mut [T],
+    mut sums: [&mut [T]; SUMS],
+) {
+    // Shorter pieces of columns are slow to fetch.
+    const HEIGHT: usize = 1024;
+    const AT_ONCE: usize = 8 * GROUP;
+    for (panel, (out, y)) in out.chunks_mut(HEIGHT).zip(y.chunks(HEIGHT)).enumerate() {
+        let offset = first + panel * HEIGHT;
+        out.fill(T::ZERO);
+        T::dispatch(Accumulate { window: Window { lines, first: 0, offset }, weights: x, out });
+        if SUMS == 1 {
+            subtract_from(y, out);
+        }
+        for (sum, x) in sums.iter_mut().zip([&*out, y]) {
+            for (index, sum) in sum.chunks_mut(AT_ONCE).enumerate() {
+                let mut dots = [T::ZERO; AT_ONCE];
+                let (window, out) =
+                    (Window { lines, first: index * AT_ONCE, offset }, dots.span_mut(0, sum.len()));
+                T::dispatch(Dots { window, x, out });
+                add_scaled(T::ONE, out, sum);
+            }
         }
     }
 }

@@ -15,4 +15,5 @@ pub(crate) mod threads;
 mod vector;
 
 pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
+pub(crate) use stream::fetch;
 pub(crate) use vector::{add_scaled, blend, centre, divide, dot, norm, norm_from, orthogonalise, rotate};

@@ -212,7 +212,8 @@ fn addresses_change_no_bit<T: Scalar>() {
 /// Short rows, long rows and matrices beyond the cache each have a kernel of their own.
 fn products_of_every_size_are_the_plain_sums<T: Scalar>() {
     let beyond_cache = (by_precision::<T, _>(2101, 1051), 2099);
-    for (rows, cols) in [(1, 1), (67, 3), (5, 255), (13, 257), (530, 517), beyond_cache] {
+    let in_panels = (by_precision::<T, _>(33_101, 16_553), 127);
+    for (rows, cols) in [(1, 1), (67, 3), (5, 255), (13, 257), (530, 517), beyond_cache, in_panels] {
         let mut random = Random(0);
         let (a, x, y) = (random.matrix(rows, cols), random.vector(cols), random.vector(rows));
         let (transposed, left) = (a.transposed(), a.residual(&x, &y));

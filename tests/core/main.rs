@@ -2,6 +2,7 @@
 #![cfg(feature = "std")]
 
 mod agreement;
+mod by_columns;
 mod extension;
 mod hard_inputs;
 mod interface;

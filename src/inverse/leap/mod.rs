@@ -177,8 +177,9 @@ where
         if self.has_failed {
             return Err(Reason::NotFinite);
         }
-        let may_fly = self.flight.is_some() || self.iteration() == self.take_off;
-        match self.shell.method.rate.filter(|_| may_fly && !self.shell.method.stationary) {
+        let (descent, frame) = self.shell.open();
+        let may_fly = self.flight.is_some() || (frame.m == self.take_off && !descent.is_at_rest(frame));
+        match descent.rate.filter(|_| may_fly) {
             Some(rate) => self.fly(rate),
             None => self.shell.step(),
         }

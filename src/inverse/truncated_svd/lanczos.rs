@@ -8,6 +8,7 @@
 
 use super::basis::{Basis, Memory, sort};
 use super::chain::Chain;
+use super::oriented::Oriented;
 use crate::inverse::rank_tolerance;
 use crate::scalar::max;
 use crate::support::slices::{Access, at};
@@ -41,6 +42,8 @@ pub(super) struct Lanczos<T> {
     search: Search<T>,
     /// The slots that there is memory for so far.
     held: Slots<T>,
+    /// The search is on the design's transpose. That takes up to two images more.
+    transposed: bool,
 }
 
 #[derive(Clone)]
@@ -68,7 +71,8 @@ struct Search<T> {
 }
 
 impl<T: Scalar> Lanczos<T> {
-    pub(super) fn new(shape @ (rows, cols): (usize, usize), triplets: usize) -> Self {
+    pub(super) fn new((rows, cols): (usize, usize), transposed: bool, triplets: usize) -> Self {
+        let shape = if transposed { (cols, rows) } else { (rows, cols) };
         let slots = slots_for(rows, cols, triplets);
         let most_locked = if slots > rows.min(cols) { rows.min(cols) } else { triplets };
         let search = Search {
@@ -88,19 +92,21 @@ impl<T: Scalar> Lanczos<T> {
             scale: T::ZERO,
             halt: None,
         };
-        Self { search, held: Slots::in_workspace(slots) }
+        Self { search, held: Slots::in_workspace(slots), transposed }
     }
 
     /// [`new`](Self::new) in memory of its own, which includes the backend's `scratch`.
     #[cfg(feature = "alloc")]
     pub(super) fn on_heap(
-        shape @ (rows, cols): (usize, usize),
+        shape: (usize, usize),
+        transposed: bool,
         triplets: usize,
         scratch: usize,
     ) -> Result<Self, crate::Error> {
-        let search = Self::new(shape, triplets).search;
+        let search = Self::new(shape, transposed, triplets).search;
+        let (rows, cols) = search.shape;
         let len = |slots| Memory::len((rows, cols, slots)).saturating_add(scratch);
-        Ok(Self { held: Slots::on_heap(REACH, search.slots, len)?, search })
+        Ok(Self { held: Slots::on_heap(REACH, search.slots, len)?, search, transposed })
     }
 
     /// The singular value and left and right vectors of number `index`, from 0.
@@ -112,7 +118,8 @@ impl<T: Scalar> Lanczos<T> {
         index: usize,
     ) -> Result<(T, &'a [T], &'a [T]), Reason> {
         let (rows, cols) = self.search.shape;
-        let Self { search, held } = self;
+        let Self { search, held, transposed } = self;
+        let design = &Oriented::new(design, *transposed);
         while search.certified <= index {
             search.halt.map_or(Ok(()), Err)?;
             held.reserve(search.chain.end() + REACH, search.slots, |slots| {
@@ -125,7 +132,8 @@ impl<T: Scalar> Lanczos<T> {
         }
         let Memory { values, left, right, .. } =
             Memory::of(held.memory(workspace), (rows, cols, held.count()));
-        Ok((at(values, index), left.span(index * rows, rows), right.span(index * cols, cols)))
+        let (left, right) = design.sides((left.span(index * rows, rows), right.span(index * cols, cols)));
+        Ok((at(values, index), left, right))
     }
 
     /// Sizes the next batch to end at `count` triplets.

@@ -9,8 +9,10 @@ pub(super) mod bidiagonal;
 mod chain;
 mod diagonal;
 mod lanczos;
+mod oriented;
 
 use self::lanczos::Lanczos;
+use crate::backend::{column_sweep, sweep_room};
 use crate::iteration::estimator::{Details, Triplet};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
 use crate::kernels::{add_scaled, dot, norm};
@@ -145,7 +147,11 @@ impl<T: Scalar, B: Backend<Scalar = T>> TruncatedSvd<B, alloc::vec::Vec<T>> {
             (None, diagonal_workspace_len(rows))
         } else {
             let triplets = workspace::step_limit(rows.min(cols), |k| workspace_len(rows, cols, k));
-            (Some(Lanczos::on_heap(shape, triplets, design.scratch_len())?), vectors_len(rows, cols))
+            let transposed = column_sweep(&design).is_some();
+            (
+                Some(Lanczos::on_heap(shape, transposed, triplets, design.scratch_len())?),
+                vectors_len(rows, cols),
+            )
         };
         Self::checked(Shell::allocate(Truncation::new(lanczos), design, response, |_, _| len, |_| 0)?)
     }
@@ -164,7 +170,9 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> TruncatedSvd
         } else {
             let len = |triplets| workspace_len(rows, cols, triplets);
             let triplets = workspace::capacity(workspace.as_ref().len(), rows.min(cols), len);
-            (Some(Lanczos::new(shape, triplets)), len(1))
+            let has_room = || workspace.as_ref().len() >= len(triplets).saturating_add(sweep_room(rows));
+            let transposed = column_sweep(&design).is_some() && has_room();
+            (Some(Lanczos::new(shape, transposed, triplets)), len(1))
         };
         Self::checked(Shell::new(Truncation::new(lanczos), design, response, workspace, |_, _| len)?)
     }

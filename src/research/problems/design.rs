@@ -130,6 +130,10 @@ impl Backend for Design {
         self.inner().scales_rows()
     }
 
+    fn column_sweep(&self) -> Option<&dyn crate::backend::ColumnSweep<f64>> {
+        self.inner().column_sweep()
+    }
+
     fn diagonal(&self) -> Option<&[f64]> {
         self.inner().diagonal()
     }
