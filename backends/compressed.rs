@@ -3,7 +3,8 @@
 use super::one_read::SMALL;
 use crate::Scalar;
 use crate::backend::{Weigh, subtract_from};
-use crate::kernels::{fetch, threads};
+use crate::kernels::prefetch::fetch;
+use crate::kernels::threads;
 use crate::support::slices::{Access, at};
 
 /// An integer type for the offsets and indices of a sparse matrix. Narrower ones are faster.
@@ -89,8 +90,8 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         let mut values = self.values.get(stored).unwrap_or_default();
         starts.iter().zip(ends).map_while(move |(start, end)| {
             let len = end.position() - start.position();
-            fetch(indices.as_ptr().wrapping_add(AHEAD).cast());
-            fetch(values.as_ptr().wrapping_add(AHEAD).cast());
+            fetch(indices.as_ptr().wrapping_add(AHEAD));
+            fetch(values.as_ptr().wrapping_add(AHEAD));
             Some(Line { indices: indices.split_off(..len)?, values: values.split_off(..len)? })
         })
     }

@@ -12,7 +12,7 @@ use crate::{Error, Input, Scalar};
 /// range of `indices` gives. These are SciPy's `data`, `indptr` and `indices`, after `sum_duplicates()`:
 /// offsets start at 0, and within a line the indices rise strictly.
 ///
-/// Rows suit the inverse methods, and columns regression. Regression's set-up visits every entry, the zeros
+/// Either suits the inverse methods, and columns suit regression. Regression's set-up visits every entry, the zeros
 /// too.
 ///
 /// ```

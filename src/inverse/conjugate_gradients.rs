@@ -16,7 +16,7 @@
 use super::{first_residual, rank_tolerance};
 use crate::backend::{ColumnSweep, column_sweep};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
-use crate::kernels::{blend, dot, norm, norm_from};
+use crate::kernels::{Arithmetic, Called, blend, dot, is_in_range, norm, norm_from};
 use crate::scalar::{max, ratio, roundings};
 use crate::support::slices::{Access, copy, take};
 use crate::support::vectors::vectors;
@@ -65,6 +65,7 @@ struct Cgls<T> {
 
 impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
     const TAKES_START: bool = true;
+    const INLINES: bool = true;
     const INTERPOLATES: bool = true;
 
     fn begin(&mut self, Frame { design: a, y, f0, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
@@ -77,6 +78,11 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
     }
 
     fn advance(&mut self, frame: Frame<'_, B>) -> Result<T, Reason> {
+        self.advance_by(frame, Called)
+    }
+
+    #[inline(always)]
+    fn advance_by(&mut self, frame: Frame<'_, B>, by: impl Arithmetic<B>) -> Result<T, Reason> {
         let Frame { design: a, m, residual: before, shape, memory, .. } = frame;
         let Vectors { f, r, at_q, q, g, d, mut rest } = Vectors::of(memory, shape);
         let r_norm = before.sqrt();
@@ -92,32 +98,38 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
         }
         let g_norm = self.g_norm;
         let carry = if m == 0 { T::ZERO } else { g_norm / self.last.gradient_norm };
-        let d_norm = blend(T::ONE / g_norm, g, carry, d).sqrt();
-        let fused = sweep.is_none() && a.image_and_gradients(d, r, q, at_q, g, Pass::new(m + 1, rest));
+        let d_norm = by.blend(T::ONE / g_norm, g, carry, d).sqrt();
+        let fused =
+            sweep.is_none() && by.image_and_gradients(a, [d, r], [q, at_q, g], Pass::new(m + 1, rest));
         if sweep.is_none() && !fused {
             a.apply(d, q);
         }
-        let (q_norm, r_dot_q) = (norm(q), dot(r, q));
+        let (q_squares, r_dot_q) = (by.dot(q, q), by.dot(r, q));
+        // A small step spends its time waiting, so `alpha` comes first, and without a root if it can.
+        let (alpha, q_norm) = if cfg!(feature = "std") && is_in_range(q_squares) {
+            (r_dot_q / q_squares, q_squares.sqrt())
+        } else {
+            let q_norm = norm_from(q_squares, q);
+            (r_dot_q / q_norm / q_norm, q_norm)
+        };
         self.check_direction(q_norm / d_norm, r_dot_q, r_norm, shape)?;
-        let alpha = r_dot_q / q_norm / q_norm;
         if !(self.f_norm + alpha * d_norm).is_finite() {
             return Err(Reason::NotFinite);
         }
 
-        self.f_norm = norm_from(blend(alpha, d, T::ONE, f), f);
-        let after = blend(-alpha, q, T::ONE, r);
-        self.last = Coefficients { gradient_norm: g_norm, carry, alpha };
-        if sweep.is_some() {
-            return Ok(after);
+        let after = by.blend(-alpha, q, T::ONE, r);
+        if sweep.is_none() {
+            // After a steep fall the difference would be mostly rounding.
+            let g_squares = if fused && after > ratio::<T>(1, 1024) * before {
+                by.blend(-alpha, at_q, T::ONE, g)
+            } else {
+                a.apply_transpose(r, g);
+                dot(g, g)
+            };
+            self.g_norm = norm_from(g_squares, g);
         }
-        // After a steep fall the difference would be mostly rounding.
-        let g_squares = if fused && after > ratio::<T>(1, 1024) * before {
-            blend(-alpha, at_q, T::ONE, g)
-        } else {
-            a.apply_transpose(r, g);
-            dot(g, g)
-        };
-        self.g_norm = norm_from(g_squares, g);
+        self.f_norm = norm_from(by.blend(alpha, d, T::ONE, f), f);
+        self.last = Coefficients { gradient_norm: g_norm, carry, alpha };
         Ok(after)
     }
 
@@ -184,6 +196,7 @@ impl<T: Scalar> Cgls<T> {
     }
 
     /// Notes a direction's gain, and refuses one that is made of rounding.
+    #[inline(always)]
     fn check_direction(
         &mut self,
         gain: T,

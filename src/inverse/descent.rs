@@ -14,7 +14,7 @@
 use super::{first_residual, spectral_norm};
 use crate::backend::{column_sweep, subtract_from};
 use crate::iteration::shell::{Frame, Inputs, Method, Shown, View};
-use crate::kernels::{dot, norm, vectorised};
+use crate::kernels::{Arithmetic, Called, dot, norm};
 use crate::scalar::{max, min, ratio, roundings};
 use crate::support::checks;
 use crate::support::slices::at;
@@ -43,8 +43,8 @@ pub(super) struct Descent<T, const MOMENTUM: bool> {
     pub(super) rate: Option<Rate<T>>,
     /// The larger of `‖y‖` and the first `‖r‖`: what rounding is relative to.
     pub(super) scale: T,
-    /// After a step that gained nothing, the move of `f` that rounding would explain.
-    noise: Option<T>,
+    /// The last step gained nothing. The next looks at its gradient, which a read by columns has only then.
+    stalled: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +56,7 @@ pub(super) struct Rate<T> {
 
 impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Descent<T, MOMENTUM> {
     const TAKES_START: bool = true;
+    const INLINES: bool = true;
     const FAULTS_SPOIL: bool = true;
     const RESIDUAL_FALLS: bool = !MOMENTUM;
 
@@ -63,7 +64,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
         f.iter_mut().zip(f0).for_each(|(f, &f0)| *f = self.bounds.project(f0));
         let residual = first_residual(a, y, [f, r, g], rest)?;
-        (self.scale, self.noise) = (max(norm(y), residual.sqrt()), None);
+        (self.scale, self.stalled) = (max(norm(y), residual.sqrt()), false);
         Ok(residual)
     }
 
@@ -73,10 +74,15 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
     }
 
     fn advance(&mut self, frame: Frame<'_, B>) -> Result<T, Reason> {
+        self.advance_by(frame, Called)
+    }
+
+    #[inline(always)]
+    fn advance_by(&mut self, frame: Frame<'_, B>, by: impl Arithmetic<B>) -> Result<T, Reason> {
         let Frame { design: a, y, m, residual: before, shape, memory, .. } = frame;
         let Vectors { f, r, g, u_old, spare_r, rest } = Vectors::of(memory, shape);
         let usable = |rate: &Rate<T>| rate.omega.is_finite() && rate.omega > T::ZERO;
-        let Rate { omega, lambda } = self.rate.filter(usable).ok_or(Reason::NotFinite)?;
+        let rate @ Rate { omega, lambda } = self.rate.filter(usable).ok_or(Reason::NotFinite)?;
         if MOMENTUM && m == 0 {
             u_old.fill(T::ZERO);
         }
@@ -90,28 +96,31 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
             let weigh = |j, g| step.entry(at(f, j), g, at(u_old, j)).1;
             sweep.gradient_and_image(r, &weigh, g, spare_r, Pass::new(m + 1, rest));
         }
-        if self.noise.take().is_some_and(|noise| is_stationary(f, g, omega, noise, self.bounds)) {
+        if self.stalled && is_stationary(f, g, rate, before, self.bounds) {
             return Err(Reason::Exhausted);
         }
-        step.take(f, g, u_old);
+        by.vectorised(
+            #[inline(always)]
+            || step.take(f, g, u_old),
+        );
         if sweep.is_some() {
             r.iter_mut().zip(y).zip(&*spare_r).for_each(|((r, &y), &image)| *r = y - image);
         } else {
-            a.residual_and_gradient(f, y, r, g, Pass::new(m + 1, rest));
+            by.residual_and_gradient(a, [f, y], [r, g], Pass::new(m + 1, rest));
         }
-        let after = dot(r, r);
+        let after = by.dot(r, r);
 
         if !after.is_finite() {
             return Err(Reason::NotFinite);
         }
-        if after >= before * (T::ONE - roundings(8)) {
+        self.stalled = after >= before * (T::ONE - roundings(8));
+        if self.stalled {
             let (f_norm, r_norm) = (norm(f), after.sqrt());
             let rounding = roundings::<T>(64) * (self.scale + lambda * f_norm);
             let ceiling = if MOMENTUM { self.scale } else { before.sqrt() };
             if r_norm > ceiling * (T::ONE + T::EPSILON.sqrt()) + rounding {
                 return Err(Reason::Diverged);
             }
-            self.noise = Some(roundings::<T>(2) * (omega * lambda * r_norm + f_norm));
         }
         Ok(after)
     }
@@ -123,8 +132,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 }
 
 impl<T: Scalar, const MOMENTUM: bool> Descent<T, MOMENTUM> {
-    pub(super) const NEW: Self =
-        Self { bounds: Bounds { lower: None, upper: None }, rate: None, scale: T::ZERO, noise: None };
+    pub(super) const NEW: Self = Self { bounds: Bounds::NONE, rate: None, scale: T::ZERO, stalled: false };
 
     /// Goes on from an `f` that was set from outside, and returns its residual.
     pub(super) fn resume(&mut self, frame: Frame<'_, impl Backend<Scalar = T>>) -> T {
@@ -140,13 +148,13 @@ impl<T: Scalar, const MOMENTUM: bool> Descent<T, MOMENTUM> {
 
     /// Whether the next step would end the run, as it moves `f` by no more than rounding.
     pub(super) fn is_at_rest(&mut self, frame: Frame<'_, impl Backend<Scalar = T>>) -> bool {
-        let Some((noise, Rate { omega, .. })) = self.noise.zip(self.rate) else { return false };
+        let Some(rate) = self.rate.filter(|_| self.stalled) else { return false };
         let Vectors { f, r, g, .. } = Vectors::of(frame.memory, frame.shape);
         if column_sweep(frame.design).is_some() {
             frame.design.apply_transpose(r, g);
         }
-        self.noise = self.noise.filter(|_| is_stationary(f, g, omega, noise, self.bounds));
-        self.noise.is_some()
+        self.stalled = is_stationary(f, g, rate, frame.residual, self.bounds);
+        self.stalled
     }
 
     /// The rate that was given, or else `1 / λ₁²`.
@@ -178,6 +186,8 @@ pub(super) struct Bounds<T> {
 }
 
 impl<T: Scalar> Bounds<T> {
+    const NONE: Self = Self { lower: None, upper: None };
+
     pub(super) fn new(lower: Option<T>, upper: Option<T>) -> Result<Self, Error> {
         checks::require(lower.is_none_or(T::is_finite), "lower bound", "finite")?;
         checks::require(upper.is_none_or(T::is_finite), "upper bound", "finite")?;
@@ -218,24 +228,31 @@ impl<T: Scalar, const MOMENTUM: bool> Move<T, MOMENTUM> {
         (u, self.bounds.project(if moved.abs() < self.negligible { T::ZERO } else { moved }))
     }
 
+    #[inline(always)]
     fn take(self, f: &mut [T], g: &[T], u_old: &mut [T]) {
-        vectorised::<T, _>(
-            #[inline(always)]
-            move || {
-                for ((f, &g), u_old) in f.iter_mut().zip(g).zip(u_old) {
-                    let u;
-                    (u, *f) = self.entry(*f, g, *u_old);
-                    if MOMENTUM {
-                        *u_old = u;
-                    }
-                }
-            },
-        );
+        // Bounds that are known to be absent cost no instructions.
+        if cfg!(feature = "std") && !self.bounds.bind() {
+            return Self { bounds: Bounds::NONE, ..self }.take_each(f, g, u_old);
+        }
+        self.take_each(f, g, u_old);
+    }
+
+    #[inline(always)]
+    fn take_each(self, f: &mut [T], g: &[T], u_old: &mut [T]) {
+        for ((f, &g), u_old) in f.iter_mut().zip(g).zip(u_old) {
+            let u;
+            (u, *f) = self.entry(*f, g, *u_old);
+            if MOMENTUM {
+                *u_old = u;
+            }
+        }
     }
 }
 
-/// Whether the next step would move `f` by no more than `noise`.
-fn is_stationary<T: Scalar>(f: &[T], g: &[T], omega: T, noise: T, bounds: Bounds<T>) -> bool {
+/// Whether the next step would move `f` by no more than rounding.
+fn is_stationary<T: Scalar>(f: &[T], g: &[T], rate: Rate<T>, residual: T, bounds: Bounds<T>) -> bool {
+    let Rate { omega, lambda } = rate;
+    let noise = roundings::<T>(2) * (omega * lambda * residual.sqrt() + norm(f));
     let mut moved = T::ZERO;
     f.iter().zip(g).all(|(&f, &g)| {
         let change = bounds.project(f + omega * g) - f;

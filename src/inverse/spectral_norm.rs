@@ -14,6 +14,10 @@ const STEPS: usize = 32;
 /// smaller than usual. The residual's rise then shows it.
 const ODDS: usize = 1 << 10;
 
+/// The steps for which a limit that holds so far spares the search for the eigenvalue. The largest diagonal entry,
+/// which is at least half of it, stands in. On a small design that search takes longer than the passes.
+const PATIENCE: usize = 8;
+
 /// `λ₁²` from below, until it settles, or is shown to be less than `limit`.
 ///
 /// All buffers are overwritten: `vectors` have the length of `x`; `image` and `spare` that of `A x`.
@@ -39,8 +43,9 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
     }
     // Diagonal entries and the couplings before them, in units of the first entry.
     let mut tridiagonal = [(T::ZERO, T::ZERO); STEPS];
-    let (mut unit, mut coupling, mut estimate) = (T::ONE, T::ZERO, T::ZERO);
+    let (mut unit, mut coupling, mut estimate, mut bound) = (T::ONE, T::ZERO, T::ZERO, T::ZERO);
     // The last two Lanczos polynomials at the limit, which magnify any part of the start that lies above it.
+    // They are positive as long as every eigenvalue so far is below it.
     let mut growth = [T::ZERO, T::ONE];
     let enough = odds_among::<T>(ODDS, current.len());
     for step in 0..STEPS.min(current.len()) {
@@ -57,8 +62,7 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
         }
         tridiagonal.put(step, (entry / unit, coupling / unit));
         let before = estimate;
-        let bound = max(before, entry / unit) + coupling / unit;
-        estimate = largest_eigenvalue(tridiagonal.span(0, step + 1), bound);
+        (estimate, bound) = (max(estimate, entry / unit), max(bound, entry / unit) + coupling / unit);
         if let Some(sweep) = sweep {
             // The next vector's image comes with it, in units that keep it in range.
             let weigh = |j, g| (entry * at(current, j) - g - coupling * at(previous, j)) / unit;
@@ -68,13 +72,16 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
         add_scaled(entry, current, next);
         add_scaled(-coupling, previous, next);
         let last = core::mem::replace(&mut coupling, norm(next));
-        if let Some(limit) = limit.filter(|&limit| estimate * unit < limit) {
+        if let Some(limit) = limit.filter(|_| growth[1] > T::ZERO) {
             growth = [growth[1], (limit - entry) / coupling * growth[1] - last / coupling * growth[0]];
-            if growth[1] >= enough {
-                break;
-            }
         }
-        let settled = step > 1 && estimate - before <= roundings::<T>(4) * estimate;
+        let is_below = limit.is_some() && growth[1] > T::ZERO;
+        let mut settled = is_below && growth[1] >= enough;
+        if !is_below || step >= PATIENCE {
+            estimate = largest_eigenvalue(tridiagonal.span(0, step + 1), bound);
+            bound = estimate;
+            settled |= step > 1 && estimate - before <= roundings::<T>(4) * estimate;
+        }
         if settled || coupling / unit <= T::EPSILON.sqrt() * estimate {
             break;
         }

@@ -1,6 +1,8 @@
 //! What it means to iterate, whatever the method: stepping, stopping, and going back.
 
 pub(crate) mod estimator;
+#[cfg(feature = "std")]
+mod inlined;
 pub(crate) mod outcome;
 #[cfg(feature = "alloc")]
 pub(crate) mod path;

@@ -3,7 +3,9 @@
 use core::fmt;
 
 use super::estimator::Details;
-use crate::kernels::dot;
+#[cfg(feature = "std")]
+use super::inlined;
+use crate::kernels::{Arithmetic, dot};
 use crate::scalar::min;
 use crate::support::checks;
 use crate::support::slices::copy;
@@ -25,6 +27,10 @@ pub(crate) trait Method<B: Backend> {
     /// Whether only rounding can raise the residual. The shell then hides that from the rules.
     const RESIDUAL_FALLS: bool = true;
 
+    /// Whether it has [`advance_by`](Self::advance_by).
+    #[cfg_attr(not(feature = "std"), expect(dead_code))]
+    const INLINES: bool = false;
+
     /// Refuses a finite response that the method cannot take.
     fn check_response(_: &[B::Scalar]) -> Result<(), Error> {
         Ok(())
@@ -43,6 +49,11 @@ pub(crate) trait Method<B: Backend> {
 
     /// Takes a step and returns the residual after it.
     fn advance(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Reason>;
+
+    /// The same with the given kernels, inlined.
+    fn advance_by(&mut self, frame: Frame<'_, B>, _: impl Arithmetic<B>) -> Result<B::Scalar, Reason> {
+        self.advance(frame)
+    }
 
     /// From iteration 0, goes straight to one that was computed before, and returns its residual. A method
     /// that cannot has its steps taken again.
@@ -113,6 +124,8 @@ pub(crate) struct Shell<M, B: Backend, S> {
     interpolated: Option<(Position<B::Scalar>, B::Scalar)>,
     /// Why there is no further step.
     halt: Option<Reason>,
+    #[cfg(feature = "std")]
+    inlined: Option<inlined::Advance<M, B>>,
 }
 
 impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S> Shell<M, B, S> {
@@ -198,6 +211,8 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
             residual_before: None,
             interpolated: None,
             halt: None,
+            #[cfg(feature = "std")]
+            inlined: None,
         };
         let (method, frame) = shell.open();
         method.prepare(frame)?;
@@ -257,12 +272,22 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     }
 
     fn advance(&mut self) -> Result<(), Reason> {
-        let (method, frame) = self.open();
-        let after = method.advance(frame).inspect_err(|&reason| {
+        let after = self.compute_step().inspect_err(|&reason| {
             (self.halt, self.residual_before) = (Some(reason), None);
         })?;
         self.count_step(after);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn compute_step(&mut self) -> Result<T, Reason> {
+        #[cfg(feature = "std")]
+        if let Some(advance) = self.inlined {
+            let (method, mut frame) = self.open();
+            return advance(method, &mut frame);
+        }
+        let (method, frame) = self.open();
+        method.advance(frame)
     }
 
     /// Counts a step that left the residual `after`.
@@ -306,6 +331,19 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     }
 }
 
+#[cfg(feature = "std")]
+impl<'a, T: Scalar, M, const ROWS: usize, const COLS: usize, const LEN: usize>
+    Shell<M, &'a [[T; COLS]; ROWS], &'a mut [T; LEN]>
+where
+    M: Method<&'a [[T; COLS]; ROWS]>,
+{
+    /// Takes its steps in code that is compiled for this shape.
+    #[inline(always)]
+    pub(crate) fn inlined(self) -> Self {
+        Self { inlined: inlined::advance::<T, M, ROWS, COLS, LEN>(), ..self }
+    }
+}
+
 /// Makes an [`Estimator`](crate::Estimator) of `struct $name<B, S>(Shell<$method<B::Scalar>, B, S>)`. Its
 /// least workspace for arrays of `ROWS` and `COLS` is `$len`.
 macro_rules! estimator {
@@ -329,7 +367,10 @@ macro_rules! estimator {
                 ) -> Result<Self, Error> {
                     const { assert!(ROWS > 0 && COLS > 0, "the design is empty") };
                     const { assert!(LEN >= $len, "the workspace is too small") };
-                    Self::with_workspace(design, response, workspace)
+                    let made = Self::with_workspace(design, response, workspace);
+                    #[cfg(feature = "std")]
+                    let made = made.map(|made| Self(made.0.inlined()));
+                    made
                 }
             }
 

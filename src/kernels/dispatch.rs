@@ -2,8 +2,10 @@
 
 use std::sync::LazyLock;
 
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
+use super::lanes::fold;
 use super::{Kernel, Lanes, Portable};
 
 static WIDEST: LazyLock<Arch> = LazyLock::new(Arch::new);
@@ -46,6 +48,16 @@ macro_rules! native {
             #[inline(always)]
             fn sum(self, a: S::$vector) -> $float {
                 self.0.$sum(a)
+            }
+            #[inline(always)]
+            fn fold(self, a: S::$vector, b: S::$vector, stride: usize) -> S::$vector {
+                #[cfg(target_arch = "x86_64")]
+                if let Some([lower, upper]) = super::pairs::part(self.0, a, b, stride * size_of::<$float>()) {
+                    return self.0.$add(lower, upper);
+                }
+                let (both, mut sums) = ([a, b], [a]);
+                fold(cast_slice::<_, $float>(&both), stride, cast_slice_mut(&mut sums));
+                sums[0]
             }
             #[inline(always)]
             fn least(self, a: S::$vector) -> $float {

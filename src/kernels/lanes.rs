@@ -1,6 +1,7 @@
 //! The vector operations that kernels are written in, and their portable form.
 
 use crate::Scalar;
+use crate::support::slices::at;
 
 /// A set of vector instructions for `T`.
 pub trait Lanes<T>: Copy {
@@ -24,6 +25,9 @@ pub trait Lanes<T>: Copy {
     /// `a b + c`, fused where that is fast.
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     fn sum(self, a: Self::Vector) -> T;
+    /// Sums pairs of lanes that are `stride` apart, a power of two: those of `a` into the lower lane of each pair, and
+    /// those of `b` into the upper.
+    fn fold(self, a: Self::Vector, b: Self::Vector, stride: usize) -> Self::Vector;
     fn least(self, a: Self::Vector) -> T;
     /// Whole vectors, and the scalars left over.
     fn split(self, values: &[T]) -> (&[Self::Vector], &[T]);
@@ -70,6 +74,16 @@ fn pairwise<T: Copy>(mut a: [T; WIDTH], b: [T; WIDTH], op: impl Fn(T, T) -> T) -
     a
 }
 
+/// [`Lanes::fold`], lane by lane, of the two vectors in `both`.
+#[inline(always)]
+pub(super) fn fold<T: Scalar>(both: &[T], stride: usize, sums: &mut [T]) {
+    let width = sums.len();
+    for (lane, sum) in sums.iter_mut().enumerate() {
+        let lower = if lane & stride == 0 { lane } else { width + lane - stride };
+        *sum = at(both, lower) + at(both, lower + stride);
+    }
+}
+
 impl<T: Scalar> Lanes<T> for Portable {
     type Vector = [T; WIDTH];
     const WIDTH: usize = WIDTH;
@@ -97,6 +111,12 @@ impl<T: Scalar> Lanes<T> for Portable {
     #[inline(always)]
     fn sum(self, a: [T; WIDTH]) -> T {
         a.into_iter().reduce(T::add).unwrap_or(T::ZERO)
+    }
+    #[inline(always)]
+    fn fold(self, a: [T; WIDTH], b: [T; WIDTH], stride: usize) -> [T; WIDTH] {
+        let mut sums = a;
+        fold([a, b].as_flattened(), stride, &mut sums);
+        sums
     }
     #[inline(always)]
     fn least(self, a: [T; WIDTH]) -> T {

@@ -1,11 +1,13 @@
 //! The inner loops, each written once over [`Lanes`] and run on the widest vectors at hand.
 
+mod arithmetic;
 #[cfg(feature = "std")]
 pub(crate) mod dispatch;
 mod lanes;
 pub(crate) mod matrix;
 pub(crate) mod narrow;
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod pairs;
 pub(crate) mod prefetch;
 pub(crate) mod scalar;
 mod stream;
@@ -14,6 +16,10 @@ mod tests;
 pub(crate) mod threads;
 mod vector;
 
+pub(crate) use arithmetic::{Arithmetic, Called};
 pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
-pub(crate) use stream::fetch;
-pub(crate) use vector::{add_scaled, blend, centre, divide, dot, norm, norm_from, orthogonalise, rotate};
+#[cfg(feature = "std")]
+pub(crate) use vector::{Blend, Sum};
+pub(crate) use vector::{
+    add_scaled, blend, centre, divide, dot, is_in_range, norm, norm_from, orthogonalise, rotate,
+};

@@ -1,6 +1,7 @@
 //! Hints that bring memory into the cache before it is needed. They change no result.
 
 /// The bytes of a cache line.
+#[cfg(feature = "std")]
 pub(crate) const LINE: usize = 64;
 
 /// Asks for the line that holds `address`, which may be any.

@@ -34,9 +34,8 @@ pub(super) enum Walk {
     Fetching([*const u8; FETCHED]),
 }
 
-/// Asks for the memory at any `address` to be brought into a cache.
 #[inline(always)]
-pub(crate) fn fetch(address: *const u8) {
+fn fetch(address: *const u8) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
     #[allow(unsafe_code)] // A matrix in main memory is read a quarter faster with it.
     // SAFETY: SSE is enabled, and a prefetch is only a hint: it reads nothing and faults on no address.

@@ -30,20 +30,22 @@ fn floats<T: Scalar>(values: &[i64]) -> Vec<T> {
 }
 
 fn products_are_exact<T: Scalar>(rows: usize, cols: usize) {
-    let (a, x, y) = (whole_numbers(rows * cols, 1), whole_numbers(cols, 2), whole_numbers(rows, 3));
+    let a = whole_numbers(rows * cols, 1);
+    let by_columns: Vec<i64> = (0..rows * cols).map(|k| a[k % rows * cols + k / rows]).collect();
+    assert!(is_exact_and_fused(&Dense::from_rows(floats::<T>(&a), rows, cols).unwrap(), &a) || cols == 1);
+    is_exact_and_fused(&Dense::from_columns(floats::<T>(&by_columns), rows, cols).unwrap(), &a);
+}
+
+/// Asserts that a design's products are those of the rows `a`. Returns whether it has the pass of three products.
+fn is_exact_and_fused<T: Scalar>(design: &dyn Backend<Scalar = T>, a: &[i64]) -> bool {
+    let (rows, cols, mut fused) = (design.rows(), design.cols(), false);
+    let (x, y) = (whole_numbers(cols, 2), whole_numbers(rows, 3));
     let image: Vec<i64> = a.chunks(cols).map(|row| row.iter().zip(&x).map(|(a, x)| a * x).sum()).collect();
     let residual: Vec<i64> = y.iter().zip(&image).map(|(y, image)| y - image).collect();
     let back = |v: &[i64]| {
         floats::<T>(&(0..cols).map(|j| (0..rows).map(|i| a[i * cols + j] * v[i]).sum()).collect::<Vec<_>>())
     };
-    let by_columns: Vec<i64> = (0..rows * cols).map(|k| a[k % rows * cols + k / rows]).collect();
-    let designs = [
-        Dense::from_rows(floats::<T>(&a), rows, cols),
-        Dense::from_columns(floats::<T>(&by_columns), rows, cols),
-    ];
-    for (step, design) in
-        designs.iter().flat_map(|design| [0, 1].map(|step| (step, design.as_ref().unwrap())))
-    {
+    for step in [0, 1] {
         let (mut out, mut first, mut second) = (floats::<T>(&y), floats::<T>(&x), floats::<T>(&x));
         let (xs, ys) = (floats::<T>(&x), floats::<T>(&y));
         design.apply(&xs, &mut out);
@@ -51,15 +53,25 @@ fn products_are_exact<T: Scalar>(rows: usize, cols: usize) {
         assert_eq!((&out, &first), (&floats(&image), &back(&y)));
         design.residual_and_gradient(&xs, &ys, &mut out, &mut first, Pass::new(step, &mut []));
         assert_eq!((&out, &first), (&floats(&residual), &back(&residual)));
-        let fused =
+        fused =
             design.image_and_gradients(&xs, &ys, &mut out, &mut first, &mut second, Pass::new(step, &mut []));
-        // Only contiguous rows have this pass.
-        assert!(fused || !core::ptr::eq(design, designs[0].as_ref().unwrap()) || cols == 1);
         if fused {
             assert_eq!((&out, &first, &second), (&floats(&image), &back(&image), &back(&y)));
         }
         assert_eq!(super::dot(&xs, &xs).to_f64(), x.iter().map(|x| x * x).sum::<i64>() as f64);
+        if let Some(sweep) = design.column_sweep() {
+            let gradient = back(&y);
+            sweep.gradient_and_image(
+                &ys,
+                &|j, g| g - gradient[j] + xs[j],
+                &mut first,
+                &mut out,
+                Pass::new(step, &mut []),
+            );
+            assert_eq!((&first, &out), (&gradient, &floats(&image)));
+        }
     }
+    fused
 }
 
 #[test]
@@ -72,6 +84,45 @@ fn products_are_exact_at_every_width_and_remainder() {
                 products_are_exact::<f64>(rows, cols);
             }
         }
+    }
+}
+
+fn array<T: Scalar, const ROWS: usize, const COLS: usize>() -> [[T; COLS]; ROWS] {
+    floats::<T>(&whole_numbers(ROWS * COLS, 1)).as_chunks().0.try_into().unwrap()
+}
+
+/// Each width takes some rows side by side and some alone, and in `f32` every stride of a fold.
+#[test]
+fn arrays_are_exact_at_every_width() {
+    for set in instruction_sets() {
+        FORCED.set(Some(set));
+        assert!(is_exact_and_fused(&array::<f32, 35, 16>(), &whole_numbers(35 * 16, 1)));
+        assert!(is_exact_and_fused(&array::<f64, 19, 11>(), &whole_numbers(19 * 11, 1)));
+        assert!(is_exact_and_fused(&array::<f64, 9, 3>(), &whole_numbers(9 * 3, 1)));
+    }
+}
+
+#[test]
+fn inlined_steps_have_the_bits_of_called_ones() {
+    fn same(mut inlined: impl Estimator<Scalar = f64>, mut called: impl Estimator<Scalar = f64>) {
+        let outcome = inlined.run(Iterations::new(50));
+        assert!(outcome.iterations() > 10 && outcome == called.run(Iterations::new(50)));
+        assert_eq!(inlined.estimate(), called.estimate());
+    }
+    let (a, y) = (array::<f64, 19, 11>(), array::<f64, 1, 19>()[0]);
+    let design: &dyn Backend<Scalar = f64> = &a;
+    for set in instruction_sets() {
+        FORCED.set(Some(set));
+        let memory = &mut [f64::NAN; 200];
+        same(
+            Landweber::from_arrays(&a, &y, memory).unwrap().with_bounds(Some(0.0), None).unwrap(),
+            Landweber::new(design, &y).unwrap().with_bounds(Some(0.0), None).unwrap(),
+        );
+        let y = core::array::from_fn(|i| y[18 - i]);
+        same(
+            ConjugateGradients::from_arrays(&a, &y, memory).unwrap(),
+            ConjugateGradients::new(design, &y).unwrap(),
+        );
     }
 }
 

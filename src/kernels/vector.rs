@@ -4,9 +4,10 @@ use super::matrix::{self, Packed};
 use super::{Kernel, Lanes, vectorised};
 use crate::Scalar;
 use crate::scalar::{max, ratio};
+use crate::support::vectors::Cut;
 
 /// `Σ aᵢ bᵢ`, or `Σ aᵢ` unless `PRODUCT`.
-struct Sum<'a, T, const PRODUCT: bool>(&'a [T], &'a [T]);
+pub(crate) struct Sum<'a, T, const PRODUCT: bool>(pub(crate) &'a [T], pub(crate) &'a [T]);
 
 impl<T: Scalar, const PRODUCT: bool> Sum<'_, T, PRODUCT> {
     #[inline(always)]
@@ -62,10 +63,16 @@ pub(crate) fn norm<T: Scalar>(values: &[T]) -> T {
 /// [`norm`], given the plain sum of squares.
 #[inline]
 pub(crate) fn norm_from<T: Scalar>(squares: T, values: &[T]) -> T {
-    if squares.is_finite() && squares * T::EPSILON > T::MIN_POSITIVE {
+    if is_in_range(squares) {
         return squares.sqrt();
     }
     rescaled_norm(squares, values)
+}
+
+/// Whether a plain sum of squares has lost nothing to overflow or underflow.
+#[inline(always)]
+pub(crate) fn is_in_range<T: Scalar>(squares: T) -> bool {
+    squares.is_finite() && squares * T::EPSILON > T::MIN_POSITIVE
 }
 
 #[cold]
@@ -87,10 +94,11 @@ pub(crate) fn add_scaled<T: Scalar>(factor: T, from: &[T], to: &mut [T]) {
     );
 }
 
-struct Blend<'a, T> {
-    factors: [T; 2],
-    from: &'a [T],
-    to: &'a mut [T],
+/// [`blend`].
+pub(crate) struct Blend<'a, T> {
+    pub(crate) factors: [T; 2],
+    pub(crate) from: &'a [T],
+    pub(crate) to: &'a mut [T],
 }
 
 impl<T: Scalar> Kernel<T> for Blend<'_, T> {
@@ -98,15 +106,15 @@ impl<T: Scalar> Kernel<T> for Blend<'_, T> {
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) -> T {
-        let ((from, from_tail), (to, to_tail)) = (lanes.split(self.from), lanes.split_mut(self.to));
+        let ((mut from, from_tail), (mut to, to_tail)) = (lanes.split(self.from), lanes.split_mut(self.to));
         let (a, b, zero) = (lanes.splat(self.factors[0]), lanes.splat(self.factors[1]), lanes.splat(T::ZERO));
         let mut total = zero;
         // Closing the sum every so often bounds the rounding error.
-        for (from, to) in from.chunks(256).zip(to.chunks_mut(256)) {
-            let mut squares = zero;
-            for (&from, to) in from.iter().zip(to) {
-                *to = lanes.mul_add(a, from, lanes.mul_add(b, *to, zero));
-                squares = lanes.mul_add(*to, *to, squares);
+        while !to.is_empty() {
+            let (from, to, mut squares) = (from.cut(256), to.cut(256), zero);
+            for j in 0..from.len().min(to.len()) {
+                to[j] = lanes.mul_add(a, from[j], lanes.mul_add(b, to[j], zero));
+                squares = lanes.mul_add(to[j], to[j], squares);
             }
             total = lanes.add(total, squares);
         }
@@ -161,10 +169,15 @@ pub(crate) fn centre<T: Scalar>(values: &mut [T]) -> T {
 }
 
 /// The plane rotation `(a, b) ← (c a + s b, c b − s a)`.
-pub(crate) fn rotate<T: Scalar>(a: &mut [T], b: &mut [T], c: T, s: T) {
+pub(crate) fn rotate<T: Scalar>(mut a: &mut [T], mut b: &mut [T], c: T, s: T) {
+    // Stores that cross a cache line take twice as long.
+    let head =
+        if cfg!(feature = "std") { a.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>().max(1) } else { 0 };
+    let turn = move |(a, b): (&mut T, &mut T)| (*a, *b) = (c * *a + s * *b, c * *b - s * *a);
+    a.cut(head).iter_mut().zip(b.cut(head)).for_each(turn);
     vectorised::<T, _>(
         #[inline(always)]
-        move || a.iter_mut().zip(b).for_each(|(a, b)| (*a, *b) = (c * *a + s * *b, c * *b - s * *a)),
+        move || a.iter_mut().zip(b).for_each(turn),
     );
 }
 

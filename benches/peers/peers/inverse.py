@@ -152,8 +152,8 @@ def dense_race(method: str, size: int, target: float, read_target: float | None)
                 Peer("bare read", reads, read_target, 1e-8, lambda _, s: abs(s[0] / a.sum() - 1)),
             ],
             {
-                "small pages": (dense("inverse", a, y, pages="ordinary", **job), target),
-                "in columns": (dense("inverse", a.T, y, **job), None),
+                "small pages": (dense("inverse", a, y, pages="ordinary", **job), 1.9),
+                "in columns": (dense("inverse", a.T, y, **job), target / 1.1),
             }
             if read_target
             else {},
@@ -225,5 +225,5 @@ def truncated_svd_race(triplets: int, size: int = 1000) -> Race:
         f"truncated SVD, n = {size}, {triplets} triplets",
         dense("inverse", a, y, method="tsvd-at-once", steps=triplets),
         [Peer("SciPy svds", variants, 1.5, 1e-5)],
-        {"on demand": (dense("inverse", a, y, method="tsvd", steps=triplets), 1.5)},
+        {"on demand": (dense("inverse", a, y, method="tsvd", steps=triplets), 1.2)},
     )

@@ -34,7 +34,9 @@ def sparse_race() -> Race:
         "lsqr": call(lsqr_steps, design, y, STEPS),
     }
     return Race(
-        f"CG, sparse, 10⁶ unknowns, {STEPS} steps", sparse_job(design, y), [Peer("SciPy", variants)]
+        f"CG, sparse, 10⁶ unknowns, {STEPS} steps",
+        sparse_job(design, y),
+        [Peer("SciPy", variants, 1.3)],
     )
 
 
