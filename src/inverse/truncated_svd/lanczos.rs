@@ -170,7 +170,7 @@ impl<T: Scalar> Search<T> {
                 return self.lock(design, converged, basis);
             }
             // A step converges about one triplet at best.
-            self.next_check = len + (len / 32).max((self.batch() - converged).min(len) / 2).max(1);
+            self.next_check = len + (len / 32).max((self.batch() - converged).min(len)).max(1);
         }
         self.chain.extend(design, basis)
     }
@@ -179,6 +179,13 @@ impl<T: Scalar> Search<T> {
         let locked = self.chain.first;
         let batch = if self.wanted > locked { self.wanted - locked } else { BATCH.max(locked / 2) };
         batch.min(self.most_locked - self.certified)
+    }
+
+    /// Triplets converge in bursts. Unless a number was asked for, a later batch does not wait for its last few.
+    fn enough(&self) -> usize {
+        let (batch, locked) = (self.batch(), self.chain.first);
+        let is_free = locked > 0 && self.wanted <= locked && !self.cramped;
+        if is_free { batch - batch / 4 } else { batch }
     }
 
     /// Whether the chain has converged enough, its Ritz values standing sorted in `ritz_values`.
@@ -192,7 +199,7 @@ impl<T: Scalar> Search<T> {
             self.certified < locked && least <= at(basis.values, locked - 1) + basis.tolerance();
         // A few large values over a flat bulk: the next may take far longer, and may never be asked for.
         let stalled = self.chain.len >= 2 * self.len_when_converged + 4;
-        converged >= self.batch() || stalled || found_copies || least <= self.zero(basis)
+        converged >= self.enough() || stalled || found_copies || least <= self.zero(basis)
     }
 
     fn zero(&self, basis: &Basis<'_, T>) -> T {
@@ -276,7 +283,7 @@ impl<T: Scalar> Search<T> {
         } else {
             self.chain.shrink(converged, keep, basis);
             self.fresh &= converged == 0;
-            self.next_check = keep + self.batch() / 2;
+            self.next_check = keep + self.batch();
         }
         Ok(())
     }
