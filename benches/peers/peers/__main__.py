@@ -6,6 +6,7 @@ from pathlib import Path
 
 from . import (
     bounded,
+    commands,
     counts,
     leap,
     photographs,
@@ -24,6 +25,7 @@ from .table import Options, Table, line
 TABLES = {
     "speed": speed.TABLE,
     "leap": leap.TABLE,
+    "commands": commands.TABLE,
     "scale": scale.TABLE,
     "subnormals": scale.SUBNORMALS,
     "precision": precision.TABLE,

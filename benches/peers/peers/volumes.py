@@ -1,7 +1,6 @@
 """Richardson-Lucy on a microscope stack: the command beside scikit-image, each in a process."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import numpy as np
 from scipy import signal
 
 from .measure import Array, relative_distance
+from .process import usage
 from .race import DisagreementError
 from .table import Options, Row, Table, duration, figure
 
@@ -27,13 +27,6 @@ from skimage.restoration import richardson_lucy
 kernel, response, output, steps = sys.argv[1:]
 found = richardson_lucy(np.load(response), np.load(kernel), num_iter=int(steps), clip=False)
 np.save(output, found)
-"""
-# A child starts with its parent's peak of memory, so a small process stands between.
-LAUNCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
 
@@ -58,18 +51,10 @@ def beads(taps: int, separable: bool, precision: str) -> tuple[Array, Array]:
     return kernel.astype(precision), counts.astype(precision)
 
 
-def run(command: list[str]) -> tuple[float, int]:
-    """The processor time that a command takes, and its peak of resident memory."""
-    launch = [sys.executable, "-S", "-c", LAUNCHER, *command]
-    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    seconds, peak = subprocess.check_output(launch, env=one_thread).split()
-    return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024)
-
-
 def cost(command: Callable[[int], list[str]], rounds: int) -> Cost:
-    runs = [(run(command(MANY)), run(command(FEW))) for _ in range(rounds)]
-    many, few = (min(pair[side][0] for pair in runs) for side in (0, 1))
-    return Cost((many - few) / (MANY - FEW), max(pair[0][1] for pair in runs))
+    runs = [(usage(command(MANY), 1), usage(command(FEW), 1)) for _ in range(rounds)]
+    many, few = (min(pair[side].processor_seconds for pair in runs) for side in (0, 1))
+    return Cost((many - few) / (MANY - FEW), max(pair[0].peak_bytes for pair in runs))
 
 
 def check(found: Array, kernel: Array, counts: Array) -> None:
@@ -100,7 +85,7 @@ def rows(taps: int, shape: str, precision: str, options: Options) -> Iterator[Ro
         def theirs(steps: int) -> list[str]:
             return [sys.executable, "-c", SCIKIT_IMAGE, *files, str(steps)]
 
-        run(ours(FEW))
+        usage(ours(FEW), 1)
         check(np.load(files[2]), kernel, counts)
         own, peer = (cost(side, options.rounds) for side in (ours, theirs))
         yield (
