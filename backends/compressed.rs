@@ -3,6 +3,7 @@
 use super::one_read::SMALL;
 use crate::Scalar;
 use crate::backend::{Weigh, subtract_from};
+use crate::kernels::matrix::CACHED_BYTES;
 use crate::kernels::prefetch::fetch;
 use crate::kernels::threads;
 use crate::support::slices::{Access, at};
@@ -115,18 +116,22 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
     /// Whether the parts of two vectors that a few sample lines touch fit the caches together. If not,
     /// visiting one vector at a time is up to three times faster than reading the matrix once.
     fn is_local(&self) -> bool {
-        const CACHED_BYTES: usize = 1 << 20;
+        const NEAR_BYTES: usize = 1 << 20;
         let sample = |k: usize| self.lines_from(self.offsets.len() / 8 * k).next();
         let mut lines = (1..8).filter_map(sample);
-        cfg!(target_os = "none") || lines.all(|line| line.reach() < CACHED_BYTES / size_of::<T>().max(1))
+        cfg!(target_os = "none") || lines.all(|line| line.reach() < NEAR_BYTES / size_of::<T>().max(1))
     }
 
     pub(super) fn reads_once(&self) -> bool {
         self.by_rows && self.is_local()
     }
 
+    /// A sweep makes a call for each column, which short ones repay only if they come from main memory.
     pub(super) fn sweeps(&self) -> bool {
-        cfg!(feature = "std") && !self.by_rows && self.values.len() >= SMALL && self.is_local()
+        let entries = self.values.len();
+        let pays =
+            entries >= SMALL && (entries / 8 >= self.shape.1 || size_of_val(self.values) > CACHED_BYTES);
+        cfg!(feature = "std") && !self.by_rows && pays && self.is_local()
     }
 
     /// Both routes give the same bits. There are `scales` for the rows only if it [reads once](Self::reads_once).
