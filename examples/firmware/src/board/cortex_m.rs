@@ -4,8 +4,11 @@ use cortex_m::peripheral::{SYST, syst::SystClkSource};
 pub use cortex_m_rt::heap_start;
 pub use cortex_m_semihosting::{debug, hio};
 
-/// The 25 MHz timer, at the nanosecond an instruction that the runner asks for.
-const INSTRUCTIONS_A_TICK: u32 = 40;
+/// The 25 MHz clock, at the nanosecond an instruction that the runner asks for. Floats in software would
+/// overrun the timer on that, and get the 1 MHz clock.
+const HAS_FPU: bool = cfg!(target_abi = "eabihf");
+const SOURCE: SystClkSource = if HAS_FPU { SystClkSource::Core } else { SystClkSource::External };
+const INSTRUCTIONS_A_TICK: u32 = if HAS_FPU { 40 } else { 1000 };
 const MOST_TICKS: u32 = (1 << 24) - 1;
 
 pub struct Clock(SYST);
@@ -16,7 +19,7 @@ impl Clock {
         // SAFETY: nothing else uses the timer.
         let mut timer = unsafe { cortex_m::Peripherals::steal() }.SYST;
         timer.disable_counter();
-        timer.set_clock_source(SystClkSource::Core);
+        timer.set_clock_source(SOURCE);
         timer.set_reload(MOST_TICKS);
         timer.clear_current();
         timer.enable_counter();
@@ -27,7 +30,7 @@ impl Clock {
     #[inline(always)]
     pub fn instructions(mut self) -> Option<usize> {
         let ticks = MOST_TICKS - SYST::get_current();
-        (!self.0.has_wrapped()).then_some((ticks * INSTRUCTIONS_A_TICK) as usize)
+        ticks.checked_mul(INSTRUCTIONS_A_TICK).filter(|_| !self.0.has_wrapped()).map(|count| count as usize)
     }
 }
 
