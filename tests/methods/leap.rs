@@ -168,8 +168,8 @@ fn a_leap_resumes_goes_back_and_ends_as_a_run_does() {
 fn what_cannot_be_leapt_is_stepped_to_the_bit() {
     let design = &Reflected::new(0.8);
     let y = response(design, 1e-2);
-    let faults: [&dyn Fn(&mut [f64]); 3] =
-        [&|_| {}, &|out| out[5] *= 1.2, &|out| out.iter_mut().for_each(|value| *value = value.abs())];
+    let faults: [fn(&mut [f64]); 3] =
+        [|_| {}, |out| out[5] *= 1.2, |out| out.iter_mut().for_each(|value| *value = value.abs())];
     for (index, fault) in faults.iter().enumerate() {
         let transpose = |y: &[f64], out: &mut [f64]| {
             design.apply_transpose(y, out);
