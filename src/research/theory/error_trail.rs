@@ -36,6 +36,7 @@ pub struct ErrorTrail {
     strong: ErrorPath,
     /// `‖ε‖`.
     noise: f64,
+    /// Empty if it is zero.
     start: Vec<f64>,
 }
 
@@ -69,7 +70,7 @@ impl ErrorTrail {
                 path.push(iterate)?;
             }
         }
-        if self.start.is_empty() && estimator.position() == 0.into() {
+        if estimator.position() == 0.into() && estimator.estimate().iter().any(|&value| value != 0.0) {
             self.start = estimator.estimate().to_vec();
         }
         Ok(())
@@ -104,6 +105,8 @@ impl ErrorTrail {
         let Some(least) = path.errors().get(path.empirical_oracle()) else { return false };
         let margin = if which == Norm::Weak {
             self.noise - cg.residual().sqrt()
+        } else if self.start.is_empty() {
+            norm(cg.estimate()) - path.errors()[0].sqrt()
         } else {
             let mut moved = self.start.clone();
             subtract_from(cg.estimate(), &mut moved);

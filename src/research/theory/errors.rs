@@ -4,9 +4,13 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, ops::RangeInclusive};
 
 use super::first_least;
-use crate::kernels::{dot, norm};
+use crate::backend::subtract_from;
+use crate::kernels::{dot, norm, vectorised};
 use crate::support::checks;
 use crate::{Backend, Error, Estimator, Input, Position, Scalar};
+
+/// The entries that are compared at a time, on the stack.
+const BLOCK: usize = 1024;
 
 /// The weak error `‖A (f̂ − f)‖²` and the strong error `‖f̂ − f‖²` of one estimate.
 ///
@@ -46,9 +50,8 @@ pub fn errors<T: Scalar>(
 #[derive(Clone)]
 pub struct ErrorPath {
     truth: Vec<f64>,
-    /// The latest iterate less the truth, and its change from the one before.
+    /// The latest iterate less the truth.
     gap: Vec<f64>,
-    change: Vec<f64>,
     errors: Vec<f64>,
     /// The squared length of the step that led to each iterate.
     steps: Vec<f64>,
@@ -62,11 +65,9 @@ impl ErrorPath {
     /// If the truth is not finite.
     pub fn new<T: Scalar>(truth: &[T]) -> Result<Self, Error> {
         checks::vector(Input::Truth, truth, truth.len())?;
-        let zeros = vec![0.0; truth.len()];
         Ok(Self {
             truth: truth.iter().map(|value| value.to_f64()).collect(),
-            gap: zeros.clone(),
-            change: zeros,
+            gap: vec![0.0; truth.len()],
             errors: Vec::new(),
             steps: Vec::new(),
             best: 0,
@@ -106,17 +107,20 @@ impl ErrorPath {
     /// If its length is not the truth's, or its error is not finite. The path is then unchanged.
     pub fn push<T: Scalar>(&mut self, estimate: &[T]) -> Result<(), Error> {
         checks::length(Input::Truth, estimate.len(), self.truth.len())?;
-        let gap = &mut self.change;
-        gap.iter_mut()
-            .zip(estimate)
-            .zip(&self.truth)
-            .for_each(|((gap, value), truth)| *gap = value.to_f64() - truth);
-        let error = dot(gap, gap);
+        let (mut error, mut step, mut scratch) = (0.0, 0.0, [0.0; BLOCK]);
+        for ((estimate, truth), before) in
+            estimate.chunks(BLOCK).zip(self.truth.chunks(BLOCK)).zip(self.gap.chunks(BLOCK))
+        {
+            let gap = &mut scratch[..truth.len()];
+            subtract(estimate, truth, gap);
+            error += dot(gap, gap);
+            subtract_from(before, gap);
+            step += dot(gap, gap);
+        }
         // The squared step between two iterates can be four times their errors.
         checks::require((4.0 * error).is_finite(), "error of an estimate", "finite")?;
-        core::mem::swap(&mut self.gap, &mut self.change);
-        self.change.iter_mut().zip(&self.gap).for_each(|(change, gap)| *change -= gap);
-        self.steps.push(dot(&self.change, &self.change));
+        subtract(estimate, &self.truth, &mut self.gap);
+        self.steps.push(step);
         self.errors.push(error);
         if error < self.errors[self.best] {
             self.best = self.errors.len() - 1;
@@ -134,7 +138,7 @@ impl ErrorPath {
         let len = self.errors.len().min(iteration.saturating_add(1));
         let (errors, steps) = (self.errors[..len].to_vec(), self.steps[..len].to_vec());
         let best = first_least(errors.iter().copied());
-        Self { truth: Vec::new(), gap: Vec::new(), change: Vec::new(), errors, steps, best }
+        Self { truth: Vec::new(), gap: Vec::new(), errors, steps, best }
     }
 
     /// The error at an iteration, or on the straight line between two; none past the end.
@@ -174,6 +178,14 @@ impl fmt::Debug for ErrorPath {
             .field("empirical_oracle", &self.best)
             .finish_non_exhaustive()
     }
+}
+
+fn subtract<T: Scalar>(estimate: &[T], truth: &[f64], gap: &mut [f64]) {
+    let pairs = estimate.iter().zip(truth);
+    vectorised::<f64, _>(
+        #[inline(always)]
+        move || gap.iter_mut().zip(pairs).for_each(|(gap, (value, truth))| *gap = value.to_f64() - truth),
+    );
 }
 
 /// Shows `observe` the iterations from 0, until it has seen enough within `iterations` or they end.
