@@ -227,7 +227,7 @@ impl<'a, T> Pass<'a, T> {
 }
 
 macro_rules! forward {
-    ($pointer:ty) => {
+    ($pointer:ty $(, $hook:ident)?) => {
         impl<B: Backend + ?Sized> Backend for $pointer {
             type Scalar = B::Scalar;
 
@@ -238,9 +238,11 @@ macro_rules! forward {
                 B::cols(self)
             }
             fn apply(&self, x: &[B::Scalar], out: &mut [B::Scalar]) {
+                $(self.$hook();)?
                 B::apply(self, x, out);
             }
             fn apply_transpose(&self, y: &[B::Scalar], out: &mut [B::Scalar]) {
+                $(self.$hook();)?
                 B::apply_transpose(self, y, out);
             }
             fn residual_and_gradient(
@@ -251,6 +253,7 @@ macro_rules! forward {
                 gradient: &mut [B::Scalar],
                 pass: Pass<'_, B::Scalar>,
             ) {
+                $(self.$hook();)?
                 B::residual_and_gradient(self, x, y, residual, gradient, pass);
             }
             fn image_and_gradients(
@@ -262,6 +265,7 @@ macro_rules! forward {
                 gradient: &mut [B::Scalar],
                 pass: Pass<'_, B::Scalar>,
             ) -> bool {
+                $(self.$hook();)?
                 B::image_and_gradients(self, x, y, image, image_back, gradient, pass)
             }
             fn scratch_len(&self) -> usize {
@@ -283,6 +287,7 @@ macro_rules! forward {
                 B::scales_rows(self)
             }
             fn column_sweep(&self) -> Option<&dyn ColumnSweep<B::Scalar>> {
+                $(self.$hook();)?
                 B::column_sweep(self)
             }
         }
@@ -295,6 +300,7 @@ macro_rules! forward {
                 B::entry(self, row, col)
             }
             fn column(&self, col: usize, out: &mut [B::Scalar]) {
+                $(self.$hook();)?
                 B::column(self, col, out);
             }
         }
@@ -306,3 +312,27 @@ forward!(&B);
 forward!(alloc::boxed::Box<B>);
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 forward!(alloc::sync::Arc<B>);
+#[cfg(feature = "std")]
+forward!(Hooked<'_, B>, call_hook);
+
+/// A design that calls a function before each product, as the Python package does to look for Ctrl-C. It is
+/// here so that it keeps every fast route, and is no part of the library's interface.
+#[cfg(feature = "std")]
+#[expect(missing_debug_implementations, reason = "it lives only for a call")]
+pub struct Hooked<'a, B: ?Sized>(pub &'a B, pub &'a (dyn Fn() + Sync));
+
+#[cfg(feature = "std")]
+impl<B: ?Sized> Hooked<'_, B> {
+    fn call_hook(&self) {
+        (self.1)();
+    }
+}
+
+#[cfg(feature = "std")]
+impl<B: ?Sized> core::ops::Deref for Hooked<'_, B> {
+    type Target = B;
+
+    fn deref(&self) -> &B {
+        self.0
+    }
+}

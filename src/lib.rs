@@ -70,6 +70,9 @@ pub mod workspace;
 
 #[cfg(feature = "alloc")]
 pub use auto::{fit, solve};
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub use backend::Hooked;
 pub use backend::{Backend, Columns, Pass};
 #[cfg(feature = "num-traits")]
 pub use ecosystem::any_float::AnyFloat;
