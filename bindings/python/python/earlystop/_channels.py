@@ -1,0 +1,95 @@
+"""Arrays of several responses as the rows that the library takes, and its solutions back."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ._arrays import Array, packed, real
+from ._notes import Note, warn_all
+from ._solution import Solution, combined
+
+Shape = tuple[int, ...]
+
+REMEDIES = {
+    "ends_opened": 'ends="zero" keeps the zeros',
+    "zero_ends_misfit": 'pass ends="open"',
+    "kernel_off_centre": 'centre it, or pass window="causal" if it starts at its first value',
+    "slow_method": 'leave out method, or pass method="cg"',
+    "stop_guarded": 'rule="discrepancy" keeps to the level',
+    "stop_corrected": "a rule that is named is kept to",
+    "noise_level_corrected": 'rule="discrepancy" keeps to the level',
+    "noise_level_in_doubt": 'check the level, or pass rule="auto" without it',
+    "blown_up": 'pass rule="auto", the true noise_level, or few iterations',
+    "response_looks_white": 'pass rule="auto", or noise_level',
+    "never_white": 'rule="periodogram" runs on',
+    "exact_fit": "if there is noise, pass noise_level",
+    "mostly_noise": "if there is less, say how much, or pass iterations",
+    "rule_not_met": "the estimate is the last one",
+}
+
+
+@dataclass(slots=True)
+class Layout:
+    """Where the channels lie in the response, and so in the estimate."""
+
+    response: Shape
+    # The axes that count channels. The others are those of one response.
+    across: Shape
+    # The shape of one channel's estimate.
+    unknowns: Shape
+    dtype: DTypeLike
+
+    def rows(self, array: Array) -> Array:
+        """A row for each channel of an array that is laid out as the response or the estimate."""
+        count = 1
+        if self.across:
+            count = math.prod(self.response[axis] for axis in self.across)
+            array = np.moveaxis(array, self.across, range(len(self.across)))
+        return packed(array, self.dtype).reshape(count, -1)
+
+    def settings(self, given: dict[str, Any]) -> dict[str, Any]:
+        """The keywords, with their arrays as rows."""
+        arrays = {}
+        if (levels := given["noise_levels"]) is not None:
+            one = tuple(size for axis, size in enumerate(self.response) if axis not in self.across)
+            arrays["noise_levels"] = self.rows(self.spread(levels, "noise_levels", one))
+        if (start := given["initial"]) is not None:
+            arrays["initial"] = self.rows(self.spread(start, "initial", self.unknowns))
+        return given | arrays if arrays else given
+
+    def spread(self, values: Any, name: str, one: Shape) -> Array:
+        """Values for all channels, from those or from a number or one channel's."""
+        array, whole = real(values, name), list(one)
+        for axis in self.across:
+            whole.insert(axis, self.response[axis])
+        if array.shape == one:
+            array = np.expand_dims(array, self.across)
+        elif array.shape not in ((), tuple(whole)):
+            raise ValueError(f"{name} has the shape {array.shape}, where {tuple(whole)} is needed")
+        return np.broadcast_to(array, whole)
+
+    def solution(self, reports: list[dict[str, Any]], said: Collection[str] = ()) -> Solution:
+        """Raises each kind of note once, but for those that have been `said`."""
+        channels: list[Solution] = []
+        notes: dict[str, tuple[Note, list[int]]] = {}
+        for number, report in enumerate(reports):
+            for note in report["notes"]:
+                notes.setdefault(note[0], (note, []))[1].append(number)
+            report["notes"] = tuple([note[0] for note in report["notes"]])
+            report["estimate"] = report["estimate"].reshape(self.unknowns)
+            channels.append(Solution(**report))
+        for (code, is_doubt, text), (first, *others) in notes.values():
+            more = f" and {len(others)} more" if others else ""
+            place = f"in channel {first}{more}, " if self.across else ""
+            if code not in said:
+                warn_all([(code, is_doubt, place + text)], REMEDIES)
+        if not self.across:
+            return channels[0]
+        counts = tuple(self.response[axis] for axis in self.across)
+        stack = np.stack([channel.estimate for channel in channels]).reshape(counts + self.unknowns)
+        estimate = np.moveaxis(stack, range(len(counts)), self.across)
+        return combined(channels, estimate, tuple(dict.fromkeys([*said, *notes])))

@@ -1,0 +1,237 @@
+"""The front door for inverse problems."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arrays, _core
+from ._arrays import Array, Precision, dtype_for, packed, real
+from ._channels import REMEDIES, Layout, Shape
+from ._notes import Note, warn_all
+from ._solution import Solution
+
+Method = Literal["cg", "tsvd", "landweber", "accelerated", "rl"]
+Rule = Literal["auto", "discrepancy", "periodogram", "gcv"]
+
+# A last axis that is no longer than this, beside the two of a picture, holds its colours.
+MOST_COLOURS = 4
+
+
+def solve(
+    A: Any,
+    y: ArrayLike,
+    *,
+    method: Method | None = None,
+    rule: Rule | None = None,
+    noise_level: float | None = None,
+    noise_levels: ArrayLike | None = None,
+    threshold: float | None = None,
+    safety_factor: float | None = None,
+    iterations: int | None = None,
+    max_iterations: int | None = None,
+    interpolate: bool = False,
+    two_step: bool = False,
+    aic_constant: float | None = None,
+    learning_rate: float | None = None,
+    initial: ArrayLike | None = None,
+    nonnegative: bool = False,
+    lower: float | None = None,
+    upper: float | None = None,
+    smooth: bool = False,
+    counts: bool = False,
+    background: float | None = None,
+    shape: Sequence[int] | None = None,
+    precision: Precision | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """Solves `y = A f + noise` for `f`, and stops before the noise is fitted.
+
+    Every keyword may be left out. Each is the flag of `earlystop solve` that has its name.
+
+    Args:
+        A: A NumPy array, a SciPy sparse matrix, or an operator with `shape`, `matvec` and
+            `rmatvec`, as SciPy's and PyLops's have. A contiguous array of the run's precision is
+            not copied.
+        y: The observations, or several responses as columns. For a PyLops operator it may have
+            the shape `dimsd`, and the estimate then has `dims`.
+        method: Conjugate gradients ("cg"), unless another keyword needs another.
+        rule: "auto" needs no noise level. Any other is followed to the letter.
+        noise_level: The standard deviation of the noise in each observation.
+        noise_levels: The same for each observation, laid out as `y` is. Infinity leaves one out.
+        threshold: Stop when the residual's sum of squares falls to this.
+        safety_factor: Multiply the noise level by this.
+        iterations: Take exactly so many steps, in place of a rule.
+        max_iterations: Give up here; by default at 100 000.
+        interpolate: Stop between two iterations, where the residual equals the threshold ("cg").
+        two_step: Go back from the stop to the iteration of least AIC ("tsvd").
+        aic_constant: The K of that AIC; by default 2.
+        learning_rate: Landweber's step; by default one over A's squared norm.
+        initial: The start value, laid out as the estimate is.
+        nonnegative: Keep the estimate at or above zero.
+        lower: Keep it at or above this.
+        upper: Keep it at or below this.
+        smooth: The solution is smooth. This harms peaks and edges.
+        counts: `y` is Poisson counts, which takes Richardson-Lucy ("rl").
+        background: The counts that each observation expects without any signal.
+        shape: The estimate is an array of this shape, whose last axis runs fastest.
+        precision: By default "f32" if `A` is float32, and otherwise "f64".
+        threads: By default all cores. The result does not depend on it.
+
+    Raises:
+        ValueError: If shapes do not fit, a value is not finite, or keywords disagree.
+        TypeError: If an argument is of the wrong kind.
+
+    Warns:
+        NoteWarning: For what was done unasked.
+        EstimateWarning: If the estimate is in doubt, or the rule was not met.
+    """
+    given = locals().copy()
+    is_operator = hasattr(A, "matvec") and hasattr(A, "shape")
+    if not is_operator:
+        A = _arrays.matrix(A, "A")
+    elif not hasattr(A, "rmatvec"):
+        raise TypeError("the operator A needs rmatvec, the product with its transpose")
+    # An operator need not have a type, and PyLops's may give it by name.
+    kind = np.dtype(getattr(A, "dtype", None))
+    _arrays.check_real(kind, "A")
+    (rows, cols), dtype = map(int, A.shape), dtype_for(precision, kind)
+
+    response = real(y, "y")
+    is_shaped = is_operator and response.ndim > 1 and response.shape == getattr(A, "dimsd", None)
+    if not is_shaped and (response.ndim > 2 or response.shape[:1] != (rows,) or not response.size):
+        raise ValueError(f"y has the shape {response.shape}, but A has {rows} rows")
+    if shape is None and is_shaped:
+        shape = getattr(A, "dims", None)
+    unknowns = (cols,) if shape is None else _integers(shape, "shape")
+    if math.prod(unknowns) != cols or min(unknowns, default=0) < 1:
+        raise ValueError(f"shape {unknowns} does not fit the {cols} columns of A")
+    across = (len(unknowns),) if response.ndim == 2 and not is_shaped else ()
+    if across:
+        # The channels come last in the estimate too.
+        response = response.reshape(rows, *[1] * (len(unknowns) - 1), -1)
+        if noise_levels is not None and (levels := real(noise_levels, "noise_levels")).ndim:
+            given["noise_levels"] = np.expand_dims(levels, tuple(range(1, len(unknowns))))
+
+    layout = Layout(response.shape, across, unknowns, dtype)
+    settings, responses = layout.settings(given | {"shape": unknowns}), layout.rows(response)
+    if not is_operator:
+        return layout.solution(_core.solve(_arrays.design(A, dtype), responses, settings))
+    products = _product(A.matvec, "matvec", dtype), _product(A.rmatvec, "rmatvec", dtype)
+    return layout.solution(_core.solve_operator(products, (rows, cols), responses, settings))
+
+
+def deconvolve(
+    y: ArrayLike,
+    kernel: ArrayLike,
+    *,
+    window: Literal["same", "causal", "full", "valid"] = "same",
+    ends: Literal["auto", "zero", "open"] | None = None,
+    axis: int | Sequence[int] | None = None,
+    method: Method | None = None,
+    rule: Rule | None = None,
+    noise_level: float | None = None,
+    noise_levels: ArrayLike | None = None,
+    threshold: float | None = None,
+    safety_factor: float | None = None,
+    iterations: int | None = None,
+    max_iterations: int | None = None,
+    interpolate: bool = False,
+    two_step: bool = False,
+    aic_constant: float | None = None,
+    learning_rate: float | None = None,
+    initial: ArrayLike | None = None,
+    nonnegative: bool = False,
+    lower: float | None = None,
+    upper: float | None = None,
+    smooth: bool = False,
+    counts: bool = False,
+    background: float | None = None,
+    precision: Precision | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """Undoes the convolution of a signal, an image or a volume with `kernel`.
+
+    The other keywords, the errors and the warnings are those of `solve`.
+
+    Args:
+        y: The observations. Axes that the kernel lacks count channels, such as the colours of a
+            photograph, and each channel has its own stop.
+        kernel: The blur, with one, two or three axes. It is not normalised.
+        window: How the kernel lines up with `y`. "same", "full" and "valid" are the modes of
+            `scipy.signal.convolve`, and "causal" is `scipy.signal.lfilter(kernel, 1, f)`.
+        ends: What lies beyond the record, for "same" and "causal": zeros, more signal ("open"),
+            or whichever fits its edges.
+        axis: For each axis of the kernel, the axis of `y` that it runs along; by default the first.
+        precision: By default "f32" if `y` is float32, and otherwise "f64".
+    """
+    given = locals().copy()
+    response, taps = real(y, "y"), real(kernel, "kernel")
+    if not 1 <= taps.ndim <= min(3, response.ndim):
+        raise ValueError(
+            "the kernel must have one to three axes, and no more than y, but their shapes are "
+            f"{taps.shape} and {response.shape}"
+        )
+    if not (response.size and taps.size):
+        raise ValueError(f"{'the kernel' if response.size else 'y'} is empty")
+    count = taps.ndim
+    lengths, across = response.shape[:count], tuple(range(count, response.ndim))
+    if axis is not None:
+        along = _axes(axis, count, response.ndim)
+        taps = taps.transpose(np.argsort(along))
+        lengths = tuple(response.shape[axis] for axis in sorted(along))
+        across = tuple(axis for axis in range(response.ndim) if axis not in along)
+    unknowns = _unknowns(lengths, taps.shape, window) if window in ("full", "valid") else lengths
+
+    said: list[str] = []
+
+    def say(notes: list[Note]) -> None:
+        warn_all(notes, REMEDIES)
+        said.extend(note[0] for note in notes)
+
+    least_noted = MOST_COLOURS + 1 if count == 2 else 2
+    if across and axis is None and math.prod(response.shape[count:]) >= least_noted:
+        runs = "axis 0" if count == 1 else f"the first {count} axes"
+        say([("kernel_axis", False, f"the kernel runs along {runs} of y; axis= chooses")])
+    layout = Layout(response.shape, across, unknowns, dtype_for(precision, response.dtype))
+    shapes = _volume(taps.shape), _volume(lengths)
+    settings, responses = layout.settings(given), layout.rows(response)
+    reports = _core.deconvolve(packed(taps, layout.dtype), shapes, responses, settings, say)
+    return layout.solution(reports, said)
+
+
+def _integers(values: Any, name: str) -> Shape:
+    try:
+        return tuple(map(operator.index, values if np.iterable(values) else [values]))
+    except TypeError:
+        raise TypeError(f"{name} must be an integer or several, not {values!r}") from None
+
+
+def _axes(axis: int | Sequence[int], count: int, ndim: int) -> Shape:
+    named = _integers(axis, "axis")
+    axes = tuple(axis % ndim for axis in named if -ndim <= axis < ndim)
+    if not len(named) == len(set(axes)) == count:
+        raise ValueError(f"axis must name {count} of the {ndim} axes of y, not {axis!r}")
+    return axes
+
+
+def _unknowns(lengths: Shape, taps: Shape, window: str) -> Shape:
+    growth = -1 if window == "full" else 1
+    unknowns = tuple(n + growth * (k - 1) for n, k in zip(lengths, taps, strict=True))
+    if min(unknowns) < 1:
+        raise ValueError(f"a full response {lengths} cannot be smaller than the kernel {taps}")
+    return unknowns
+
+
+def _volume(shape: Shape) -> tuple[int, int, int]:
+    depth, height, width = (1, 1, *shape)[-3:]
+    return depth, height, width
+
+
+def _product(
+    function: Callable[[Array], Any], name: str, dtype: DTypeLike
+) -> Callable[[Array], Array]:
+    return lambda vector: packed(real(function(vector), f"the result of {name}").ravel(), dtype)

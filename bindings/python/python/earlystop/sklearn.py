@@ -1,0 +1,333 @@
+"""Regressors for scikit-learn that choose their own size, with no cross-validation.
+
+Their parameters are the flags of `earlystop fit`, and they read and write its model files.
+"""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+try:
+    from sklearn.base import BaseEstimator, RegressorMixin
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as cause:
+    raise ImportError("earlystop.sklearn needs scikit-learn 1.6 or later") from cause
+
+from . import _arrays, _core, _files, _tables
+from ._arrays import Array, Precision
+from ._notes import warn_all
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+__all__ = ["BoostingRegressor", "OMPRegressor", "TreeRegressor", "load"]
+
+_REMEDIES = {
+    "noise_unused": 'rule="discrepancy" uses it',
+    "noise_too_high": 'pass rule="auto", or noise_variance',
+    "repeats_kept": 'pass rule="auto", or noise_variance',
+    "too_few_rows": 'pass rule="auto"',
+    "boosting_stalled": "try OMPRegressor",
+    "rule_not_met": "the model is the last one",
+}
+# The values of a sparse matrix that are made dense at a time, to be predicted.
+_BATCH = 1 << 20
+
+
+class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    _METHOD: ClassVar[str]
+    precision: Precision | None
+    _model: _core.Model
+    _categories: _tables.Categories
+
+    def fit(self, X: Any, y: ArrayLike) -> "Self":
+        """Fits `y` to the columns of `X`: an array, a sparse matrix or a DataFrame.
+
+        A DataFrame's columns of text, or of the type `category`, give a feature for each value.
+        """
+        self.__dict__.pop("_model", None)
+        target, categories = getattr(y, "name", None), _tables.find_categories(X)
+        X, response = self._training_data(X, y, categories)
+        dtype = _arrays.dtype_for(self.precision, X.dtype, response.dtype)
+        design = _arrays.design(X.tocsc() if _arrays.is_sparse(X) else X, dtype)
+        settings = vars(self) | {"method": self._METHOD}
+        try:
+            report = _core.fit(design, _arrays.packed(response, dtype), settings)
+        except ValueError as cause:
+            if "is not a finite number" in str(cause):
+                raise ValueError(f"the data hold NaN or infinity: {cause}") from None
+            raise
+        self._adopt(report["model"], categories, target if isinstance(target, str) else None)
+        self._file_names: tuple[list[str], int | None] | None = None
+        self.stop_: int | float = report["stop"]
+        self.reached_: bool = report["reached"]
+        self.residuals_: Array = report["residuals"]
+        self.noise_variance_: float | None = report["noise_variance"]
+        self.notes_: tuple[str, ...] = tuple(note[0] for note in report["notes"])
+        warn_all(report["notes"], _REMEDIES)
+        return self
+
+    def _training_data(self, X: Any, y: Any, categories: _tables.Categories) -> tuple[Any, Array]:
+        # scikit-learn's checks would add a sixth to a fit of a thousand rows.
+        are_floats = type(X) is type(y) is np.ndarray and X.dtype.kind == y.dtype.kind == "f"
+        if are_floats and X.ndim == 2 and X.size and y.shape == X.shape[:1]:
+            self.__dict__.pop("feature_names_in_", None)
+            self.n_features_in_: int = X.shape[1]
+            return X, y
+        X, y = validate_data(
+            self,
+            _tables.encode(X, categories) if categories else X,
+            y,
+            accept_sparse=["csc", "csr"],
+            dtype=[np.float64, np.float32],
+            # The library names the entry.
+            ensure_all_finite=False,
+            y_numeric=True,
+        )
+        return _tables.expand(X, categories) if categories else X, _arrays.real(y, "y")
+
+    def predict(self, X: Any) -> Array:
+        """A prediction for each row, with the same bits as those of `earlystop predict`."""
+        check_is_fitted(self)
+        if self._categories:
+            # The names come first, as a column in the wrong place would seem to hold wrong values.
+            validate_data(self, X, reset=False, skip_check_array=True)
+            X = _tables.encode(X, self._categories)
+        dtype = np.float32 if self._model.is_single else np.float64
+        X = validate_data(self, X, reset=False, accept_sparse="csr", dtype=dtype)
+        if self._categories:
+            X = _tables.expand(X, self._categories)
+        if not _arrays.is_sparse(X):
+            return self._model.predict(_arrays.packed(X, dtype, either_way=True))
+        step = max(1, _BATCH // X.shape[1])
+        batches = (X[start : start + step].toarray() for start in range(0, X.shape[0], step))
+        return np.concatenate([self._model.predict(batch) for batch in batches])
+
+    def save(self, path: _files.PathLike) -> None:
+        """Writes the model file that `earlystop predict`, `earlystop export` and `load` read."""
+        check_is_fitted(self)
+        columns, width = self._file_names or (self._columns(), None)
+        names, categories = _tables.features(columns, self._categories)
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise ValueError(f"a model file needs distinct names, but two are {repeated[0]!r}")
+        target = self._target or "y"
+        while target in columns:
+            target += "_"
+        _files.write(path, self._model.save((target, names, categories, width)))
+
+    @classmethod
+    def load(cls, path: _files.PathLike) -> "Self":
+        """Reads a model file. It does not say how it was fitted, so the parameters are defaults."""
+        model = _read(path)
+        if (model.linear() is None) != (cls._METHOD == "tree"):
+            kind = "a tree" if model.linear() is None else "a linear model"
+            raise ValueError(f"{path} holds {kind}, which {cls.__name__} is not")
+        return cls()._restore(model)
+
+    def _restore(self, model: _core.Model) -> "Self":
+        target, names, listed, width = model.names()
+        columns, categories = _tables.sources(names, listed)
+        self.n_features_in_, self._file_names = len(columns), (columns, width)
+        if width is None and columns != _numbered(len(columns)):
+            self.feature_names_in_ = np.array(columns, dtype=object)
+        self._adopt(model, categories, target)
+        return self
+
+    def _adopt(
+        self, model: _core.Model, categories: _tables.Categories, target: str | None
+    ) -> None:
+        self._model, self._categories, self._target = model, categories, target
+        if linear := model.linear():
+            self.coef_, self.intercept_ = linear
+
+    def _columns(self) -> list[str]:
+        names = getattr(self, "feature_names_in_", None)
+        return _numbered(self.n_features_in_) if names is None else list(names)
+
+    @property
+    def columns_(self) -> list[str]:
+        """The features' names, with `column=value` for each value of a category."""
+        check_is_fitted(self)
+        columns = self._file_names[0] if self._file_names else self._columns()
+        return _tables.features(columns, self._categories)[0]
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class OMPRegressor(_Regressor):
+    """A sparse linear model by orthogonal matching pursuit.
+
+    Args:
+        rule: "auto" needs no noise level. "discrepancy" stops where the mean squared residual
+            falls to the noise variance, and "residual-ratio" where a step gains no more than noise.
+        iterations: Take exactly so many steps, in place of a rule.
+        max_iterations: Give up here.
+        noise_variance: The discrepancy rule's; by default the scaled Lasso estimates it.
+        safety_factor: Multiply that rule's threshold by the square of this.
+        growing: Let it grow by the factor `1 + growing * m * log(p) / n` at step `m`.
+        ratio_constant: The K of the residual-ratio rule; by default 1.2.
+        ratio_alpha: Its significance level; by default 0.05.
+        two_step: Go back from the stop of either rule to the iteration of least AIC.
+        aic_constant: The K of that AIC; by default 2.
+        fit_intercept: Whether there is a constant term.
+        precision: By default "f32" if both `X` and `y` are float32, and otherwise "f64".
+        threads: By default all cores. The result does not depend on it.
+
+    Attributes:
+        coef_: A coefficient for each of `columns_`, and zero for those not taken.
+        intercept_: The constant term.
+        stop_: The iteration chosen.
+        reached_: Whether the rule was met.
+        residuals_: The mean squared residual of each iteration computed, from 0.
+        noise_variance_: As given or estimated, if one was needed.
+        notes_: The codes of the warnings that were raised.
+    """
+
+    _METHOD = "omp"
+
+    def __init__(
+        self,
+        *,
+        rule: Literal["auto", "discrepancy", "residual-ratio"] = "auto",
+        iterations: int | None = None,
+        max_iterations: int | None = None,
+        noise_variance: float | None = None,
+        safety_factor: float | None = None,
+        growing: float | None = None,
+        ratio_constant: float | None = None,
+        ratio_alpha: float | None = None,
+        two_step: bool = False,
+        aic_constant: float | None = None,
+        fit_intercept: bool = True,
+        precision: Precision | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.rule = rule
+        self.iterations = iterations
+        self.max_iterations = max_iterations
+        self.noise_variance = noise_variance
+        self.safety_factor = safety_factor
+        self.growing = growing
+        self.ratio_constant = ratio_constant
+        self.ratio_alpha = ratio_alpha
+        self.two_step = two_step
+        self.aic_constant = aic_constant
+        self.fit_intercept = fit_intercept
+        self.precision = precision
+        self.threads = threads
+
+
+class BoostingRegressor(_Regressor):
+    """A sparse linear model by componentwise L2-boosting.
+
+    The other parameters and the attributes are those of `OMPRegressor`.
+
+    Args:
+        learning_rate: The share of its fit that a step adds: by default 0.1 under the automatic
+            rule, and 1 under the others.
+    """
+
+    _METHOD = "boost"
+
+    def __init__(
+        self,
+        *,
+        rule: Literal["auto", "discrepancy", "residual-ratio"] = "auto",
+        learning_rate: float | None = None,
+        iterations: int | None = None,
+        max_iterations: int | None = None,
+        noise_variance: float | None = None,
+        safety_factor: float | None = None,
+        growing: float | None = None,
+        ratio_constant: float | None = None,
+        ratio_alpha: float | None = None,
+        two_step: bool = False,
+        aic_constant: float | None = None,
+        fit_intercept: bool = True,
+        precision: Precision | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.rule = rule
+        self.learning_rate = learning_rate
+        self.iterations = iterations
+        self.max_iterations = max_iterations
+        self.noise_variance = noise_variance
+        self.safety_factor = safety_factor
+        self.growing = growing
+        self.ratio_constant = ratio_constant
+        self.ratio_alpha = ratio_alpha
+        self.two_step = two_step
+        self.aic_constant = aic_constant
+        self.fit_intercept = fit_intercept
+        self.precision = precision
+        self.threads = threads
+
+
+class TreeRegressor(_Regressor):
+    """A regression tree.
+
+    The other parameters and the attributes are those of `OMPRegressor`, but for the coefficients.
+
+    Args:
+        rule: "auto" prunes and shrinks the tree, and needs no noise level. "discrepancy" stops
+            where the mean squared residual falls to the noise variance.
+        noise_variance: The discrepancy rule's; by default nearest neighbours estimate it.
+        interpolate: Go only so far in the last step that the residual equals its threshold.
+        growth: Whether an iteration is a level, as by default, or one split.
+        min_leaf: The fewest rows in a leaf: by default 2 under the automatic rule, otherwise 1.
+        shrink: Draw each value towards its parent's, under any rule.
+    """
+
+    _METHOD = "tree"
+
+    def __init__(
+        self,
+        *,
+        rule: Literal["auto", "discrepancy"] = "auto",
+        iterations: int | None = None,
+        max_iterations: int | None = None,
+        noise_variance: float | None = None,
+        safety_factor: float | None = None,
+        interpolate: bool = False,
+        growth: Literal["breadth-first", "best-first"] | None = None,
+        min_leaf: int | None = None,
+        shrink: bool = False,
+        precision: Precision | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.rule = rule
+        self.iterations = iterations
+        self.max_iterations = max_iterations
+        self.noise_variance = noise_variance
+        self.safety_factor = safety_factor
+        self.interpolate = interpolate
+        self.growth = growth
+        self.min_leaf = min_leaf
+        self.shrink = shrink
+        self.precision = precision
+        self.threads = threads
+
+
+def load(path: _files.PathLike) -> OMPRegressor | TreeRegressor:
+    """Reads a model file of either kind. A linear model is an `OMPRegressor`, however it was fitted."""
+    model = _read(path)
+    regressor = TreeRegressor() if model.linear() is None else OMPRegressor()
+    return regressor._restore(model)
+
+
+def _read(path: _files.PathLike) -> _core.Model:
+    return _core.Model(Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf"), str(path))
+
+
+def _numbered(count: int) -> list[str]:
+    """The names that scikit-learn gives to columns without any."""
+    return [f"x{place}" for place in range(count)]
