@@ -138,8 +138,6 @@ mod manual {
     struct Methods;
     #[doc = include_str!("../docs/tables.md")]
     struct Tables;
-    #[doc = include_str!("../docs/from-python.md")]
-    struct FromPython;
     #[cfg(feature = "studies")]
     #[doc = include_str!("../docs/studies.md")]
     struct Studies;
