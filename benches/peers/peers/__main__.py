@@ -2,12 +2,12 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from . import (
     bounded,
     commands,
     counts,
+    headline,
     leap,
     photographs,
     precision,
@@ -19,6 +19,7 @@ from . import (
     tables,
     volumes,
 )
+from .manual import write
 from .race import DisagreementError
 from .table import Options, Table, line
 
@@ -37,8 +38,8 @@ TABLES = {
     "counts": counts.TABLE,
     "bounded": bounded.TABLE,
     "smooth": smooth.TABLE,
+    "headline": headline.TABLE,
 }
-DOCS = Path(__file__).parents[3] / "docs"
 
 
 def measure(table: Table, options: Options) -> tuple[list[str], bool]:
@@ -57,17 +58,6 @@ def measure(table: Table, options: Options) -> tuple[list[str], bool]:
     return lines, agreed
 
 
-def write(name: str, lines: list[str]) -> None:
-    """Replaces the table that follows the manual's `<!-- name -->` comment."""
-    marker = f"<!-- {name} -->\n\n"
-    (page,) = [page for page in DOCS.glob("*.md") if marker in page.read_text(encoding="utf-8")]
-    before, after = page.read_text(encoding="utf-8").split(marker)
-    draft = page.with_suffix(".draft")
-    rest = after.partition("\n\n")[2]
-    draft.write_text(before + marker + "\n".join(lines) + "\n\n" + rest, encoding="utf-8")
-    draft.replace(page)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(prog="benches/peers/run", description=__doc__)
     parser.add_argument(
@@ -81,7 +71,8 @@ def main() -> int:
     args = parser.parse_args()
     if args.write and (args.filters or args.threads):
         parser.error("--write needs whole tables: give no filter and no --threads")
-    options = Options(args.filters, [args.threads] if args.threads else [1, 2], args.rounds)
+    threads = [args.threads] if args.threads else [1, 2]
+    options = Options(args.filters, threads, args.rounds, args.write)
 
     chosen = {
         name: table

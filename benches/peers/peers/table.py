@@ -12,6 +12,7 @@ class Options:
     filters: Sequence[str]
     threads: Sequence[int]
     rounds: int
+    writes: bool = False
 
     def wants(self, name: str) -> bool:
         return not self.filters or any(fnmatch(name, f"*{text}*") for text in self.filters)
