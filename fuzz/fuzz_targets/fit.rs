@@ -54,7 +54,7 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>) -> Fit<T> {
         3 => Fit::tree(),
         4 => Fit::tree().shrink(),
         5 => Fit::tree().growth(Growth::BestFirst).max_iterations(bytes.below(9)),
-        _ => return Fit::tree().shrink().interpolated(),
+        _ => return Fit::tree().shrink().interpolate(),
     };
     if bytes.flag() { fit.rule(Rule::Auto) } else { fit }
 }

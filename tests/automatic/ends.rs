@@ -96,7 +96,7 @@ fn a_misfit_is_corrected_or_warned_of_by_what_was_named() {
 
 #[test]
 fn a_given_start_has_the_estimates_shape() {
-    let solve = Solve::new().ends(Ends::Open).rule(Rule::Iterations(0)).start([1.0, 2.0, 3.0]);
+    let solve = Solve::new().ends(Ends::Open).rule(Rule::Iterations(0)).initial([1.0, 2.0, 3.0]);
     let found = solve.deconvolve(&[0.25, 0.5, 0.25], &[1.25, 2.0, 2.75]).unwrap();
     assert_eq!((found.estimate(), found.outcome().residual()), (&[1.0, 2.0, 3.0][..], 0.0));
 }

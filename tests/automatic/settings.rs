@@ -60,7 +60,7 @@ fn settings_that_contradict_each_other_are_refused_by_name() {
     for (solve, culprit) in [
         (svd().nonnegative(), "method"),
         (svd().threshold(1.0).interpolate(), "method"),
-        (svd().start([0.0; 2]), "start value"),
+        (svd().initial([0.0; 2]), "start value"),
         (Solve::new().rule(Rule::Discrepancy), "noise level"),
         (Solve::new().noise_level(-1.0), "noise level"),
         (Solve::new().noise_level(f64::NAN).rule(Rule::Auto), "noise level"),
@@ -90,7 +90,7 @@ fn bad_data_get_a_typed_error() {
     assert!(matches!(solve.run(A, &[1.0]), Err(Error::Length { input: Input::Response, .. })));
     assert!(matches!(solve.plan(&A, &[]), Err(Error::Parameter { .. })));
     assert!(matches!(
-        solve.start([0.0; 3]).run(A, &[1.0; 2]),
+        solve.initial([0.0; 3]).run(A, &[1.0; 2]),
         Err(Error::Length { input: Input::Start, .. })
     ));
 }

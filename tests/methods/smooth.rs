@@ -59,7 +59,7 @@ fn a_derivative_is_found_up_to_its_ends() {
             |solve: Solve<f64>| distance(solve.deconvolve(&[1.0; 300], &y).unwrap().estimate(), &slope);
         let (plain, smooth) = (error(solve.clone()), error(solve.clone().smooth()));
         assert!(smooth < 0.07 && smooth < 0.4 * plain, "{smooth} for {plain}");
-        assert!(error(solve.clone().smooth().start([2.0; 300]).noise_levels([2.0; 300])) < 0.1);
+        assert!(error(solve.clone().smooth().initial([2.0; 300]).noise_levels([2.0; 300])) < 0.1);
     }
     assert!(solve.smooth().nonnegative().deconvolve(&[1.0], &curve).is_err());
 }

@@ -154,7 +154,7 @@ fn settings_that_do_not_go_together_are_refused() {
         Fit::tree().two_step(),
         Fit::tree().rule(Rule::ResidualRatio),
         Fit::tree().min_leaf(0),
-        Fit::tree().rule(Rule::Auto).interpolated(),
+        Fit::tree().rule(Rule::Auto).interpolate(),
         Fit::omp().rule(Rule::Auto).two_step(),
         Fit::omp().noise_variance(-1.0),
         Fit::omp().safety_factor(0.0),

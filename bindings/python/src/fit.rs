@@ -75,7 +75,7 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Fit<T>> {
     fit = set(fit, given.choice("growth", GROWTHS)?, Fit::growth);
     fit = set(fit, given.count("min_leaf")?, Fit::min_leaf);
     fit = turn_on(fit, given.flag("two_step")?, Fit::two_step);
-    fit = turn_on(fit, given.flag("interpolate")?, Fit::interpolated);
+    fit = turn_on(fit, given.flag("interpolate")?, Fit::interpolate);
     fit = turn_on(fit, given.flag("shrink")?, Fit::shrink);
     Ok(turn_on(fit, method != Method::Tree && !given.flag("fit_intercept")?, Fit::without_intercept))
 }

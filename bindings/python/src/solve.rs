@@ -158,7 +158,7 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
     solve = set(solve, given.number("aic_constant")?, Solve::aic_constant);
     solve = set(solve, given.count("max_iterations")?, Solve::max_iterations);
     solve = set(solve, given.number("learning_rate")?, Solve::learning_rate);
-    solve = set(solve, given.values("initial")?, Solve::start);
+    solve = set(solve, given.values("initial")?, Solve::initial);
     solve = set(solve, given.number("background")?, Solve::background);
     solve = set(solve, given.counts("shape")?, Solve::shape);
     solve = turn_on(solve, given.flag("counts")?, Solve::counts);

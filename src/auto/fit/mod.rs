@@ -140,7 +140,7 @@ impl<T: Scalar> Fit<T> {
     }
 
     /// Stops a tree between two iterations, where the residual equals the discrepancy rule's threshold.
-    pub fn interpolated(self) -> Self {
+    pub fn interpolate(self) -> Self {
         Self { interpolated: true, ..self }
     }
 

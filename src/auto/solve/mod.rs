@@ -213,7 +213,7 @@ impl<T: Scalar> Solve<T> {
 
     /// Sets the start value of conjugate gradients or a gradient method, laid out as the estimate is. For several
     /// responses give one for all, or one after another.
-    pub fn start(self, start: impl Into<Vec<T>>) -> Self {
+    pub fn initial(self, start: impl Into<Vec<T>>) -> Self {
         Self { start: Some(start.into()), ..self }
     }
 

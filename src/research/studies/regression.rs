@@ -120,7 +120,7 @@ impl Sample<'_> {
             let fit = match rule {
                 Stopping::Auto => plain.rule(Rule::Auto),
                 Stopping::Safe(factor) => discrepancy.safety_factor(factor),
-                Stopping::Interpolated => discrepancy.interpolated(),
+                Stopping::Interpolated => discrepancy.interpolate(),
                 Stopping::Growing(constant) => discrepancy.growing(constant),
                 Stopping::TwoStep => two_step(discrepancy),
                 Stopping::ResidualRatio => by_ratio(plain),

@@ -168,7 +168,7 @@ impl Args {
         fit = fit.ratio_constants(ratio_constant.map(T::from_f64), ratio_alpha.map(T::from_f64));
         fit = given(fit, growth, Fit::growth);
         fit = if self.two_step { fit.two_step() } else { fit };
-        fit = if self.interpolate { fit.interpolated() } else { fit };
+        fit = if self.interpolate { fit.interpolate() } else { fit };
         fit = if self.no_intercept { fit.without_intercept() } else { fit };
         if self.shrink { fit.shrink() } else { fit }
     }

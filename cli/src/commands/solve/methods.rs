@@ -44,7 +44,7 @@ pub fn solve<T: Real>(
     let mut settings = args.settings(noise_level);
     let starts = Vec::from_iter(inputs.channels.iter().filter_map(|channel| channel.start.as_deref()));
     if !starts.is_empty() {
-        settings = settings.start(starts.concat());
+        settings = settings.initial(starts.concat());
     }
     if let Some(path) = &args.noise_levels {
         settings = settings.noise_levels(super::levels::read(args, path, inputs, remarks)?);
