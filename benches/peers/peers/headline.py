@@ -49,10 +49,11 @@ def draw(speeds: list[float]) -> None:
     chart = Figure(figsize=(8, 0.3 * len(PICKS) + 0.9), layout="constrained")
     axes = chart.subplots()
     names = [f"{pick.work}, beside {pick.peer}".replace("`", "") for pick in PICKS]
-    bars = axes.barh(names, [speed - 1 for speed in speeds], left=1, color="#2a6fb0", height=0.6)
-    axes.bar_label(bars, [f"{speed:g}×" for speed in speeds], padding=3)
+    axes.barh(names, [speed - 1 for speed in speeds], left=1, color="#2a6fb0", height=0.6)
+    for place, speed in enumerate(speeds):
+        axes.text(1.08 * max(speed, 1), place, f"{speed:g}×", va="center")
     axes.set(xscale="log", xlabel="the peer's time over this crate's, on one thread")
-    axes.set_xlim(min(1, *speeds), 2 * max(speeds))
+    axes.set_xlim(0.9 * min(1, *speeds), 2 * max(speeds))
     axes.xaxis.set_major_formatter("{x:g}×")
     axes.invert_yaxis()
     axes.spines[["top", "right"]].set_visible(False)
