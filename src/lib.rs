@@ -38,6 +38,7 @@
 //! | `heapless` | `heapless` vectors as workspaces, models and a `History` of residuals |
 //! | `serde`, `defmt` | models and outcomes; errors and outcomes |
 //! | `problems`, `theory`, `studies` | test problems; risks and oracles; Monte Carlo studies |
+//! | `model-file` | nothing for your own code: the saved models of the command and the Python package |
 //!
 //! The methods are those of Ziebell, Miftachov, Stankewitz and Hucker, "EarlyStopping: Implicit
 //! Regularization for Iterative Learning Procedures in Python".
