@@ -1,6 +1,7 @@
 """Compile and run a release's Rust against today's library."""
 
 import json
+import re
 import subprocess
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -74,7 +75,10 @@ def check_firmware(release: Release, build: Build) -> Iterator[str]:
     released = manifest.read_text()
     if '"../.."' not in released:
         yield "the firmware's manifest does not name the library's path"
-    manifest.write_text(released.replace('"../.."', json.dumps(str(ROOT))))
+    # Under today's version, cargo would take the firmware that it has built for this one.
+    unversioned = re.sub(r"(?m)^version = .*\n", "", released)
+    own = unversioned.replace("[package]", f'[package]\nversion = "0.0.0-at{release.commit}"')
+    manifest.write_text(own.replace('"../.."', json.dumps(str(ROOT))))
     script = 'source "$0" && cross thumbv7em-none-eabihf core check --release --target-dir "$1"'
     target = build.binary.parents[1] / "firmware"
     yield from failure_of("firmware", ["bash", "-c", script, ROOT / ".ci/cross.sh", target], folder)
