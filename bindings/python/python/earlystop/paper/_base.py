@@ -140,6 +140,22 @@ class Method(ABC):
         return value
 
 
+class EmpiricalRisks(Method):
+    """For the methods whose run follows its own errors."""
+
+    @property
+    def weak_empirical_risk(self) -> Array:
+        """The squared error of `design @ estimate` at every iteration, for this response."""
+        self._given("true_signal")
+        return self._path("weak", lambda: self._run.errors(False))
+
+    @property
+    def strong_empirical_risk(self) -> Array:
+        """The squared error of the estimate at every iteration, for this response."""
+        self._given("true_signal")
+        return self._path("strong", lambda: self._run.errors(True))
+
+
 class SteppedMethod(Method):
     """All but the tree, which counts depths."""
 

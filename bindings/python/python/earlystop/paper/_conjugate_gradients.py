@@ -10,10 +10,10 @@ from .. import _core
 from .._arrays import Array
 from .._notes import warn
 from . import _checks
-from ._base import Iterates, SteppedMethod
+from ._base import EmpiricalRisks, Iterates, SteppedMethod
 
 
-class ConjugateGradients(SteppedMethod):
+class ConjugateGradients(SteppedMethod, EmpiricalRisks):
     """Conjugate gradients on the normal equations. Its getters take fractions of an iteration.
 
     Args:
@@ -131,15 +131,3 @@ class ConjugateGradients(SteppedMethod):
     def conjugate_gradient_estimate_list(self) -> Sequence[Array]:
         """The estimate at every iteration. To go back repeats the steps, so read it in order."""
         return Iterates(self, self.get_estimate)
-
-    @property
-    def weak_empirical_risk(self) -> Array:
-        """The squared error of `design @ estimate` at every iteration."""
-        self._given("true_signal")
-        return self._path("weak", lambda: self._run.errors(False))
-
-    @property
-    def strong_empirical_risk(self) -> Array:
-        """The squared error of the estimate at every iteration."""
-        self._given("true_signal")
-        return self._path("strong", lambda: self._run.errors(True))

@@ -11,7 +11,7 @@ from .. import _arrays, _core
 from .._arrays import Array
 from .._notes import warn
 from . import _checks
-from ._base import Iterates, SteppedMethod, padded
+from ._base import EmpiricalRisks, Iterates, SteppedMethod, padded
 from ._risks import Risks
 
 
@@ -149,7 +149,7 @@ class TruncatedSVD(LinearMethod):
         return int(criterion.argmin()), criterion
 
 
-class Landweber(LinearMethod):
+class Landweber(LinearMethod, EmpiricalRisks):
     """Landweber's iteration: gradient descent on the squared residual.
 
     Args:
@@ -196,15 +196,3 @@ class Landweber(LinearMethod):
     def landweber_estimate_list(self) -> Sequence[Array]:
         """The estimate at every iteration. To go back repeats the steps, so read it in order."""
         return Iterates(self, self.get_estimate)
-
-    @property
-    def weak_empirical_risk(self) -> Array:
-        """The squared error of `design @ estimate`, for this response."""
-        self._given("true_signal")
-        return self._path("weak", lambda: self._run.errors(False))
-
-    @property
-    def strong_empirical_risk(self) -> Array:
-        """The squared error of the estimate, for this response."""
-        self._given("true_signal")
-        return self._path("strong", lambda: self._run.errors(True))
