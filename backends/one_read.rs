@@ -3,7 +3,7 @@
 use super::products::{Layout, Stored, product};
 use crate::backend::{Weigh, subtract_from, sweep_room};
 use crate::kernels::matrix::{self, CACHED_BYTES, Fused, GROUP, Lines, Window};
-use crate::kernels::{add_scaled, scalar, threads};
+use crate::kernels::{add_scaled, prefetch, scalar, threads};
 use crate::support::slices::{Access, copy, take};
 use crate::{Pass, Scalar};
 
@@ -195,9 +195,9 @@ fn block<T: Scalar, const SUMS: usize>(
     if Route::of(view) == Route::Panels {
         return matrix::fused_panels(&view.lines(), first, (x, y.span(0, out.len())), out, sums);
     }
-    let uncached = is_uncached(lines, x);
+    let fetches = is_uncached(lines, x) && prefetch::helps_streams();
     let window = Window { lines: &view.lines(), first, offset: 0 };
-    T::dispatch(Fused { window, x, y, scales, weigh, out, sums, reversed, uncached });
+    T::dispatch(Fused { window, x, y, scales, weigh, out, sums, reversed, fetches });
 }
 
 /// Whether so many `lines`, each as long as `x`, lie in main memory.

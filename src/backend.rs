@@ -131,8 +131,24 @@ pub trait Backend {
     }
 }
 
-/// From a column's number and its entry of a gradient to its weight.
-pub type Weigh<'a, T> = &'a (dyn Fn(usize, T) -> T + Sync);
+/// Turns a gradient's entries, from the given column on, into those columns' weights.
+pub type Weigh<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
+
+/// The [`Weigh`] that applies `weight` to each column's number and entry.
+pub(crate) fn weigh_each<T: Copy>(weight: impl Fn(usize, T) -> T + Sync) -> impl Fn(usize, &mut [T]) + Sync {
+    move |first, entries| {
+        for (offset, entry) in entries.iter_mut().enumerate() {
+            *entry = weight(first + offset, *entry);
+        }
+    }
+}
+
+/// The weight of a single column.
+#[inline(always)]
+pub(crate) fn weigh_one<T: Copy>(weigh: Weigh<'_, T>, col: usize, mut entry: T) -> T {
+    weigh(col, core::slice::from_mut(&mut entry));
+    entry
+}
 
 /// The scratch that estimators take for themselves where there is a [`ColumnSweep`]: two images.
 pub(crate) const fn sweep_room(rows: usize) -> usize {

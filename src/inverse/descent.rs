@@ -14,10 +14,11 @@
 use super::{first_residual, spectral_norm};
 use crate::backend::{column_sweep, subtract_from};
 use crate::iteration::shell::{Frame, Inputs, Method, Shown, View};
+use crate::kernels::prefetch::fetch_after;
 use crate::kernels::{Arithmetic, Called, dot, norm};
 use crate::scalar::{max, min, ratio, roundings};
 use crate::support::checks;
-use crate::support::slices::at;
+use crate::support::slices::Access;
 use crate::support::vectors::vectors;
 use crate::{Backend, Error, Pass, Reason, Scalar};
 
@@ -93,7 +94,8 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 
         let sweep = column_sweep(a);
         if let Some(sweep) = sweep {
-            let weigh = |j, g| step.entry(at(f, j), g, at(u_old, j)).1;
+            let weigh =
+                |first, g: &mut [T]| step.preview(f.span(first, g.len()), g, u_old.span(first, g.len()));
             sweep.gradient_and_image(r, &weigh, g, spare_r, Pass::new(m + 1, rest));
         }
         if self.stalled && is_stationary(f, g, rate, before, self.bounds) {
@@ -104,7 +106,10 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
             || step.take(f, g, u_old),
         );
         if sweep.is_some() {
-            r.iter_mut().zip(y).zip(&*spare_r).for_each(|((r, &y), &image)| *r = y - image);
+            by.vectorised(
+                #[inline(always)]
+                || r.iter_mut().zip(y).zip(&*spare_r).for_each(|((r, &y), &image)| *r = y - image),
+            );
         } else {
             by.residual_and_gradient(a, [f, y], [r, g], Pass::new(m + 1, rest));
         }
@@ -226,6 +231,13 @@ impl<T: Scalar, const MOMENTUM: bool> Move<T, MOMENTUM> {
         let u = f + self.omega * g;
         let moved = if MOMENTUM { u + self.beta * (u - u_old) } else { u };
         (u, self.bounds.project(if moved.abs() < self.negligible { T::ZERO } else { moved }))
+    }
+
+    /// Overwrites some entries of `g` with those that `f` will have.
+    #[inline(always)]
+    fn preview(self, f: &[T], g: &mut [T], u_old: &[T]) {
+        fetch_after(f);
+        g.iter_mut().zip(f).zip(u_old).for_each(|((g, &f), &u_old)| *g = self.entry(f, *g, u_old).1);
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use super::stream::{FETCHED, Stream, Walk};
 use super::{Kernel, Lanes, add_scaled, scalar};
 use crate::Scalar;
-use crate::backend::{Weigh, subtract_from};
+use crate::backend::{Weigh, subtract_from, weigh_one};
 use crate::kernels::threads;
 use crate::support::slices::{Access, at};
 
@@ -188,8 +188,8 @@ pub(crate) struct Fused<'a, 'b, T, M, const SUMS: usize> {
     pub(crate) out: &'a mut [T],
     pub(crate) sums: [&'b mut [T]; SUMS],
     pub(crate) reversed: bool,
-    /// The rows come from main memory, and are worth fetching ahead.
-    pub(crate) uncached: bool,
+    /// The rows are worth fetching ahead.
+    pub(crate) fetches: bool,
 }
 
 /// Stores one row's result of a [`Fused`] pass, and returns the weights with which the row enters the sums.
@@ -208,7 +208,7 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Fused<'_, '_, T, M, SUMS> {
         for (i, (weights, dot)) in weights.iter_mut().zip(dots).enumerate() {
             let (row, mut out) = (first + i * step, dot);
             *weights = match (weigh, self.scales.get(row)) {
-                (Some(weigh), _) => [weigh(self.window.first + row, dot); SUMS],
+                (Some(weigh), _) => [weigh_one(weigh, self.window.first + row, dot); SUMS],
                 (_, Some(&scale)) => {
                     row_weights(dot * scale, at(self.y, row), &mut out).map(|weight| weight * scale)
                 }
@@ -243,7 +243,7 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Kernel<T> for Fused<'_, '_, T, M
             Spaced { first: first + skipped * groups, step: groups }
         };
         for group in 0..groups {
-            if L::ALIGNS && self.uncached {
+            if L::ALIGNS && self.fetches {
                 // Half the next group is fetched in each phase, so main memory is never idle.
                 let next = (group + 1).min(groups - 1);
                 let walks =

@@ -6,6 +6,7 @@
 use core::ops::Range;
 
 use super::Lanes;
+use super::prefetch::fetch_early;
 use crate::Scalar;
 
 /// The length from which it pays to start a line with a part vector, so that the rest are aligned.
@@ -32,18 +33,6 @@ pub(super) enum Walk {
     Backwards,
     /// Forwards, while fetching the lines at these addresses from main memory.
     Fetching([*const u8; FETCHED]),
-}
-
-#[inline(always)]
-fn fetch(address: *const u8) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
-    #[allow(unsafe_code)] // A matrix in main memory is read a quarter faster with it.
-    // SAFETY: SSE is enabled, and a prefetch is only a hint: it reads nothing and faults on no address.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(address.cast());
-    }
-    let _ = address;
 }
 
 /// Hides a number's origin from the optimiser. Left to itself, it steps a pointer for every line and runs
@@ -129,7 +118,7 @@ impl<T: Scalar, const READ: usize, const ADD: usize, const SUMS: usize> Stream<'
             let offset = opaque(j * size_of::<L::Vector>());
             if let Walk::Fetching(lines) = walk {
                 for line in lines {
-                    fetch(line.wrapping_add(offset));
+                    fetch_early(line.wrapping_add(offset));
                 }
             }
             // SAFETY: `offset` is that of vector `j < count`, and every slice here was cut to `count` vectors

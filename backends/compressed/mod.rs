@@ -1,37 +1,21 @@
 //! The products of any matrix in compressed rows or columns, whatever type holds it.
 
+mod block;
+mod line;
+
+use block::{Block, LINES, SHORT};
+use line::Line;
+pub use line::SparseIndex;
+
 use super::one_read::SMALL;
 use crate::Scalar;
-use crate::backend::{Weigh, subtract_from};
-use crate::kernels::matrix::CACHED_BYTES;
-use crate::kernels::prefetch::fetch;
+use crate::backend::{Weigh, subtract_from, weigh_one};
+use crate::kernels::prefetch::fetch_after;
 use crate::kernels::threads;
-use crate::support::slices::{Access, at};
+use crate::support::slices::{Access, at, copy};
 
-/// An integer type for the offsets and indices of a sparse matrix. Narrower ones are faster.
-pub trait SparseIndex: Copy + Send + Sync + Sealed {}
-
-pub trait Sealed {
-    /// The index, or `usize::MAX`, which is outside any matrix, if it is negative or too large.
-    fn position(self) -> usize;
-}
-
-macro_rules! sparse_index {
-    ($($integer:ty)*) => {$(
-        impl SparseIndex for $integer {}
-        impl Sealed for $integer {
-            #[inline(always)]
-            fn position(self) -> usize {
-                usize::try_from(self).unwrap_or(usize::MAX)
-            }
-        }
-    )*};
-}
-sparse_index!(u8 u16 u32 u64 usize i16 i32 i64 isize);
-
-/// How many entries ahead of a line the matrix is fetched. Among the vectors' streams the processor loses track of
-/// these two, and a product from main memory then takes twice as long.
-const AHEAD: usize = 256;
+/// The rows whose lengths a processor learns by heart. Each is then best read and added at once.
+const LEARNT: usize = 1 << 14;
 
 /// A view of a valid matrix. `indices` and `values` begin at the first offset, which need not be zero.
 pub(super) struct Compressed<'a, T, O, I> {
@@ -42,74 +26,85 @@ pub(super) struct Compressed<'a, T, O, I> {
     pub(super) by_rows: bool,
 }
 
-/// The stored part of a row or column.
-#[derive(Clone, Copy)]
-struct Line<'a, T, I> {
-    indices: &'a [I],
-    values: &'a [T],
-}
-
-impl<T: Scalar, I: SparseIndex> Line<'_, T, I> {
-    #[inline(always)]
-    fn entries(self) -> impl Iterator<Item = (usize, T)> {
-        let indices = self.indices.iter().map(|index| index.position());
-        indices.zip(self.values.iter().copied())
-    }
-
-    // Leaving these two loops at an index out of range, which cannot occur, is as fast as not checking.
-    #[inline(always)]
-    fn dot(self, x: &[T]) -> T {
-        self.entries().map_while(|(index, value)| Some(value * *x.get(index)?)).fold(T::ZERO, T::add)
-    }
-
-    #[inline(always)]
-    fn add_to(self, weight: T, sums: &mut [T]) {
-        for (index, value) in self.entries() {
-            let Some(sum) = sums.get_mut(index) else {
-                return;
-            };
-            *sum = *sum + weight * value;
-        }
-    }
-
-    /// The distance from the first entry to the last.
-    fn reach(self) -> usize {
-        let ends = self.indices.first().zip(self.indices.last());
-        ends.map_or(0, |(first, last)| last.position() - first.position())
-    }
-}
-
 impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
+    /// The offsets from line `first` on, and the entries.
+    #[inline(always)]
+    fn rest_from(&self, first: usize) -> (&'a [O], Line<'a, T, I>) {
+        let base = self.offsets.first().map_or(0, |offset| offset.position());
+        let offsets = self.offsets.get(first..).unwrap_or_default();
+        let skipped = offsets.first().map_or(0, |start| start.position() - base);
+        let stored = skipped..self.indices.len().min(self.values.len());
+        let indices = self.indices.get(stored.clone()).unwrap_or_default();
+        (offsets, Line { indices, values: self.values.get(stored).unwrap_or_default() })
+    }
+
     #[inline(always)]
     fn lines_from(&self, first: usize) -> impl Iterator<Item = Line<'a, T, I>> {
-        let base = self.offsets.first().map_or(0, |offset| offset.position());
-        let starts = self.offsets.get(first..).unwrap_or_default();
-        let ends = starts.get(1..).unwrap_or_default();
-        let skipped = starts.first().map_or(0, |start| start.position() - base);
-        let stored = skipped..self.indices.len().min(self.values.len());
-        let mut indices = self.indices.get(stored.clone()).unwrap_or_default();
-        let mut values = self.values.get(stored).unwrap_or_default();
-        starts.iter().zip(ends).map_while(move |(start, end)| {
-            let len = end.position() - start.position();
-            fetch(indices.as_ptr().wrapping_add(AHEAD));
-            fetch(values.as_ptr().wrapping_add(AHEAD));
-            Some(Line { indices: indices.split_off(..len)?, values: values.split_off(..len)? })
+        let (offsets, entries) = self.rest_from(first);
+        entries.cut_at(offsets)
+    }
+
+    /// Whether the lines are best taken in blocks. Firmware is spared the code.
+    fn has_short_lines(&self) -> bool {
+        cfg!(feature = "std") && self.values.len() / SHORT < self.offsets.len()
+    }
+
+    /// The lines from `first` on, [`LINES`] at a time.
+    #[inline(always)]
+    fn blocks_from(&self, first: usize) -> impl Iterator<Item = Block<'a, T, O, I>> {
+        let (mut rest, Line { mut indices, mut values }) = self.rest_from(first);
+        core::iter::from_fn(move || {
+            let offsets = rest.get(..rest.len().min(LINES + 1)).filter(|offsets| offsets.len() > 1)?;
+            rest = rest.get(offsets.len() - 1..)?;
+            let len = offsets.last()?.position() - offsets.first()?.position();
+            Some(Block::new(
+                offsets,
+                Line { indices: indices.split_off(..len)?, values: values.split_off(..len)? },
+            ))
         })
     }
 
     /// `out = A x`, or `Aᵀ x` if `transposed`.
     pub(super) fn product(&self, transposed: bool, x: &[T], out: &mut [T]) {
-        if self.by_rows == transposed {
-            out.fill(T::ZERO);
+        if self.by_rows != transposed {
+            return threads::split(out, 64, self.values.len(), |first, out| self.dots(first, x, out));
+        }
+        out.fill(T::ZERO);
+        if self.has_short_lines() {
+            x.chunks(LINES).zip(self.blocks_from(0)).for_each(|(weights, block)| block.add_to(weights, out));
+        } else {
             for (line, &weight) in self.lines_from(0).zip(x) {
                 line.add_to(weight, out);
             }
+        }
+    }
+
+    fn dots(&self, first: usize, x: &[T], out: &mut [T]) {
+        if self.has_short_lines() {
+            out.chunks_mut(LINES).zip(self.blocks_from(first)).for_each(|(out, block)| block.dots(x, out));
         } else {
-            threads::split(out, 64, self.values.len(), |first, out| {
-                for (out, line) in out.iter_mut().zip(self.lines_from(first)) {
-                    *out = line.dot(x);
-                }
-            });
+            for (out, line) in out.iter_mut().zip(self.lines_from(first)) {
+                *out = line.dot(x);
+            }
+        }
+    }
+
+    /// Takes the products of short lines with `x`, and adds the lines to `sums`. `weigh` gets each block's first
+    /// number, its part of `out` to fill, and its products to turn into weights.
+    #[inline(always)]
+    fn read_then_add(
+        &self,
+        x: &[T],
+        out: &mut [T],
+        sums: &mut [T],
+        weigh: impl Fn(usize, &mut [T], &mut [T]),
+    ) {
+        let mut weights = [T::ZERO; LINES];
+        for (index, (out, block)) in out.chunks_mut(LINES).zip(self.blocks_from(0)).enumerate() {
+            let weights = weights.span_mut(0, out.len());
+            block.dots(x, weights);
+            weigh(index * LINES, out, weights);
+            block.add_to(weights, sums);
         }
     }
 
@@ -126,12 +121,8 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         self.by_rows && self.is_local()
     }
 
-    /// A sweep makes a call for each column, which short ones repay only if they come from main memory.
     pub(super) fn sweeps(&self) -> bool {
-        let entries = self.values.len();
-        let pays =
-            entries >= SMALL && (entries / 8 >= self.shape.1 || size_of_val(self.values) > CACHED_BYTES);
-        cfg!(feature = "std") && !self.by_rows && pays && self.is_local()
+        cfg!(feature = "std") && !self.by_rows && self.values.len() >= SMALL && self.is_local()
     }
 
     /// Both routes give the same bits. There are `scales` for the rows only if it [reads once](Self::reads_once).
@@ -148,6 +139,14 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
             return self.product(true, residual, gradient);
         }
         gradient.fill(T::ZERO);
+        if scales.is_empty() && self.has_short_lines() && residual.len() > LEARNT {
+            return self.read_then_add(x, residual, gradient, |first, residual, dots| {
+                let y = y.span(first, residual.len());
+                fetch_after(y);
+                dots.iter_mut().zip(y).for_each(|(dot, &y)| *dot = y - *dot);
+                copy(dots, residual);
+            });
+        }
         let mut scales = scales.iter();
         for ((residual, &y), row) in residual.iter_mut().zip(y).zip(self.lines_from(0)) {
             let scale = scales.next();
@@ -160,9 +159,15 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
     /// [`ColumnSweep`](crate::backend::ColumnSweep).
     pub(super) fn sweep(&self, y: &[T], weigh: Weigh<'_, T>, gradient: &mut [T], image: &mut [T]) {
         image.fill(T::ZERO);
+        if self.has_short_lines() {
+            return self.read_then_add(y, gradient, image, |first, gradient, dots| {
+                copy(dots, gradient);
+                weigh(first, dots);
+            });
+        }
         for (col, (gradient, column)) in gradient.iter_mut().zip(self.lines_from(0)).enumerate() {
             *gradient = column.dot(y);
-            column.add_to(weigh(col, *gradient), image);
+            column.add_to(weigh_one(weigh, col, *gradient), image);
         }
     }
 
