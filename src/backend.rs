@@ -131,24 +131,25 @@ pub trait Backend {
     }
 }
 
-/// Turns a gradient's entries, from the given column on, into those columns' weights.
-pub type Weigh<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
+/// Makes the weights with which the columns enter an image, from their entries of a gradient.
+pub trait Weigher<T: Copy>: Sync {
+    fn one(&self, col: usize, entry: T) -> T;
 
-/// The [`Weigh`] that applies `weight` to each column's number and entry.
-pub(crate) fn weigh_each<T: Copy>(weight: impl Fn(usize, T) -> T + Sync) -> impl Fn(usize, &mut [T]) + Sync {
-    move |first, entries| {
+    /// The same for the columns from `first` on, in place. Short columns would not repay a call each.
+    fn each(&self, first: usize, entries: &mut [T]) {
         for (offset, entry) in entries.iter_mut().enumerate() {
-            *entry = weight(first + offset, *entry);
+            *entry = self.one(first + offset, *entry);
         }
     }
 }
 
-/// The weight of a single column.
-#[inline(always)]
-pub(crate) fn weigh_one<T: Copy>(weigh: Weigh<'_, T>, col: usize, mut entry: T) -> T {
-    weigh(col, core::slice::from_mut(&mut entry));
-    entry
+impl<T: Copy, F: Fn(usize, T) -> T + Sync> Weigher<T> for F {
+    fn one(&self, col: usize, entry: T) -> T {
+        self(col, entry)
+    }
 }
+
+pub type Weigh<'a, T> = &'a dyn Weigher<T>;
 
 /// The scratch that estimators take for themselves where there is a [`ColumnSweep`]: two images.
 pub(crate) const fn sweep_room(rows: usize) -> usize {

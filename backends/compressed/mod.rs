@@ -9,7 +9,7 @@ pub use line::SparseIndex;
 
 use super::one_read::SMALL;
 use crate::Scalar;
-use crate::backend::{Weigh, subtract_from, weigh_one};
+use crate::backend::{Weigh, subtract_from};
 use crate::kernels::prefetch::fetch_after;
 use crate::kernels::threads;
 use crate::support::slices::{Access, at, copy};
@@ -162,12 +162,12 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         if self.has_short_lines() {
             return self.read_then_add(y, gradient, image, |first, gradient, dots| {
                 copy(dots, gradient);
-                weigh(first, dots);
+                weigh.each(first, dots);
             });
         }
         for (col, (gradient, column)) in gradient.iter_mut().zip(self.lines_from(0)).enumerate() {
             *gradient = column.dot(y);
-            column.add_to(weigh_one(weigh, col, *gradient), image);
+            column.add_to(weigh.one(col, *gradient), image);
         }
     }
 

@@ -14,7 +14,7 @@
 //! `d` itself does, so it stays at a few roundings of `‖A‖ ‖d‖`, like that of a product.
 
 use super::{first_residual, rank_tolerance};
-use crate::backend::{ColumnSweep, column_sweep, weigh_each};
+use crate::backend::{ColumnSweep, column_sweep};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
 use crate::kernels::{Arithmetic, Called, blend, dot, is_in_range, norm, norm_from};
 use crate::scalar::{max, ratio, roundings};
@@ -182,7 +182,7 @@ impl<T: Scalar> Cgls<T> {
     ) -> Result<(), Reason> {
         // The last gradient's norm keeps `A g` in range.
         let unit = T::ONE / self.g_norm;
-        sweep.gradient_and_image(r, &weigh_each(|_, g| g * unit), g, a_g, Pass::new(m + 1, scratch));
+        sweep.gradient_and_image(r, &|_, g| g * unit, g, a_g, Pass::new(m + 1, scratch));
         let g_norm = norm(g);
         if g_norm < T::MIN_POSITIVE {
             return Err(Reason::Exhausted);

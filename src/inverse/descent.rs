@@ -12,13 +12,13 @@
 //! only its own entry of `g`, the new `A f`.
 
 use super::{first_residual, spectral_norm};
-use crate::backend::{column_sweep, subtract_from};
+use crate::backend::{Weigher, column_sweep, subtract_from};
 use crate::iteration::shell::{Frame, Inputs, Method, Shown, View};
 use crate::kernels::prefetch::fetch_after;
 use crate::kernels::{Arithmetic, Called, dot, norm};
 use crate::scalar::{max, min, ratio, roundings};
 use crate::support::checks;
-use crate::support::slices::Access;
+use crate::support::slices::{Access, at};
 use crate::support::vectors::vectors;
 use crate::{Backend, Error, Pass, Reason, Scalar};
 
@@ -94,9 +94,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 
         let sweep = column_sweep(a);
         if let Some(sweep) = sweep {
-            let weigh =
-                |first, g: &mut [T]| step.preview(f.span(first, g.len()), g, u_old.span(first, g.len()));
-            sweep.gradient_and_image(r, &weigh, g, spare_r, Pass::new(m + 1, rest));
+            sweep.gradient_and_image(r, &NextEntries { step, f, u_old }, g, spare_r, Pass::new(m + 1, rest));
         }
         if self.stalled && is_stationary(f, g, rate, before, self.bounds) {
             return Err(Reason::Exhausted);
@@ -233,13 +231,6 @@ impl<T: Scalar, const MOMENTUM: bool> Move<T, MOMENTUM> {
         (u, self.bounds.project(if moved.abs() < self.negligible { T::ZERO } else { moved }))
     }
 
-    /// Overwrites some entries of `g` with those that `f` will have.
-    #[inline(always)]
-    fn preview(self, f: &[T], g: &mut [T], u_old: &[T]) {
-        fetch_after(f);
-        g.iter_mut().zip(f).zip(u_old).for_each(|((g, &f), &u_old)| *g = self.entry(f, *g, u_old).1);
-    }
-
     #[inline(always)]
     fn take(self, f: &mut [T], g: &[T], u_old: &mut [T]) {
         // Bounds that are known to be absent cost no instructions.
@@ -258,6 +249,25 @@ impl<T: Scalar, const MOMENTUM: bool> Move<T, MOMENTUM> {
                 *u_old = u;
             }
         }
+    }
+}
+
+/// The entries that `f` will have, which are the columns' weights in `A f`.
+struct NextEntries<'a, T, const MOMENTUM: bool> {
+    step: Move<T, MOMENTUM>,
+    f: &'a [T],
+    u_old: &'a [T],
+}
+
+impl<T: Scalar, const MOMENTUM: bool> Weigher<T> for NextEntries<'_, T, MOMENTUM> {
+    fn one(&self, j: usize, g: T) -> T {
+        self.step.entry(at(self.f, j), g, at(self.u_old, j)).1
+    }
+
+    fn each(&self, first: usize, g: &mut [T]) {
+        let (step, f, u_old) = (self.step, self.f.span(first, g.len()), self.u_old.span(first, g.len()));
+        fetch_after(f);
+        g.iter_mut().zip(f).zip(u_old).for_each(|((g, &f), &u_old)| *g = step.entry(f, *g, u_old).1);
     }
 }
 

@@ -1,7 +1,7 @@
 //! An estimate of `λ₁²`, from the Lanczos process on `AᵀA`.
 
 use super::scatter;
-use crate::backend::{column_sweep, weigh_each};
+use crate::backend::column_sweep;
 use crate::kernels::{add_scaled, divide, dot, norm};
 use crate::scalar::{max, min, odds_among, roundings};
 use crate::support::slices::{Access, at};
@@ -65,7 +65,7 @@ pub(super) fn squared<T: Scalar, B: Backend<Scalar = T>>(
         (estimate, bound) = (max(estimate, entry / unit), max(bound, entry / unit) + coupling / unit);
         if let Some(sweep) = sweep {
             // The next vector's image comes with it, in units that keep it in range.
-            let weigh = weigh_each(|j, g| (entry * at(current, j) - g - coupling * at(previous, j)) / unit);
+            let weigh = |j, g| (entry * at(current, j) - g - coupling * at(previous, j)) / unit;
             sweep.gradient_and_image(image, &weigh, next, spare, Pass::new(step + 1, scratch));
             divide(next, -T::ONE);
         }

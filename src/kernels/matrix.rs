@@ -3,7 +3,7 @@
 use super::stream::{FETCHED, Stream, Walk};
 use super::{Kernel, Lanes, add_scaled, scalar};
 use crate::Scalar;
-use crate::backend::{Weigh, subtract_from, weigh_one};
+use crate::backend::{Weigh, subtract_from};
 use crate::kernels::threads;
 use crate::support::slices::{Access, at};
 
@@ -208,7 +208,7 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Fused<'_, '_, T, M, SUMS> {
         for (i, (weights, dot)) in weights.iter_mut().zip(dots).enumerate() {
             let (row, mut out) = (first + i * step, dot);
             *weights = match (weigh, self.scales.get(row)) {
-                (Some(weigh), _) => [weigh_one(weigh, self.window.first + row, dot); SUMS],
+                (Some(weigh), _) => [weigh.one(self.window.first + row, dot); SUMS],
                 (_, Some(&scale)) => {
                     row_weights(dot * scale, at(self.y, row), &mut out).map(|weight| weight * scale)
                 }

@@ -63,7 +63,7 @@ fn is_exact_and_fused<T: Scalar>(design: &dyn Backend<Scalar = T>, a: &[i64]) ->
             let gradient = back(&y);
             sweep.gradient_and_image(
                 &ys,
-                &crate::backend::weigh_each(|j, g| g - gradient[j] + xs[j]),
+                &|j, g| g - gradient[j] + xs[j],
                 &mut first,
                 &mut out,
                 Pass::new(step, &mut []),

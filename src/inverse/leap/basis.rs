@@ -9,7 +9,7 @@
 //!
 //! A read by rows gives `uᵢ` and then `vᵢ`. A read by columns gives `vᵢ` and then `uᵢ₊₁`.
 
-use crate::backend::{column_sweep, weigh_each};
+use crate::backend::column_sweep;
 use crate::kernels::{add_scaled, blend, divide, norm, norm_from};
 use crate::support::slices::{Access, at, copy};
 use crate::{Backend, Pass, Scalar};
@@ -49,8 +49,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Basis<'_, B> {
         copy(self.u, self.p);
         let (beta, v) = (norm(self.p), &*self.v);
         let unit = inverse(beta);
-        let weight = |j, q| unit * q + beta * at(v, j);
-        sweep.gradient_and_image(self.p, &weigh_each(weight), self.q, self.u, pass);
+        sweep.gradient_and_image(self.p, &|j, q| unit * q + beta * at(v, j), self.q, self.u, pass);
         self.normalise(index, beta)
     }
 

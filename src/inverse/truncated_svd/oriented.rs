@@ -1,6 +1,6 @@
 //! A design, or its transpose if that is the one whose rows are contiguous. Both have the same triplets.
 
-use crate::backend::{column_sweep, subtract_from, weigh_each};
+use crate::backend::{column_sweep, subtract_from};
 use crate::support::slices::at;
 use crate::{Backend, Pass, Scalar};
 
@@ -55,7 +55,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Backend for Oriented<'_, B> {
         let Some(sweep) = column_sweep(self.design).filter(|_| self.transposed) else {
             return self.design.residual_and_gradient(x, y, residual, gradient, pass);
         };
-        sweep.gradient_and_image(x, &weigh_each(|j, product| at(y, j) - product), residual, gradient, pass);
+        sweep.gradient_and_image(x, &|j, product| at(y, j) - product, residual, gradient, pass);
         subtract_from(y, residual);
     }
 }
