@@ -16,7 +16,7 @@
 use super::{first_residual, rank_tolerance};
 use crate::backend::{ColumnSweep, column_sweep};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
-use crate::kernels::{Arithmetic, Called, blend, dot, is_in_range, norm, norm_from};
+use crate::kernels::{Arithmetic, Called, blend, is_in_range, norm, norm_from};
 use crate::scalar::{max, ratio, roundings};
 use crate::support::slices::{Access, copy, take};
 use crate::support::vectors::vectors;
@@ -123,8 +123,8 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
             let g_squares = if fused && after > ratio::<T>(1, 1024) * before {
                 by.blend(-alpha, at_q, T::ONE, g)
             } else {
-                a.apply_transpose(r, g);
-                dot(g, g)
+                by.apply_transpose(a, r, g);
+                by.dot(g, g)
             };
             self.g_norm = norm_from(g_squares, g);
         }

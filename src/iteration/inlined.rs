@@ -2,45 +2,46 @@
 //!
 //! The kernels are those that any step calls, so the bits are the same.
 
-use super::shell::{Frame, Inputs, Method};
-use crate::kernels::narrow::Narrow;
+use super::shell::{Method, Shell};
+use crate::kernels::narrow::{self, Narrow};
 use crate::kernels::{Arithmetic, Blend, Kernel, Lanes, Sum};
 use crate::{Backend, Pass, Reason, Scalar};
 
-/// [`Method::advance`]. A copy of the frame would wait for the stores that have just made it.
-pub(super) type Advance<M, B> = fn(&mut M, &mut Frame<'_, B>) -> Result<<B as Backend>::Scalar, Reason>;
+/// Takes a step of a [`Shell`].
+pub(super) type Advance<S> = fn(&mut S) -> Result<(), Reason>;
+
+type OnArrays<'a, T, M, const ROWS: usize, const COLS: usize, const LEN: usize> =
+    Shell<M, &'a [[T; COLS]; ROWS], &'a mut [T; LEN]>;
 
 /// The step in a workspace of `LEN` scalars, unless the design is so large that calls cost nothing.
 pub(super) fn advance<'a, T, M, const ROWS: usize, const COLS: usize, const LEN: usize>()
--> Option<Advance<M, &'a [[T; COLS]; ROWS]>>
+-> Option<Advance<OnArrays<'a, T, M, ROWS, COLS, LEN>>>
 where
     T: Scalar,
     M: Method<&'a [[T; COLS]; ROWS]>,
 {
     if const { M::INLINES && ROWS <= 128 && COLS <= 128 } {
-        Some(|method, frame| T::dispatch(Step::<_, _, LEN>(method, frame)))
+        Some(|shell| T::dispatch(Step(shell)))
     } else {
         None
     }
 }
 
-struct Step<'a, 'b, M, B: Backend, const LEN: usize>(&'a mut M, &'a mut Frame<'b, B>);
+struct Step<'a, S>(&'a mut S);
 
 impl<'a, T, M, const ROWS: usize, const COLS: usize, const LEN: usize> Kernel<T>
-    for Step<'_, '_, M, &'a [[T; COLS]; ROWS], LEN>
+    for Step<'_, OnArrays<'a, T, M, ROWS, COLS, LEN>>
 where
     T: Scalar,
     M: Method<&'a [[T; COLS]; ROWS]>,
 {
-    type Output = Result<T, Reason>;
+    type Output = Result<(), Reason>;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output {
-        let Self(method, frame) = self;
-        // Nothing is cut off, but every vector's length becomes a constant.
-        let len = LEN - Inputs::len((ROWS, if M::TAKES_START { COLS } else { 0 }));
-        let (y, memory) = frame.y.get(..ROWS).zip(frame.memory.get_mut(..len)).ok_or(Reason::Capacity)?;
-        method.advance_by(Frame { shape: (ROWS, COLS), y, memory, ..*frame }, Inlined(lanes))
+        let (method, frame) = self.0.open_as((ROWS, COLS));
+        let after = method.advance_by(frame, Inlined(lanes));
+        self.0.settle(after)
     }
 }
 
@@ -63,6 +64,13 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
     #[inline(always)]
     fn vectorised(self, body: impl FnOnce()) {
         body();
+    }
+
+    #[inline(always)]
+    fn apply_transpose(self, rows: &&[[T; COLS]; ROWS], y: &[T], out: &mut [T]) {
+        if !narrow::combine(self.0, *rows, y, out) {
+            rows.apply_transpose(y, out);
+        }
     }
 
     #[inline(always)]

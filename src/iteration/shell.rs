@@ -125,7 +125,7 @@ pub(crate) struct Shell<M, B: Backend, S> {
     /// Why there is no further step.
     halt: Option<Reason>,
     #[cfg(feature = "std")]
-    inlined: Option<inlined::Advance<M, B>>,
+    inlined: Option<inlined::Advance<Self>>,
 }
 
 impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S> Shell<M, B, S> {
@@ -223,9 +223,15 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     /// The method, and what it works on.
     #[inline(always)]
     pub(crate) fn open(&mut self) -> (&mut M, Frame<'_, B>) {
-        let sizes = self.input_sizes();
+        self.open_as(self.shape)
+    }
+
+    /// The same for a caller that has the shape as a constant.
+    #[inline(always)]
+    pub(super) fn open_as(&mut self, shape: (usize, usize)) -> (&mut M, Frame<'_, B>) {
+        let sizes = (shape.0, if M::TAKES_START { shape.1 } else { 0 });
         let Inputs { y, f0, rest: memory } = Inputs::of(self.memory.as_mut(), sizes);
-        let (design, shape, m, residual) = (&self.design, self.shape, self.steps, self.residual);
+        let (design, m, residual) = (&self.design, self.steps, self.residual);
         (&mut self.method, Frame { design, shape, y, f0, m, residual, memory })
     }
 
@@ -271,23 +277,28 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         })
     }
 
+    #[cfg_attr(feature = "std", inline)]
     fn advance(&mut self) -> Result<(), Reason> {
-        let after = self.compute_step().inspect_err(|&reason| {
-            (self.halt, self.residual_before) = (Some(reason), None);
-        })?;
-        self.count_step(after);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn compute_step(&mut self) -> Result<T, Reason> {
         #[cfg(feature = "std")]
         if let Some(advance) = self.inlined {
-            let (method, mut frame) = self.open();
-            return advance(method, &mut frame);
+            return advance(self);
         }
+        self.advance_called()
+    }
+
+    #[cfg_attr(feature = "std", inline(never))]
+    fn advance_called(&mut self) -> Result<(), Reason> {
         let (method, frame) = self.open();
-        method.advance(frame)
+        let after = method.advance(frame);
+        self.settle(after)
+    }
+
+    /// Counts a step, or notes why there was none.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, after: Result<T, Reason>) -> Result<(), Reason> {
+        let after = after.inspect_err(|&reason| (self.halt, self.residual_before) = (Some(reason), None))?;
+        self.count_step(after);
+        Ok(())
     }
 
     /// Counts a step that left the residual `after`.

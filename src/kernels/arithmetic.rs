@@ -21,6 +21,11 @@ pub(crate) trait Arithmetic<B: Backend>: Copy {
         vectorised::<B::Scalar, _>(body);
     }
 
+    #[inline(always)]
+    fn apply_transpose(self, design: &B, y: &[B::Scalar], out: &mut [B::Scalar]) {
+        design.apply_transpose(y, out);
+    }
+
     /// [`Backend::residual_and_gradient`] of `[x, y]`.
     #[inline(always)]
     fn residual_and_gradient(

@@ -39,6 +39,38 @@ fn load<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, row: &[T; COLS]) ->
     vectors
 }
 
+#[inline(always)]
+fn store<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, row: &Row<T, L>, out: &mut [T]) {
+    let Ok(out) = <&mut [T; COLS]>::try_from(out) else { return };
+    let (whole, tail) = lanes.split_mut(out);
+    for j in 0..COLS.div_ceil(L::WIDTH).min(VECTORS) {
+        match whole.get_mut(j) {
+            Some(slot) => *slot = row[j],
+            None => lanes.store_tail(tail, row[j]),
+        }
+    }
+}
+
+/// `out = Σ weights[i] · rows[i]`. Returns `false`, having done nothing, if the rows are too long.
+#[cfg(feature = "std")]
+#[inline(always)]
+pub(crate) fn combine<T: Scalar, L: Lanes<T>, const COLS: usize>(
+    lanes: L,
+    rows: &[[T; COLS]],
+    weights: &[T],
+    out: &mut [T],
+) -> bool {
+    if COLS > VECTORS * L::WIDTH {
+        return false;
+    }
+    let mut sums = [[lanes.splat(T::ZERO); VECTORS]];
+    for i in 0..rows.len().min(weights.len()) {
+        add::<T, L, COLS, 1>(lanes, &load(lanes, &rows[i]), [weights[i]], &mut sums);
+    }
+    store::<T, L, COLS>(lanes, &sums[0], out);
+    true
+}
+
 /// The scalars in the widest vector, and in the longest row that is taken in a [`square`].
 const WIDEST: usize = 16;
 
@@ -151,16 +183,7 @@ impl<T: Scalar, const COLS: usize, const SUMS: usize> Kernel<T> for Narrow<'_, '
             add::<T, L, COLS, SUMS>(lanes, &row, weights, &mut sums);
         }
         for k in 0..SUMS {
-            let Ok(sum) = <&mut [T; COLS]>::try_from(&mut *self.sums[k]) else {
-                continue;
-            };
-            let (whole, tail) = lanes.split_mut(sum);
-            for j in 0..count.min(VECTORS) {
-                match whole.get_mut(j) {
-                    Some(slot) => *slot = sums[k][j],
-                    None => lanes.store_tail(tail, sums[k][j]),
-                }
-            }
+            store::<T, L, COLS>(lanes, &sums[k], self.sums[k]);
         }
         true
     }
