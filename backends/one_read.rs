@@ -3,7 +3,7 @@
 use super::products::{Layout, Stored, product};
 use crate::backend::{Weigh, subtract_from, sweep_room};
 use crate::kernels::matrix::{self, CACHED_BYTES, Fused, GROUP, Lines, Window};
-use crate::kernels::{add_scaled, prefetch, scalar, threads};
+use crate::kernels::{add_scaled, is_zero, prefetch, scalar, threads};
 use crate::support::slices::{Access, copy, take};
 use crate::{Pass, Scalar};
 
@@ -94,7 +94,7 @@ pub(super) fn fused<T: Scalar, const SUMS: usize>(
 ) {
     if matches!(Route::of(view), Route::Columns | Route::Twice) {
         // A run from zero begins with one read.
-        if cfg!(feature = "std") && x.iter().all(|&x| x == T::ZERO) {
+        if cfg!(feature = "std") && is_zero(x) {
             out.fill(T::ZERO);
         } else {
             product(view, false, x, out);

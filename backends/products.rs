@@ -2,6 +2,7 @@
 
 use crate::Scalar;
 use crate::kernels::matrix::{self, Lines};
+use crate::kernels::threads;
 use crate::support::slices::copy;
 
 /// Which of a matrix's lines are contiguous.
@@ -59,9 +60,11 @@ pub(super) fn column<T: Scalar>(view: &impl Stored<T>, col: usize, out: &mut [T]
     if view.layout() == Layout::Columns {
         return copy(view.lines().line(col), out);
     }
-    for (row, out) in out.iter_mut().enumerate() {
-        *out = view.at(row, col);
-    }
+    threads::split(out, 64, out.len(), |first, out| {
+        for (row, out) in out.iter_mut().enumerate() {
+            *out = view.at(first + row, col);
+        }
+    });
 }
 
 /// Implements `Backend` and `Columns` for a type, from an expression that gives its [`Stored`] view.

@@ -234,6 +234,25 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
         self.product(true, y, out);
     }
 
+    #[cfg(feature = "std")]
+    fn residual_and_gradient(
+        &self,
+        x: &[T],
+        y: &[T],
+        residual: &mut [T],
+        gradient: &mut [T],
+        _: crate::Pass<'_, T>,
+    ) {
+        // A run from zero begins with one product.
+        if crate::kernels::is_zero(x) {
+            crate::support::slices::copy(y, residual);
+        } else {
+            self.product(false, x, residual);
+            crate::backend::subtract_from(y, residual);
+        }
+        self.product(true, residual, gradient);
+    }
+
     fn work(&self) -> usize {
         #[cfg(feature = "std")]
         if let Some(chosen) = &self.route {

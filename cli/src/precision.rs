@@ -1,5 +1,7 @@
 //! The `--precision` flag. Files are read as `f64` and narrowed afterwards.
 
+use std::borrow::Cow;
+
 use earlystop::model_file::Stored;
 use serde::Serialize;
 
@@ -23,6 +25,9 @@ pub trait Real: Stored + Element {
 
     /// Rounds values that have passed [`check_range`].
     fn narrow(values: Vec<f64>) -> Vec<Self>;
+
+    /// [`widen`], with no copy of what is wide already.
+    fn as_wide(values: &[Self]) -> Cow<'_, [f64]>;
 }
 
 impl Real for f32 {
@@ -32,6 +37,10 @@ impl Real for f32 {
     fn narrow(values: Vec<f64>) -> Vec<Self> {
         values.iter().map(|&value| value as Self).collect()
     }
+
+    fn as_wide(values: &[Self]) -> Cow<'_, [f64]> {
+        widen(values).into()
+    }
 }
 
 impl Real for f64 {
@@ -40,6 +49,10 @@ impl Real for f64 {
 
     fn narrow(values: Vec<f64>) -> Vec<Self> {
         values
+    }
+
+    fn as_wide(values: &[Self]) -> Cow<'_, [f64]> {
+        values.into()
     }
 }
 

@@ -13,7 +13,7 @@
 //! A read by columns gives `g` and `A g`, and `q` follows the recurrence of `d`. An error in `q` then grows only as
 //! `d` itself does, so it stays at a few roundings of `‖A‖ ‖d‖`, like that of a product.
 
-use super::{first_residual, rank_tolerance};
+use super::{first_residual, rank_tolerance, set_start};
 use crate::backend::{ColumnSweep, column_sweep};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
 use crate::kernels::{Arithmetic, Called, blend, is_in_range, norm, norm_from};
@@ -70,7 +70,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
 
     fn begin(&mut self, Frame { design: a, y, f0, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
         let Vectors { f, r, g, d, rest, .. } = Vectors::of(memory, shape);
-        copy(f0, f);
+        set_start(f0, f);
         d.fill(T::ZERO);
         let residual = first_residual(a, y, [f, r, g], rest);
         *self = Self { g_norm: norm(g), f_norm: norm(f), y_norm: norm(y), ..Self::NEW };

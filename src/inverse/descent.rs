@@ -11,7 +11,7 @@
 //! A read by rows gives `r` and then `g`. A read by columns gives `g` and then, as each entry of the new `f` needs
 //! only its own entry of `g`, the new `A f`.
 
-use super::{first_residual, spectral_norm};
+use super::{first_residual, set_start, spectral_norm};
 use crate::backend::{Weigher, column_sweep, subtract_from};
 use crate::iteration::shell::{Frame, Inputs, Method, Shown, View};
 use crate::kernels::prefetch::fetch_after;
@@ -63,7 +63,8 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 
     fn begin(&mut self, Frame { design: a, y, f0, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
-        f.iter_mut().zip(f0).for_each(|(f, &f0)| *f = self.bounds.project(f0));
+        set_start(f0, f);
+        f.iter_mut().for_each(|f| *f = self.bounds.project(*f));
         let residual = first_residual(a, y, [f, r, g], rest)?;
         (self.scale, self.stalled) = (max(norm(y), residual.sqrt()), false);
         Ok(residual)

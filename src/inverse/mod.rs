@@ -23,6 +23,11 @@ use crate::support::diagnosis;
 use crate::support::slices::copy;
 use crate::{Backend, Error, Pass, Scalar};
 
+/// `f ← f₀`, which is zero if it is empty.
+fn set_start<T: Scalar>(f0: &[T], f: &mut [T]) {
+    if f0.is_empty() { f.fill(T::ZERO) } else { copy(f0, f) }
+}
+
 /// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, and returns `‖r‖²`. If they are no usable
 /// numbers, it leaves `f = 0` and `r = y`.
 fn first_residual<T: Scalar>(

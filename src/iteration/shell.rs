@@ -73,7 +73,7 @@ pub(crate) struct Frame<'a, B: Backend> {
     pub(crate) design: &'a B,
     pub(crate) shape: (usize, usize),
     pub(crate) y: &'a [B::Scalar],
-    /// The start value.
+    /// The start value; empty for zero, which then takes no memory that is ever touched.
     pub(crate) f0: &'a [B::Scalar],
     /// The number of steps taken, and the residual after them.
     pub(crate) m: usize,
@@ -115,6 +115,7 @@ pub(crate) struct Shell<M, B: Backend, S> {
     design: B,
     memory: S,
     shape: (usize, usize),
+    has_start: bool,
     /// The number of steps computed, and the residual after them.
     steps: usize,
     residual: B::Scalar,
@@ -206,6 +207,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
             design,
             memory,
             shape,
+            has_start: false,
             steps: 0,
             residual: T::ZERO,
             residual_before: None,
@@ -231,6 +233,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     pub(super) fn open_as(&mut self, shape: (usize, usize)) -> (&mut M, Frame<'_, B>) {
         let sizes = (shape.0, if M::TAKES_START { shape.1 } else { 0 });
         let Inputs { y, f0, rest: memory } = Inputs::of(self.memory.as_mut(), sizes);
+        let f0 = if M::TAKES_START && self.has_start { &*f0 } else { &[] };
         let (design, m, residual) = (&self.design, self.steps, self.residual);
         (&mut self.method, Frame { design, shape, y, f0, m, residual, memory })
     }
@@ -243,10 +246,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         let sizes = self.input_sizes();
         let Inputs { y, f0, .. } = Inputs::of(self.memory.as_mut(), sizes);
         copy(response, y);
-        match start {
-            Some(start) => copy(start, f0),
-            None => f0.fill(T::ZERO),
-        }
+        self.has_start = start.inspect(|start| copy(start, f0)).is_some();
         self.begin()
     }
 

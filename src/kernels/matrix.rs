@@ -156,6 +156,10 @@ impl<T: Scalar, M: Lines<T>> Kernel<T> for Accumulate<'_, T, M> {
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) {
+        if L::ALIGNS && (L::WIDTH..=HELD * L::WIDTH).contains(&self.out.len()) {
+            self.in_registers(lanes);
+            return;
+        }
         let (whole, sums) = (grouped::<T, L>(self.weights.len(), GROUP), &mut [self.out]);
         for (group, weights) in self.weights.span(0, whole).as_chunks::<GROUP>().0.iter().enumerate() {
             self.window.add(
@@ -169,6 +173,33 @@ impl<T: Scalar, M: Lines<T>> Kernel<T> for Accumulate<'_, T, M> {
         for (index, &weight) in self.weights.iter().enumerate().skip(whole) {
             self.window.add(lanes, Spaced::from(index), [[weight]], sums, Walk::Forwards);
         }
+    }
+}
+
+/// The most vectors of sums that stay in registers.
+const HELD: usize = 8;
+
+impl<T: Scalar, M: Lines<T>> Accumulate<'_, T, M> {
+    /// For the short rows of a tall table. The last vectors overlap, and find the same sums where they do.
+    #[inline(always)]
+    fn in_registers<L: Lanes<T>>(self, lanes: L) -> Option<()> {
+        let (len, mut sums) = (self.out.len(), [lanes.splat(T::ZERO); HELD]);
+        let last = len.checked_sub(L::WIDTH)?;
+        let start = |k: usize| (k * L::WIDTH).min(last);
+        for (k, sum) in sums.iter_mut().enumerate() {
+            *sum = *lanes.split(self.out.get(start(k)..)?).0.first()?;
+        }
+        for (index, &weight) in self.weights.iter().enumerate() {
+            let [line] = self.window.group(Spaced::from(index), len);
+            let (line, weight) = (line.get(..len)?, lanes.splat(weight));
+            for (k, sum) in sums.iter_mut().enumerate() {
+                *sum = lanes.mul_add(*lanes.split(line.get(start(k)..)?).0.first()?, weight, *sum);
+            }
+        }
+        for (k, sum) in sums.into_iter().enumerate() {
+            *lanes.split_mut(self.out.get_mut(start(k)..)?).0.first_mut()? = sum;
+        }
+        Some(())
     }
 }
 

@@ -21,5 +21,5 @@ pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
 #[cfg(feature = "std")]
 pub(crate) use vector::{Blend, Sum};
 pub(crate) use vector::{
-    add_scaled, blend, centre, divide, dot, is_in_range, norm, norm_from, orthogonalise, rotate,
+    add_scaled, blend, centre, divide, dot, is_in_range, is_zero, norm, norm_from, orthogonalise, rotate,
 };

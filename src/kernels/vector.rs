@@ -75,8 +75,16 @@ pub(crate) fn is_in_range<T: Scalar>(squares: T) -> bool {
     squares.is_finite() && squares * T::EPSILON > T::MIN_POSITIVE
 }
 
+/// Whether all entries are zero.
+pub(crate) fn is_zero<T: Scalar>(values: &[T]) -> bool {
+    values.chunks(64).all(|piece| piece.iter().fold(true, |zero, &value| zero & (value == T::ZERO)))
+}
+
 #[cold]
 fn rescaled_norm<T: Scalar>(squares: T, values: &[T]) -> T {
+    if cfg!(feature = "std") && is_zero(values) {
+        return squares;
+    }
     let largest = values.iter().fold(T::ZERO, |largest, &value| max(largest, value.abs()));
     if largest == T::ZERO {
         return squares;

@@ -4,11 +4,11 @@ use super::{Dense, limits};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Image {
+pub struct Image<Plane = Vec<f64>> {
     pub height: usize,
     pub width: usize,
     /// Each row after row, in the file's own units.
-    pub planes: Vec<Vec<f64>>,
+    pub planes: Vec<Plane>,
     pub pixels: Pixels,
 }
 
@@ -83,6 +83,10 @@ impl Image {
 
     pub(super) fn check_finite(&self) -> Result<()> {
         for (channel, plane) in self.planes.iter().chain(&self.pixels.alpha).enumerate() {
+            // Without a branch this is several times faster than the search.
+            if plane.iter().fold(true, |finite, value| finite & (value * 0.0 == 0.0)) {
+                continue;
+            }
             if let Some(at) = plane.iter().position(|value| !value.is_finite()) {
                 return Err(Error::data(format!(
                     "row {}, column {}, channel {}: the value is missing or not finite ({})",

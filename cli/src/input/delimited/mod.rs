@@ -3,6 +3,7 @@
 
 mod body;
 mod cells;
+mod decimal;
 mod footer;
 mod header;
 mod layout;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::decimal::leading_number;
 use crate::input::{missing::is_code, options::Delimiter};
 
 /// A thread's share of text at a time. It and its numbers stay in the second-level cache.
@@ -96,15 +97,6 @@ impl Plain<'_> {
             _ => None,
         }
     }
-}
-
-/// The number that `text` begins with, and its length.
-#[inline]
-fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
-    // Signs come at random, so the parser's branch on them would cost a fifth of its time.
-    let minus = usize::from((*text.first()? == b'-') & text.get(1).is_some_and(u8::is_ascii_digit));
-    let (size, length) = fast_float2::parse_partial::<f64, _>(&text[minus..]).ok()?;
-    Some((f64::from_bits(size.to_bits() | (minus as u64) << 63), minus + length))
 }
 
 /// Where the line after the one that holds byte `at` begins.

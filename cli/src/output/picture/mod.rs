@@ -35,22 +35,32 @@ impl PictureFormat {
 }
 
 /// Integer images keep their scale and depth. Others are floats in TIFF, and fill the range in PNG.
-pub fn write_picture(path: &Path, format: PictureFormat, image: &Image, remarks: &mut Remarks) -> Result<()> {
+pub fn write_picture(
+    path: &Path,
+    format: PictureFormat,
+    image: &Image<impl AsRef<[f64]>>,
+    remarks: &mut Remarks,
+) -> Result<()> {
     write(path, format, (image, 1), remarks)
 }
 
 /// A TIFF file whose `pages` stand one above the other in `image`.
-pub fn write_pages(path: &Path, image: &Image, pages: usize, remarks: &mut Remarks) -> Result<()> {
+pub fn write_pages(
+    path: &Path,
+    image: &Image<impl AsRef<[f64]>>,
+    pages: usize,
+    remarks: &mut Remarks,
+) -> Result<()> {
     write(path, PictureFormat::Tiff, (image, pages), remarks)
 }
 
 fn write(
     path: &Path,
     format: PictureFormat,
-    (image, pages): (&Image, usize),
+    (image, pages): (&Image<impl AsRef<[f64]>>, usize),
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let values = || image.planes.iter().flatten().copied();
+    let values = || image.planes.iter().flat_map(AsRef::as_ref).copied();
     let [least, most] = extent(values());
     let (depth, stretched) = match (format, image.pixels.depth) {
         (PictureFormat::Png, Some(depth @ Depth::Unsigned(8 | 16))) => (depth, false),
@@ -73,7 +83,7 @@ fn write(
             format!("the range {range} is stretched from black to white; .tif and .npy keep the numbers");
         remarks.about(path.display(), Code::OutputStretched, message);
     } else if let Some([low, high]) = depth.range() {
-        let clipped = values().filter(|value| *value <= low - 0.5 || *value >= high + 0.5).count();
+        let clipped = values().filter(|value| (*value <= low - 0.5) | (*value >= high + 0.5)).count();
         if clipped > 0 {
             let percent = significant(100.0 * clipped as f64 / values().count() as f64, 2);
             let message = format!(
@@ -87,7 +97,7 @@ fn write(
 
 fn encode(
     format: PictureFormat,
-    (image, pages): (&Image, usize),
+    (image, pages): (&Image<impl AsRef<[f64]>>, usize),
     depth: Depth,
     stretched: Option<[f64; 2]>,
 ) -> io::Result<Vec<u8>> {
@@ -103,7 +113,7 @@ fn encode(
     for (row, samples) in samples.chunks_mut(width * channels * size).enumerate() {
         let span = row * width..(row + 1) * width;
         let alpha = pixels.alpha.as_ref().map(|alpha| &alpha[span.clone()]);
-        for (channel, plane) in planes.iter().chain(&pixels.alpha).enumerate() {
+        for (channel, plane) in planes.iter().map(AsRef::as_ref).chain(pixels.alpha.as_deref()).enumerate() {
             line.copy_from_slice(&plane[span.clone()]);
             if channel == planes.len() {
                 line.iter_mut().for_each(|alpha| *alpha = *alpha / opaque * depth.full());

@@ -11,7 +11,12 @@ use tiff::{
 use crate::input::{Depth, Image};
 
 /// `samples` come pixel after pixel, in this machine's byte order.
-pub(super) fn encode(image: &Image, pages: usize, depth: Depth, samples: &[u8]) -> TiffResult<Vec<u8>> {
+pub(super) fn encode<Plane>(
+    image: &Image<Plane>,
+    pages: usize,
+    depth: Depth,
+    samples: &[u8],
+) -> TiffResult<Vec<u8>> {
     let mut file = Cursor::new(Vec::new());
     let mut encoder = TiffEncoder::new(&mut file)?;
     for page in samples.chunks(samples.len() / pages) {
@@ -21,9 +26,9 @@ pub(super) fn encode(image: &Image, pages: usize, depth: Depth, samples: &[u8]) 
 }
 
 /// The tags are set one by one: the crate's image types would be compiled once for each depth and colour.
-fn add_page(
+fn add_page<Plane>(
     encoder: &mut TiffEncoder<&mut Cursor<Vec<u8>>>,
-    image: &Image,
+    image: &Image<Plane>,
     height: usize,
     depth: Depth,
     samples: &[u8],

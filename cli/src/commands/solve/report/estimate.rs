@@ -8,7 +8,7 @@ use crate::{
     error::Result,
     input::Image,
     output::{self, PictureFormat},
-    precision::{Real, widen},
+    precision::Real,
     remarks::{Code, Remarks},
 };
 
@@ -32,7 +32,8 @@ impl<T: Real> Report<'_, T> {
         let layout = &self.inputs.layout;
         match (&layout.estimate, PictureFormat::of(path)?) {
             (&Form::Image((height, width)), Some(format)) => {
-                let planes = self.estimated_planes().iter().map(|plane| widen(plane)).collect();
+                let planes = self.estimated_planes();
+                let planes = planes.iter().map(|plane| T::as_wide(plane)).collect();
                 output::write_picture(
                     path,
                     format,
@@ -41,7 +42,8 @@ impl<T: Real> Report<'_, T> {
                 )
             }
             (&Form::Volume((depth, height, width)), Some(_)) => {
-                let (planes, pixels) = (vec![widen(&self.estimate())], layout.pixels.clone());
+                let estimate = self.estimate();
+                let (planes, pixels) = (vec![T::as_wide(&estimate)], layout.pixels.clone());
                 output::write_pages(
                     path,
                     &Image { height: depth * height, width, planes, pixels },
