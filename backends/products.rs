@@ -67,6 +67,22 @@ pub(super) fn column<T: Scalar>(view: &impl Stored<T>, col: usize, out: &mut [T]
     });
 }
 
+pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out: [&mut [T]; 3]) {
+    const PIECE: usize = 1 << 16;
+    if view.layout() != Layout::Rows {
+        return out.into_iter().zip(first..).for_each(|(out, col)| column(view, col, out));
+    }
+    let (rows, [a, b, c]) = (view.shape().0, out.map(|out| (out, PIECE)));
+    threads::zip(threads::count(rows) > 1, rows.div_ceil(PIECE), a, b, c, |piece, a, b, c| {
+        let lines = view.lines();
+        for (row, ((a, b), c)) in a.iter_mut().zip(b).zip(c).enumerate() {
+            if let Some(&[x, y, z]) = lines.line(piece * PIECE + row).get(first..first + 3) {
+                (*a, *b, *c) = (x, y, z);
+            }
+        }
+    });
+}
+
 /// Implements `Backend` and `Columns` for a type, from an expression that gives its [`Stored`] view.
 /// The generics must name the scalar `T`. A last argument replaces [`fused`](super::one_read::fused).
 macro_rules! stored_backend {
@@ -163,6 +179,10 @@ macro_rules! stored_backend {
                 fn column(&self, col: usize, out: &mut [T]) {
                     let $this = self;
                     products::column(&$view, col, out);
+                }
+                fn three_columns(&self, first: usize, out: [&mut [T]; 3]) {
+                    let $this = self;
+                    products::three_columns(&$view, first, out);
                 }
             }
         };

@@ -194,6 +194,12 @@ pub trait Columns: Backend + Sync {
             *out = self.entry(row, col);
         }
     }
+
+    /// Overwrites `out` with the columns from `first` on, which rows give in one pass.
+    #[doc(hidden)]
+    fn three_columns(&self, first: usize, out: [&mut [Self::Scalar]; 3]) {
+        out.into_iter().zip(first..).for_each(|(out, col)| self.column(col, out));
+    }
 }
 
 macro_rules! debug_by_shape {
@@ -319,6 +325,10 @@ macro_rules! forward {
             fn column(&self, col: usize, out: &mut [B::Scalar]) {
                 $(self.$hook();)?
                 B::column(self, col, out);
+            }
+            fn three_columns(&self, first: usize, out: [&mut [B::Scalar]; 3]) {
+                $(self.$hook();)?
+                B::three_columns(self, first, out);
             }
         }
     };

@@ -100,7 +100,7 @@ impl<T: Scalar> ScaledLasso<T> {
             count: 0,
             kept: workspace,
         };
-        descent.scales.measure(&design, self.centred, descent.column, |_, _, _| {})?;
+        descent.scales.measure(&design, self.centred, &mut [descent.column], |_, _, _| {})?;
         centred_response(response, self.centred, descent.residual);
         let first = norm(descent.residual);
         let caveat = (!descent.settle()).then_some(Caveat::Unsettled);

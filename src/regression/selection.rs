@@ -61,19 +61,19 @@ impl<T: Scalar> Selection<T> {
         Self { screen: Screen::worthwhile(rows, cols), ..Self::NEW }
     }
 
-    /// Does all that depends on the design alone.
+    /// Does all that depends on the design alone, and overwrites the vectors.
     #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn measure(&mut self, frame: Frame<'_, impl Columns<Scalar = T>>) -> Result<(), Error> {
-        let Vectors { scales, x_j, .. } = Vectors::of(frame.memory, frame.shape);
-        let mut scales = Scales::of(scales);
+        let Vectors { scales, x_j, fitted, r, .. } = Vectors::of(frame.memory, frame.shape);
+        let (mut scales, buffers) = (Scales::of(scales), &mut [x_j, fitted, r]);
         #[cfg(feature = "alloc")]
         if let Some(screen) = &mut self.screen {
             screen.clear();
-            return scales.measure(frame.design, self.centred, x_j, |col, column, length| {
+            return scales.measure(frame.design, self.centred, buffers, |col, column, length| {
                 screen.store(col, column, length)
             });
         }
-        scales.measure(frame.design, self.centred, x_j, |_, _, _| {})
+        scales.measure(frame.design, self.centred, buffers, |_, _, _| {})
     }
 
     pub(super) fn drop_intercept(&mut self, frame: Frame<'_, impl Columns<Scalar = T>>) -> Result<(), Error> {

@@ -15,6 +15,15 @@ pub(crate) fn measure<T: Scalar>(
     out: &mut [T],
 ) -> Result<(T, T), Error> {
     design.column(col, out);
+    measure_loaded(design, centred, out)
+}
+
+/// The same for a column that is in `out` already.
+fn measure_loaded<T: Scalar>(
+    design: &impl Columns<Scalar = T>,
+    centred: bool,
+    out: &mut [T],
+) -> Result<(T, T), Error> {
     let mean = if centred { centre(out) } else { T::ZERO };
     let length = norm(out);
     if !length.is_finite() {
@@ -44,17 +53,26 @@ impl<'a, T: Scalar> Scales<'a, T> {
         Self { means: take(&mut memory, cols), lengths: memory }
     }
 
-    /// Measures every column, and shows `visit` each that is not flat, centred, with its length.
+    /// Measures every column, and shows `visit` each that is not flat, centred, with its length. One of the
+    /// `buffers` is enough, and three save a design in rows two thirds of its passes.
     pub(crate) fn measure(
         &mut self,
         design: &impl Columns<Scalar = T>,
         centred: bool,
-        column: &mut [T],
+        buffers: &mut [&mut [T]],
         mut visit: impl FnMut(usize, &[T], T),
     ) -> Result<(), Error> {
-        checks::indexable::<T>(self.means.len())?;
-        for col in 0..self.means.len() {
-            let (mean, length) = measure(design, col, centred, column)?;
+        let cols = self.means.len();
+        checks::indexable::<T>(cols)?;
+        for col in 0..cols {
+            let in_threes = cfg!(feature = "std") && buffers.len() == 3 && col < cols - cols % 3;
+            match buffers {
+                [a, b, c] if in_threes && col.is_multiple_of(3) => design.three_columns(col, [a, b, c]),
+                [first, ..] if !in_threes => design.column(col, first),
+                _ => {}
+            }
+            let Some(column) = buffers.get_mut(if in_threes { col % 3 } else { 0 }) else { break };
+            let (mean, length) = measure_loaded(design, centred, column)?;
             self.means.put(col, mean);
             self.lengths.put(col, length);
             if length > T::ZERO {

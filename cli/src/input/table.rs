@@ -174,12 +174,17 @@ impl Table {
         let mut kept = 0;
         for row in 0..rows {
             let cells = &values[row * width..][..width];
-            if keep(cells) {
+            if !keep(cells) {
+                continue;
+            }
+            if let [only] = &runs[..] {
+                values.copy_within(row * width + only.start..row * width + only.end, kept * columns.len());
+            } else {
                 picked.clear();
                 runs.iter().for_each(|run| picked.extend_from_slice(&cells[run.clone()]));
                 values[kept * columns.len()..][..columns.len()].copy_from_slice(&picked);
-                kept += 1;
             }
+            kept += 1;
         }
         values.truncate(kept * columns.len());
         values.shrink_to_fit();

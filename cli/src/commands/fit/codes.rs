@@ -54,13 +54,21 @@ fn is_nines(value: f64) -> bool {
 pub fn warn_of_codes(dataset: &Dataset, file: &str, remarks: &mut Remarks) {
     let features = &dataset.features;
     let mut ends = vec![[Top::NONE; 2]; 1 + features.columns];
+    let mut inner = [f64::INFINITY, f64::NEG_INFINITY].map(|bound| vec![bound; features.columns]);
     let add = |[top, bottom]: &mut [Top; 2], &value: &f64| {
         top.add(value);
         bottom.add(-value);
     };
     for (row, target) in features.values.chunks_exact(features.columns).zip(&dataset.target) {
         add(&mut ends[0], target);
-        ends[1..].iter_mut().zip(row).for_each(|(ends, value)| add(ends, value));
+        // Most rows of measurements lie within what has been seen, which takes no branch to tell.
+        let within = row.iter().zip(&inner[0]).zip(&inner[1]);
+        if !within.fold(true, |all, ((value, low), high)| all & (value > low) & (value < high)) {
+            for (column, (ends, value)) in ends[1..].iter_mut().zip(row).enumerate() {
+                add(ends, value);
+                (inner[0][column], inner[1][column]) = (-ends[1].next, ends[0].next);
+            }
+        }
     }
     let names = [&dataset.target_name].into_iter().chain(&dataset.feature_names);
     let suspects = names.zip(ends).flat_map(|(name, [top, bottom])| {

@@ -2,36 +2,41 @@
 
 const POWERS: [u64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
 
+/// The bytes that [`short_number`] looks at.
+const WINDOW: usize = 18;
+
 /// The number that `text` begins with, and its length.
 #[inline]
 pub(super) fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
     // Signs come at random, so the parser's branch on them would cost a fifth of its time.
     let minus = usize::from((*text.first()? == b'-') & text.get(1).is_some_and(u8::is_ascii_digit));
-    let text = &text[minus..];
-    let (size, length) =
-        text.first_chunk().and_then(short).or_else(|| fast_float2::parse_partial(text).ok())?;
-    Some((f64::from_bits(size.to_bits() | (minus as u64) << 63), minus + length))
+    let (size, length) = fast_float2::parse_partial::<f64, _>(&text[minus..]).ok()?;
+    Some((signed(size, minus), minus + length))
 }
 
-/// A number with one to eight digits, and up to seven more after a point. These make a whole number that is exact in
-/// `f64`, so one division rounds it correctly.
+/// The same for up to eight digits, and up to seven more after a point, if `end` follows. These make a whole number
+/// that is exact in `f64`, so one division rounds it correctly.
 #[inline(always)]
-fn short(text: &[u8; 17]) -> Option<(f64, usize)> {
-    let (mut whole, mut length) = (0, 0);
-    while length < 8 && text[length].is_ascii_digit() {
-        (whole, length) = (10 * whole + u64::from(text[length] - b'0'), length + 1);
+pub(super) fn short_number(text: &[u8], allows_point: bool, end: u8) -> Option<(f64, usize)> {
+    let text = text.first_chunk::<WINDOW>()?;
+    let minus = usize::from(text[0] == b'-');
+    let text = text[minus..].first_chunk::<{ WINDOW - 1 }>()?;
+    let digit = |at: usize| Some(u64::from(text[at].wrapping_sub(b'0'))).filter(|&digit| digit < 10);
+    let (mut whole, mut length, mut power) = (digit(0)?, 1, 1);
+    while let Some(digit) = digit(length).filter(|_| length < 8) {
+        (whole, length) = (10 * whole + digit, length + 1);
     }
-    if length == 0 {
-        return None;
-    }
-    let mut power = 1;
-    if text[length] == b'.' {
+    if text[length] == b'.' && allows_point {
         let (fraction, count) = leading_digits(*text[length + 1..].first_chunk()?)?;
         power = POWERS[count];
         (whole, length) = (whole * power + fraction, length + 1 + count);
     }
-    let goes_on = matches!(text[length], b'0'..=b'9' | b'e' | b'E');
-    (!goes_on).then(|| (whole as i64 as f64 / power as i64 as f64, length))
+    (text[length] == end).then(|| (signed(whole as i64 as f64 / power as i64 as f64, minus), minus + length))
+}
+
+#[inline(always)]
+fn signed(size: f64, minus: usize) -> f64 {
+    f64::from_bits(size.to_bits() | (minus as u64) << 63)
 }
 
 /// The value of the digits that `bytes` begin with, and their number, if that is from one to seven.
@@ -44,14 +49,14 @@ fn leading_digits(bytes: [u8; 8]) -> Option<(u64, usize)> {
     let count = Some(others.trailing_zeros() as usize / 8).filter(|count| (1..8).contains(count))?;
     // With zeros in front, neighbours join into pairs, fours and the eight.
     let digits = digits << (64 - 8 * count);
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xffff_ffff, count))
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, count))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::leading_number;
+    use super::{leading_number, short_number};
 
     #[test]
     fn numbers_of_every_length_have_the_bits_that_the_standard_library_gives() {
@@ -69,13 +74,24 @@ mod tests {
             let exponent = ["", "", "", "e-3", "E5"][round % 5];
             let number = format!("{sign}{}{point}{}{exponent}", digits(before, round), digits(after, round));
             let expected = number.parse::<f64>().ok().map(|value| (value.to_bits(), number.len()));
-            for end in ["", ",", "\n", "/", ":", "é", "e,"] {
-                for padding in ["", ",12345678901234567890"] {
-                    let text = format!("{number}{end}{padding}");
-                    let found =
-                        leading_number(text.as_bytes()).map(|(value, length)| (value.to_bits(), length));
-                    assert_eq!(found, expected, "{text}");
-                }
+            let is_short = sign != "+" && exponent.is_empty() && (1..9).contains(&before);
+            let is_short = is_short && (point.is_empty() || (1..8).contains(&after));
+            let bits = |(value, length): (f64, usize)| (value.to_bits(), length);
+            for end in [",", "\n", "/", ":", "é"] {
+                let text = format!("{number}{end}12345678901234567890");
+                let (text, end) = (text.as_bytes(), end.as_bytes()[0]);
+                assert_eq!(leading_number(text).map(bits), expected, "{number}");
+                assert_eq!(
+                    short_number(text, true, end).map(bits),
+                    expected.filter(|_| is_short),
+                    "{number}"
+                );
+                let is_whole = is_short && point.is_empty();
+                assert_eq!(
+                    short_number(text, false, end).map(bits),
+                    expected.filter(|_| is_whole),
+                    "{number}"
+                );
             }
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::decimal::leading_number;
+use super::decimal::{leading_number, short_number};
 use crate::input::{missing::is_code, options::Delimiter};
 
 /// A thread's share of text at a time. It and its numbers stay in the second-level cache.
@@ -73,20 +73,40 @@ impl Plain<'_> {
         (piece.values, piece.runs) = (values, runs);
     }
 
+    /// Reads cells for as long as each is a short number and a delimiter, but never the last. Returns how many.
+    #[inline(never)]
+    fn short_cells(&self, text: &mut &[u8], values: &mut [f64]) -> usize {
+        let (delimiter, mut rest, mut done) = (self.delimiter.byte(), *text, 0);
+        let but_last = self.allows_point.split_last().map_or(&[][..], |(_, others)| others);
+        for (slot, &allows_point) in values.iter_mut().zip(but_last) {
+            let Some((value, length)) = short_number(rest, allows_point, delimiter) else { break };
+            (*slot, rest, done) = (value, &rest[length + 1..], done + 1);
+        }
+        if !self.codes.is_empty() && values[..done].iter().any(|&value| is_code(self.codes, value)) {
+            return 0;
+        }
+        *text = rest;
+        done
+    }
+
     /// Reads the first line if it is plain, and returns the text after it.
     fn row<'t>(&self, mut text: &'t [u8], values: &mut Vec<f64>) -> Option<&'t [u8]> {
+        let first = values.len();
+        values.resize(first + self.allows_point.len(), 0.0);
+        let values = &mut values[first..];
+        let done = self.short_cells(&mut text, values);
         let (delimiter, at_spaces) = (self.delimiter.byte(), self.delimiter == Delimiter::Space);
         let is_padding = |byte: u8| byte == b' ' || (at_spaces && byte == b'\t');
         let trimmed = |text: &'t [u8]| &text[text.iter().take_while(|&&byte| is_padding(byte)).count()..];
         let mut is_parted = true;
         text = trimmed(text);
-        for &allows_point in &self.allows_point {
+        for (slot, &allows_point) in values.iter_mut().zip(&self.allows_point).skip(done) {
             let (value, length) = leading_number(text).filter(|_| is_parted)?;
             let (number, rest) = text.split_at(length);
             if !value.is_finite() || (!allows_point && number.contains(&b'.')) || is_code(self.codes, value) {
                 return None;
             }
-            values.push(value);
+            *slot = value;
             (is_parted, text) = match (rest, trimmed(rest)) {
                 (_, [first, after @ ..]) if *first == delimiter => (true, trimmed(after)),
                 (_, after) => (at_spaces && after.len() < rest.len(), after),
