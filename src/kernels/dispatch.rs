@@ -95,7 +95,8 @@ macro_rules! native {
                 }
             }
 
-            #[inline]
+            /// Not inlined, so that a crate calls the copy of a kernel that its dependencies have compiled.
+            #[inline(never)]
             pub(crate) fn widest<K: Kernel<$float>>(kernel: K) -> K::Output {
                 chosen().dispatch(Job(kernel))
             }

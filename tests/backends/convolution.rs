@@ -3,7 +3,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use earlystop::backends::{Convolution, Window};
 use earlystop::{Error, Input, Scalar};
 
-use crate::support::{assert_is_matrix, digits, image, transposed_image};
+use support::products::{assert_is_matrix, digits, image, transposed_image};
 
 pub const WINDOWS: [Window; 4] = [Window::Same, Window::Causal, Window::Full, Window::Valid];
 
@@ -189,6 +189,6 @@ fn threads_and_clones_share_a_design() {
             }
         });
         #[cfg(feature = "parallel")]
-        crate::support::assert_same_on_any_threads(|| both(&design));
+        support::products::assert_same_on_any_threads(|| both(&design));
     }
 }

@@ -4,5 +4,4 @@ mod convolution;
 mod routes;
 mod scipy;
 mod sparse;
-mod support;
 mod volumes;

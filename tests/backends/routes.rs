@@ -5,7 +5,7 @@ use earlystop::backends::Convolution;
 use earlystop::prelude::*;
 
 use crate::convolution::{WINDOWS, geometry};
-use crate::support::{assert_close, digits, image, transposed_image};
+use support::products::{assert_close, digits, image, transposed_image};
 
 type Shape = [usize; 3];
 
@@ -74,7 +74,7 @@ fn check(kernel: &[f64], taps: Shape, shape: Shape, windows: usize, expected: &s
         assert_close(&found.1, &aty, &case);
         #[cfg(feature = "parallel")]
         if window == WINDOWS[0] {
-            crate::support::assert_same_on_any_threads(both);
+            support::products::assert_same_on_any_threads(both);
         }
 
         let narrow = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<_>>();

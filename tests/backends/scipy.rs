@@ -2,7 +2,7 @@
 
 use earlystop::backends::{Convolution, Sparse, Window};
 
-use crate::support::{assert_close, image};
+use support::products::{assert_close, image};
 
 fn recorded(name: &str) -> Vec<f64> {
     let mut lines = include_str!("scipy.txt").lines();

@@ -2,7 +2,7 @@ use earlystop::backends::{Sparse, SparseIndex};
 use earlystop::prelude::*;
 use earlystop::{Error, Input, Scalar};
 
-use crate::support::{assert_is_matrix, digits};
+use support::products::{assert_is_matrix, digits};
 
 /// A pattern with empty rows and columns, and lines of many lengths.
 fn entry(row: usize, col: usize) -> f64 {
@@ -89,7 +89,7 @@ fn an_entry_that_is_not_finite_is_located() {
 
 #[test]
 fn products_are_adjoint_where_threads_share_them() {
-    use crate::support::{image, transposed_image};
+    use support::products::{image, transposed_image};
 
     let shape @ (rows, cols) = (1100, 701);
     let (offsets, indices, values) = compress::<f64, u32>(shape, |i, j| entry(i, j) / 3.0);
@@ -101,7 +101,7 @@ fn products_are_adjoint_where_threads_share_them() {
     assert!((sides[0] / sides[1] - 1.0).abs() < 1e-11, "{sides:?}");
 
     #[cfg(feature = "parallel")]
-    crate::support::assert_same_on_any_threads(|| {
+    support::products::assert_same_on_any_threads(|| {
         let mut cg = ConjugateGradients::new(&a, &y).unwrap();
         let mut landweber = Landweber::new(&a, &y).unwrap();
         assert!(cg.run(Iterations::new(2)).reached());

@@ -3,7 +3,7 @@ use earlystop::prelude::*;
 use earlystop::{Error, Input, Scalar};
 
 use crate::convolution::{WINDOWS, geometry, uses_fft};
-use crate::support::{assert_is_matrix, digits, image, transposed_image};
+use support::products::{assert_is_matrix, digits, image, transposed_image};
 
 type Shape = [usize; 3];
 
@@ -92,7 +92,7 @@ fn open_ends_are_cropped_along_all_axes() {
         let unknowns: Vec<_> = (0..len(grown)).map(|i| if is_inside(i) { i as f64 } else { 0.0 }).collect();
         let cropped: Vec<_> = open.crop(&unknowns).collect();
         assert!(cropped.iter().eq(unknowns.iter().filter(|&&value| value != 0.0)));
-        crate::support::assert_close(&image(&open, &unknowns), &image(&closed, &cropped), "open");
+        support::products::assert_close(&image(&open, &unknowns), &image(&closed, &cropped), "open");
 
         let (level, mut start) = (kernel.iter().sum::<f64>() * 7.0, vec![0.0; len(grown)]);
         open.start(&vec![level; len(shape)], &mut start, &mut vec![0.0; len(shape) + len(grown)]).unwrap();
@@ -126,7 +126,7 @@ fn a_large_stack_has_its_adjoint_on_any_threads() {
         let (ax, aty) = both();
         assert!((dot(&ax, &y) - dot(&x, &aty)).abs() < 1e-14 * (dot(&ax, &ax) * dot(&y, &y)).sqrt());
         #[cfg(feature = "parallel")]
-        crate::support::assert_same_on_any_threads(both);
+        support::products::assert_same_on_any_threads(both);
     }
 }
 

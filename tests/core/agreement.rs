@@ -5,7 +5,7 @@ use earlystop::noise::NearestNeighbour;
 use earlystop::prelude::*;
 use earlystop::{Node, Pass, Scalar, workspace};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     backends_agree,

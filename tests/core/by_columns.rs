@@ -4,7 +4,7 @@ use earlystop::backends::{Sparse, Weighted};
 use earlystop::prelude::*;
 use earlystop::{Accelerated, Reason, Scalar, workspace};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     conjugate_gradients_do_not_drift,

@@ -7,7 +7,7 @@ use earlystop::prelude::*;
 use earlystop::rules::Verdict;
 use earlystop::{Reason, Scalar};
 
-use crate::support::*;
+use support::*;
 
 /// A float of 37 significant bits, so that a tolerance made for `f32` or `f64` would be wrong for it.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]

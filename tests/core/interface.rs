@@ -6,7 +6,7 @@ use earlystop::prelude::*;
 use earlystop::rules::when;
 use earlystop::{Error, Path, workspace};
 
-use crate::support::*;
+use support::*;
 
 /// Named as the crate's own internals are.
 trait Mine {

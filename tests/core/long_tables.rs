@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Node, workspace};
 
-use crate::support::*;
+use support::*;
 
 const ROWS: usize = 132_000;
 const COLS: usize = 2;

@@ -14,4 +14,3 @@ mod reference_regression;
 mod reused_rules;
 mod rules;
 mod spectra;
-mod support;

@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Position, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     residuals_never_rise_and_are_the_recomputed_ones,

@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Path, Position, Reason, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(replay_equals_a_fresh_run, a_path_ends_where_its_record_does);
 

@@ -3,8 +3,8 @@
 use earlystop::prelude::*;
 use earlystop::{Reason, Scalar, Spectral};
 
-use crate::support::fixture::{self, Case};
-use crate::support::*;
+use support::fixture::{self, Case};
+use support::*;
 
 in_both_precisions!(
     truncated_svd_is_numpys,

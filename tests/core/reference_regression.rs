@@ -4,8 +4,8 @@ use earlystop::noise::{Caveat, NearestNeighbour, ScaledLasso};
 use earlystop::prelude::*;
 use earlystop::{LinearModel, Position, Reason, Scalar, workspace};
 
-use crate::support::fixture::{self, Case};
-use crate::support::*;
+use support::fixture::{self, Case};
+use support::*;
 
 in_both_precisions!(
     omp_is_scikit_learns,

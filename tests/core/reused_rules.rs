@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Outcome, Path};
 
-use crate::support::*;
+use support::*;
 
 type Svd = TruncatedSvd<Diagonal<f64, Vec<f64>>, Vec<f64>>;
 

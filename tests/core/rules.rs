@@ -4,7 +4,7 @@ use earlystop::prelude::*;
 use earlystop::rules::{Observation, Verdict};
 use earlystop::{Outcome, Position, Reason, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     thresholds_follow_their_formulas,

@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Error, Reason, Scalar, Spectral, workspace};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     repeated_values_in_a_small_matrix,

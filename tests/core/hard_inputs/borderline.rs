@@ -4,7 +4,7 @@ use earlystop::noise::ScaledLasso;
 use earlystop::prelude::*;
 use earlystop::{Error, Scalar};
 
-use crate::support::*;
+use support::*;
 
 fn a_lone_singular_value_limits_the_learning_rate<T: Scalar>() {
     // A random start has only a 1/50 000 share in the one value that matters.

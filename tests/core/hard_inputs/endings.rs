@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Reason, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     more_steps_than_exist,

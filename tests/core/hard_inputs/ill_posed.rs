@@ -4,7 +4,7 @@ use earlystop::backends::Convolution;
 use earlystop::prelude::*;
 use earlystop::{Reason, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     inverse_methods_stay_truthful,

@@ -4,7 +4,7 @@ use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::prelude::*;
 use earlystop::{Reason, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     a_zero_on_the_diagonal,

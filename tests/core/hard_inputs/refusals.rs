@@ -7,7 +7,7 @@ use earlystop::prelude::*;
 use earlystop::rules::Observation;
 use earlystop::{Error, Input, LinearModel, Node, Position, Reason, Scalar, Split, TreeModel, workspace};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     a_design_entry_that_is_not_finite_is_named,

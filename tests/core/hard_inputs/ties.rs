@@ -3,7 +3,7 @@
 use earlystop::prelude::*;
 use earlystop::{Scalar, Split};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     a_tree_takes_the_lowest_of_equivalent_columns,

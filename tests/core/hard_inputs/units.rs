@@ -4,7 +4,7 @@ use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::prelude::*;
 use earlystop::{Outcome, Scalar};
 
-use crate::support::*;
+use support::*;
 
 in_both_precisions!(
     columns_of_unequal_length,

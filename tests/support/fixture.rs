@@ -11,12 +11,12 @@ pub struct Case {
 }
 
 pub fn inverse() -> [Case; 4] {
-    let text = include_str!("../../fixtures/inverse.txt");
+    let text = include_str!("../fixtures/inverse.txt");
     NAMES.map(|name| Case { name, text })
 }
 
 pub fn regression() -> [Case; 4] {
-    let text = include_str!("../../fixtures/regression.txt");
+    let text = include_str!("../fixtures/regression.txt");
     NAMES.map(|name| Case { name, text })
 }
 

@@ -1,3 +1,5 @@
+//! Checks a backend's products against a matrix of small whole numbers.
+
 use earlystop::prelude::*;
 use earlystop::{Pass, Scalar};
 
@@ -49,15 +51,19 @@ pub fn assert_is_matrix<T: Scalar>(
     case: &str,
 ) {
     assert_eq!((design.rows(), design.cols()), (rows, cols), "{case}");
-    let row_sum = |i, x: &[f64]| (0..cols).map(|j| entry(i, j) * x[j]).sum::<f64>();
-    let transposed = |y: &[f64]| -> Vec<f64> {
-        let column_sum = |j| (0..rows).map(|i| entry(i, j) * y[i]).sum();
-        (0..cols).map(column_sum).collect()
+    // Most entries of a convolution are zero, so they are asked for once.
+    let places = (0..rows).flat_map(|i| (0..cols).map(move |j| (i, j)));
+    let stored = Vec::from_iter(places.map(|(i, j)| (i, j, entry(i, j))).filter(|&(.., a)| a != 0.0));
+    let transposed = |y: &[f64]| {
+        let mut sums = vec![0.0; cols];
+        stored.iter().for_each(|&(i, j, a)| sums[j] += a * y[i]);
+        sums
     };
     let (x, y) = (digits::<f64>(cols, 1), digits::<f64>(rows, 2));
     let (own_x, own_y) = (digits::<T>(cols, 1), digits::<T>(rows, 2));
 
-    let ax: Vec<_> = (0..rows).map(|i| row_sum(i, &x)).collect();
+    let mut ax = vec![0.0; rows];
+    stored.iter().for_each(|&(i, j, a)| ax[i] += a * x[j]);
     assert_close(&image(&design, &own_x), &ax, case);
     assert_close(&transposed_image(&design, &own_y), &transposed(&y), case);
 
@@ -80,7 +86,6 @@ pub fn assert_is_matrix<T: Scalar>(
 }
 
 /// What `work` gives on pools of one, two and three threads is the same.
-#[cfg(feature = "parallel")]
 pub fn assert_same_on_any_threads<R: PartialEq + Send>(work: impl Fn() -> R + Sync) {
     let [one, two, three] = [1, 2, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();

@@ -1,8 +1,10 @@
 //! What the tests share. Problems and expected values are `f64`, whatever precision is under test.
 
 pub mod fixture;
+pub mod instances;
 mod matrix;
 mod method;
+pub mod products;
 mod random;
 
 pub use matrix::Matrix;
@@ -12,6 +14,7 @@ pub use random::Random;
 use earlystop::Scalar;
 
 /// Makes a test for `f32` and one for `f64` of each generic function named.
+#[macro_export]
 macro_rules! in_both_precisions {
     ($($test:ident),* $(,)?) => {$(
         mod $test {
@@ -26,7 +29,6 @@ macro_rules! in_both_precisions {
         }
     )*};
 }
-pub(crate) use in_both_precisions;
 
 pub fn epsilon<T: Scalar>() -> f64 {
     T::EPSILON.to_f64()
@@ -94,13 +96,7 @@ pub fn assert_close<T: Scalar>(found: &[T], expected: &[f64], roundings: f64, wh
 }
 
 /// What `job` gives in pools of one, two, three and eight threads.
-#[cfg(feature = "parallel")]
 pub fn at_each_thread_count<R: Send>(job: impl Fn() -> R + Sync) -> Vec<R> {
     let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     [1, 2, 3, 8].map(|threads| pool(threads).unwrap().install(&job)).into()
-}
-
-#[cfg(not(feature = "parallel"))]
-pub fn at_each_thread_count<R>(job: impl Fn() -> R) -> Vec<R> {
-    vec![job()]
 }
