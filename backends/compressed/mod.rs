@@ -65,6 +65,7 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
     }
 
     /// `out = A x`, or `Aᵀ x` if `transposed`.
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn product(&self, transposed: bool, x: &[T], out: &mut [T]) {
         if self.by_rows != transposed {
             return threads::split(out, 64, self.values.len(), |first, out| self.dots(first, x, out));
@@ -126,6 +127,7 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
     }
 
     /// Both routes give the same bits. There are `scales` for the rows only if it [reads once](Self::reads_once).
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn residual_and_gradient(
         &self,
         (x, y): (&[T], &[T]),
@@ -157,6 +159,7 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
     }
 
     /// [`ColumnSweep`](crate::backend::ColumnSweep).
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn sweep(&self, y: &[T], weigh: Weigh<'_, T>, gradient: &mut [T], image: &mut [T]) {
         image.fill(T::ZERO);
         if self.has_short_lines() {
@@ -180,6 +183,7 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         })
     }
 
+    #[cfg_attr(feature = "std", inline(never))]
     pub(super) fn column(&self, col: usize, out: &mut [T]) {
         if self.by_rows {
             for (row, out) in out.iter_mut().enumerate() {

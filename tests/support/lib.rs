@@ -43,10 +43,12 @@ pub fn number<T: Scalar>(value: f64) -> T {
     T::from_f64(value)
 }
 
+#[inline(never)]
 pub fn narrow<T: Scalar>(values: &[f64]) -> Vec<T> {
     values.iter().map(|&value| T::from_f64(value)).collect()
 }
 
+#[inline(never)]
 pub fn widen<T: Scalar>(values: &[T]) -> Vec<f64> {
     values.iter().map(|value| value.to_f64()).collect()
 }
@@ -90,6 +92,7 @@ pub fn assert_within(found: &[f64], expected: &[f64], tolerance: f64, what: &str
 
 /// Asserts a relative error of at most so many `roundings` of `T`.
 #[track_caller]
+#[inline(never)]
 pub fn assert_close<T: Scalar>(found: &[T], expected: &[f64], roundings: f64, what: &str) {
     let tolerance = roundings * epsilon::<T>() * norm(expected);
     assert_within(&widen(found), expected, tolerance, what);

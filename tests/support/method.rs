@@ -69,6 +69,7 @@ impl Method {
     }
 
     /// Through the `new` constructor.
+    #[inline(never)]
     pub fn try_start<'a, T: Scalar>(
         self,
         design: &'a dyn Columns<Scalar = T>,
@@ -83,6 +84,7 @@ impl Method {
         })
     }
 
+    #[inline(never)]
     pub fn start_inverse<'a, T: Scalar>(
         self,
         design: &'a dyn Backend<Scalar = T>,
@@ -114,6 +116,7 @@ impl Method {
     }
 
     /// Through `with_workspace`. A tree gets its other two buffers, full of rubbish, for `room` splits.
+    #[inline(never)]
     pub fn start_in<'a, T: Scalar>(
         self,
         design: &'a dyn Columns<Scalar = T>,
@@ -227,6 +230,7 @@ impl<P: Progress> Rule<P> for Observed<'_, P::Scalar> {
 }
 
 /// The current state and those of at most `steps` more iterations.
+#[inline(never)]
 pub fn path<T: Scalar>(run: &mut dyn Run<T>, steps: usize) -> Vec<State> {
     let mut states = vec![run.state()];
     while states.len() <= steps && run.advance().is_ok() {

@@ -4,6 +4,7 @@ use earlystop::prelude::*;
 use earlystop::{Pass, Scalar};
 
 /// Seeded whole numbers from −9 to 9 without zero, so that direct sums are exact in either precision.
+#[inline(never)]
 pub fn digits<T: Scalar>(len: usize, seed: u64) -> Vec<T> {
     let mut state = seed;
     let next = |_| {
@@ -44,6 +45,7 @@ pub fn assert_close<T: Scalar>(found: &[T], expected: &[f64], case: &str) {
 }
 
 /// Checks every route through a backend against the matrix whose entries `entry` gives.
+#[inline(never)]
 pub fn assert_is_matrix<T: Scalar>(
     design: &dyn Columns<Scalar = T>,
     (rows, cols): (usize, usize),
