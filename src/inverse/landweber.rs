@@ -120,8 +120,12 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
     /// If there is no memory for the basis.
     #[cfg(feature = "alloc")]
     pub fn leap(&mut self, rule: impl Rule<Observation<T>>) -> Result<Outcome<T>, Error> {
-        let mut memory = leap::allocate(self.0.problem().0)?;
-        self.leap_with_workspace(rule, &mut memory)
+        self.leap_with_workspace(rule, &mut self.leap_memory()?)
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn leap_memory(&self) -> Result<alloc::vec::Vec<T>, Error> {
+        leap::allocate(self.0.problem().0)
     }
 
     /// `leap` without a heap: [`run`](crate::Estimator::run) in far fewer passes, with the basis in

@@ -8,8 +8,9 @@ use super::log::Observer;
 use super::trace::Trace;
 use super::{Method, Solve};
 use crate::backend::subtract_from;
-use crate::inverse::leap;
-use crate::rules::{self, Compose, CountsTwin, Discrepancy, Gcv, Iterations, Periodogram, TwoStep};
+use crate::rules::{
+    self, Compose, CountsTwin, Discrepancy, Gcv, Iterations, Periodogram, SpectralAic, TwoStep,
+};
 use crate::{
     Accelerated, Backend, ConjugateGradients, Error, Estimator, Landweber, Progress, ResidualVector,
     RichardsonLucy, Scalar, TruncatedSvd,
@@ -24,8 +25,7 @@ pub(super) enum Stop<'a, 'd, T: Scalar> {
     Discrepancy(Discrepancy<T>),
     Guarded(Discrepancy<T>),
     Interpolated(Discrepancy<T>),
-    /// With the noise level.
-    TwoStep(Discrepancy<T>, T),
+    TwoStep(TwoStep<T, Discrepancy<T>, SpectralAic>),
     Periodogram(&'a mut Periodogram<T>),
     Gcv,
     Follow(Follow<T>),
@@ -48,12 +48,11 @@ impl<'a, 'd: 'a, T: Scalar> Stop<'a, 'd, T> {
     fn by_norms<P: Progress<Scalar = T>>(&self) -> Option<Box<dyn rules::Rule<P>>> {
         Some(match *self {
             Self::Iterations(count) => Box::new(Iterations::new(count)),
-            Self::Discrepancy(rule)
-            | Self::Guarded(rule)
-            | Self::Interpolated(rule)
-            | Self::TwoStep(rule, _) => Box::new(rule),
+            Self::Discrepancy(rule) | Self::Guarded(rule) | Self::Interpolated(rule) => Box::new(rule),
             Self::Follow(rule) => Box::new(rule),
-            Self::Periodogram(_) | Self::Bounded(_) | Self::Gcv | Self::Counts(..) => return None,
+            Self::Periodogram(_) | Self::Bounded(_) | Self::Gcv | Self::TwoStep(_) | Self::Counts(..) => {
+                return None;
+            }
         })
     }
 }
@@ -61,7 +60,7 @@ impl<'a, 'd: 'a, T: Scalar> Stop<'a, 'd, T> {
 pub(crate) enum Engine<'a, T: Scalar> {
     /// It takes no start value, so it runs on what that leaves of the response.
     Svd(TruncatedSvd<Design<'a, T>, Vec<T>>, Vec<T>),
-    /// With the memory for its leaps, which bounds rule out.
+    /// With the memory for its leaps, which is empty until the first. Bounds rule them out.
     Landweber(Landweber<Design<'a, T>, Vec<T>>, Option<Vec<T>>),
     Cg(ConjugateGradients<Design<'a, T>, Vec<T>>),
     Accelerated(Accelerated<Design<'a, T>, Vec<T>>),
@@ -110,7 +109,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
                     landweber = landweber.with_learning_rate(rate)?;
                 }
                 match settings.bounds {
-                    [None, None] => Self::Landweber(landweber, Some(leap::allocate(&design)?)),
+                    [None, None] => Self::Landweber(landweber, Some(Vec::new())),
                     [lower, upper] => Self::Landweber(landweber.with_bounds(lower, upper)?, None),
                 }
             }
@@ -181,7 +180,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
             Self::Svd(svd, shift) => {
                 let mut rule: Box<dyn rules::Rule<_>> = match stop {
                     Stop::Guarded(rule) => Box::new(rule.guarded()),
-                    Stop::TwoStep(first, level) => Box::new(TwoStep::truncated_svd(first, level)?),
+                    Stop::TwoStep(rule) => Box::new(rule),
                     Stop::Gcv => Box::new(Gcv::new()),
                     Stop::Follow(rule) => Box::new(Exhaustible(Discrepancy::new(rule.threshold)?.guarded())),
                     Stop::Iterations(count) => {
@@ -197,7 +196,12 @@ impl<'a, T: Scalar> Engine<'a, T> {
                 trace
             }
             Self::Landweber(landweber, memory) => match memory.as_mut().zip(stop.by_norms()) {
-                Some((memory, mut rule)) => Trace::of_leap(landweber, memory, &mut *rule, cap, observer)?,
+                Some((memory, mut rule)) => {
+                    if memory.is_empty() {
+                        *memory = landweber.leap_memory()?;
+                    }
+                    Trace::of_leap(landweber, memory, &mut *rule, cap, observer)?
+                }
                 None => Trace::of(landweber, &mut *stop.plain(), cap, observer),
             },
             Self::Accelerated(descent) => Trace::of(descent, &mut *stop.plain(), cap, observer),

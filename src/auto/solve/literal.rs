@@ -7,7 +7,7 @@ use super::policy::{Decided, Decision, Job};
 use super::reference::Reference;
 use super::{Note, Rule};
 use crate::Scalar;
-use crate::rules::{Discrepancy, Periodogram};
+use crate::rules::{Discrepancy, Periodogram, TwoStep};
 use crate::scalar::ratio;
 
 impl<T: Scalar> Job<'_, T> {
@@ -31,11 +31,12 @@ impl<T: Scalar> Job<'_, T> {
                 threshold = Some(rule.threshold());
                 match (settings.interpolates, settings.takes_second_step) {
                     (true, _) => Stop::Interpolated(rule),
-                    // The criterion has only the product `K δ²`.
-                    (_, true) => Stop::TwoStep(
-                        rule,
-                        settings.aic_constant.map_or(level, |k| level * (k * ratio(1, 2)).sqrt()),
-                    ),
+                    (_, true) => {
+                        let rule = TwoStep::truncated_svd(rule, level)?;
+                        Stop::TwoStep(
+                            settings.aic_constant.into_iter().try_fold(rule, TwoStep::with_penalty)?,
+                        )
+                    }
                     _ => Stop::Discrepancy(rule),
                 }
             }
