@@ -2,7 +2,7 @@ use earlystop::backends::{Sparse, SparseIndex};
 use earlystop::prelude::*;
 use earlystop::{Error, Input, Scalar};
 
-use support::products::{assert_is_matrix, digits};
+use support::products::{assert_is_matrix, digits, image, transposed_image};
 
 /// A pattern with empty rows and columns, and lines of many lengths.
 fn entry(row: usize, col: usize) -> f64 {
@@ -44,6 +44,48 @@ fn both_layouts_are_the_dense_matrix() {
     both_layouts::<f64, usize>();
     both_layouts::<f64, i32>();
     both_layouts::<f32, u16>();
+}
+
+/// Short lines go in blocks of 32: even ones of each length, uneven ones, and some with a long line among them.
+#[test]
+fn blocks_of_short_lines_give_the_plain_sums() {
+    let size = (1 << 14) + 45;
+    let len = |line: usize| match (line / 32 % 15, line % 32) {
+        (12, place) => place * 7 % 10,
+        (13, 5) => 37,
+        (14, 9) => 400,
+        (even, _) => even % 12,
+    };
+    let (mut offsets, mut places) = (vec![0], Vec::new());
+    for line in 0..size {
+        places.extend((0..len(line)).map(|k| (line, line.min(size - 800) + 2 * k)));
+        offsets.push(places.len());
+    }
+    let (values, x, y) = (digits::<f64>(places.len(), 1), digits::<f64>(size, 2), digits::<f64>(size, 3));
+    let product = |transposed: bool, x: &[f64]| {
+        let mut sums = vec![0.0; size];
+        for (&(line, index), value) in places.iter().zip(&values) {
+            let (to, from) = if transposed { (index, line) } else { (line, index) };
+            sums[to] += value * x[from];
+        }
+        sums
+    };
+    let indices = Vec::from_iter(places.iter().map(|place| place.1));
+    let rows = Sparse::from_rows(&offsets, &indices, &values, size, size).unwrap();
+    for (design, by_columns) in [(&rows as &dyn Backend<Scalar = f64>, false), (&rows.transposed(), true)] {
+        assert_eq!(image(&design, &x), product(by_columns, &x));
+        assert_eq!(transposed_image(&design, &y), product(!by_columns, &y));
+
+        // With a power of two for the rate, two steps are exact.
+        let (rate, mut estimate) = (0.5_f64.powi(17), vec![0.0; size]);
+        let mut landweber = Landweber::new(design, &y).unwrap().with_learning_rate(rate).unwrap();
+        for _ in 0..2 {
+            let left = Vec::from_iter(y.iter().zip(product(by_columns, &estimate)).map(|(y, fit)| y - fit));
+            estimate.iter_mut().zip(product(!by_columns, &left)).for_each(|(f, g)| *f += rate * g);
+            landweber.step().unwrap();
+            assert_eq!(landweber.estimate(), estimate);
+        }
+    }
 }
 
 #[test]

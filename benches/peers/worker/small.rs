@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use earlystop::prelude::*;
-use earlystop::workspace;
+use earlystop::{Outcome, workspace};
 use nalgebra::{SMatrix, SVector};
 
 use crate::job::{Answer, Job, Result};
@@ -26,43 +26,45 @@ fn sized<const N: usize, const MEMORY: usize>(job: &Job) -> Result<Answer<f64>> 
     let rows: [[f64; N]; N] = values.as_chunks().0.try_into()?;
     let response: [f64; N] = response[..].try_into()?;
     let (a, y) = (SMatrix::from_row_slice(&values), SVector::from(response));
-    let plain = |solve: Loop<N>| {
-        let solved = fastest(job, || Ok(solve(black_box(&a), &y, rate, steps)))?;
-        Ok(Answer::plain(solved.as_slice()))
-    };
+    let (a, y, rows, response) = (black_box(&a), black_box(&y), black_box(&rows), black_box(&response));
+    let (rate, steps) = black_box((rate, steps));
+    let plain = |solved: Result<Vector<N>>| Ok(Answer::plain(solved?.as_slice()));
+    let ours =
+        |run: Result<Run<N>>| run.map(|(outcome, f)| Answer { values: f.into(), outcome: Some(outcome) });
 
     match (job.text("method")?, job.text("written")?) {
-        ("landweber", "earlystop") => fastest(job, || {
+        ("landweber", "earlystop") => ours(fastest(job, || {
             let mut memory = [0.0; MEMORY];
             let mut landweber =
-                Landweber::from_arrays(black_box(&rows), &response, &mut memory)?.with_learning_rate(rate)?;
-            let outcome = landweber.run(Iterations::new(steps));
-            Ok(Answer::of(outcome, &landweber))
-        }),
-        ("cg", "earlystop") => fastest(job, || {
+                Landweber::from_arrays(black_box(rows), response, &mut memory)?.with_learning_rate(rate)?;
+            Ok((landweber.run(Iterations::new(steps)), landweber.estimate().try_into()?))
+        })),
+        ("cg", "earlystop") => ours(fastest(job, || {
             let mut memory = [0.0; MEMORY];
-            let mut cg = ConjugateGradients::from_arrays(black_box(&rows), &response, &mut memory)?;
-            Ok(Answer::of(cg.run(Iterations::new(steps)), &cg))
-        }),
+            let mut cg = ConjugateGradients::from_arrays(black_box(rows), response, &mut memory)?;
+            Ok((cg.run(Iterations::new(steps)), cg.estimate().try_into()?))
+        })),
         ("landweber", "tr_mul") => {
-            plain(|a, y, rate, steps| landweber(a, |residual| a.tr_mul(residual), y, rate, steps))
+            plain(fastest(job, || Ok(landweber(black_box(a), |residual| a.tr_mul(residual), y, rate, steps))))
         }
-        ("landweber", "transpose") => plain(|a, y, rate, steps| {
-            let transpose = a.transpose();
-            landweber(a, |residual| transpose * residual, y, rate, steps)
-        }),
-        ("cg", "tr_mul") => plain(|a, y, _, steps| cg(a, |residual| a.tr_mul(residual), y, steps)),
-        ("cg", "transpose") => plain(|a, y, _, steps| {
-            let transpose = a.transpose();
-            cg(a, |residual| transpose * residual, y, steps)
-        }),
+        ("landweber", "transpose") => plain(fastest(job, || {
+            let transpose = black_box(a).transpose();
+            Ok(landweber(a, |residual| transpose * residual, y, rate, steps))
+        })),
+        ("cg", "tr_mul") => {
+            plain(fastest(job, || Ok(cg(black_box(a), |residual| a.tr_mul(residual), y, steps))))
+        }
+        ("cg", "transpose") => plain(fastest(job, || {
+            let transpose = black_box(a).transpose();
+            Ok(cg(a, |residual| transpose * residual, y, steps))
+        })),
         other => Err(format!("no small job is called {other:?}").into()),
     }
 }
 
 type Matrix<const N: usize> = SMatrix<f64, N, N>;
 type Vector<const N: usize> = SVector<f64, N>;
-type Loop<const N: usize> = fn(&Matrix<N>, &Vector<N>, f64, usize) -> Vector<N>;
+type Run<const N: usize> = (Outcome<f64>, [f64; N]);
 
 // Both loops form the squared residual in each step, as any stopping rule needs it.
 
