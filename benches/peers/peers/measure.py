@@ -18,6 +18,8 @@ Fitted = TypeVar("Fitted")
 
 # Idle BLAS and OpenMP threads spin for a while, and would take a core from whatever runs next.
 SETTLE_SECONDS = 0.15
+# A first run that is shorter than this owes much of its time to fresh memory, so a second follows.
+COLD_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,15 @@ def python(work: Callable[[int], Fitted], answer: Callable[[Fitted], Any]) -> Co
     """Times `work(threads)`. Turning its result into an answer to compare is not timed."""
 
     def contend(threads: int, budget: float) -> Result:
-        best, begun = np.inf, time.perf_counter()
+        best, begun, is_first = np.inf, time.perf_counter(), budget > 0
         with threadpool_limits(threads):
             while True:
                 start = time.perf_counter()
                 fitted = work(threads)
                 end = time.perf_counter()
                 best = min(best, end - start)
-                if end - begun >= budget:
+                is_cold, is_first = is_first and best < COLD_SECONDS, False
+                if end - begun >= budget and not is_cold:
                     break
             result = Result(best, np.atleast_1d(answer(fitted)))
         if threads > 1:

@@ -15,6 +15,9 @@ use std::time::Instant;
 
 use job::{Answer, Job, Number, Result};
 
+/// A first run that is shorter than this owes much of its time to fresh memory, so a second follows.
+const COLD_SECONDS: f64 = 1.0;
+
 fn main() -> Result<()> {
     let job = Job::from_arguments()?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(job.get("threads")?).build()?;
@@ -36,15 +39,16 @@ fn run<T: Number>(job: &Job) -> Result<()> {
     }
 }
 
-/// Repeats `work` for the job's budget, and once at least. Prints the best time and returns the last result.
+/// Repeats `work` for the job's budget, as `measure.python` does. Prints the best time and returns the last result.
 fn fastest<R>(job: &Job, mut work: impl FnMut() -> Result<R>) -> Result<R> {
     let (budget, begun): (f64, _) = (job.get("budget")?, Instant::now());
-    let mut best = f64::INFINITY;
+    let (mut best, mut is_first) = (f64::INFINITY, budget > 0.0);
     loop {
         let start = Instant::now();
         let result = std::hint::black_box(work()?);
         best = best.min(start.elapsed().as_secs_f64());
-        if begun.elapsed().as_secs_f64() >= budget {
+        let is_cold = std::mem::take(&mut is_first) && best < COLD_SECONDS;
+        if begun.elapsed().as_secs_f64() >= budget && !is_cold {
             println!("seconds={best:e}");
             if let Some(bytes) = peak_memory() {
                 println!("peak_bytes={bytes}");
