@@ -1,6 +1,7 @@
 //! The products of any matrix that stores all its entries, whatever type holds them.
 
 use crate::Scalar;
+use crate::kernels::magnitudes::Magnitudes;
 use crate::kernels::matrix::{self, Lines};
 use crate::kernels::threads;
 use crate::support::slices::copy;
@@ -54,6 +55,20 @@ pub(super) fn product<T: Scalar>(view: &impl Stored<T>, transposed: bool, x: &[T
             }
         }
     }
+}
+
+/// [`Backend::bound_below`](crate::Backend::bound_below). Firmware is spared the code.
+pub(super) fn bound_below<T: Scalar>(
+    view: &impl Stored<T>,
+    limit: T,
+    [down, across]: [&mut [T]; 2],
+) -> Option<T> {
+    let (count, sums) = match view.layout() {
+        Layout::Rows if cfg!(feature = "std") => (down.len(), across),
+        Layout::Columns if cfg!(feature = "std") => (across.len(), down),
+        _ => return None,
+    };
+    T::dispatch(Magnitudes { lines: &view.lines(), count, limit, sums })
 }
 
 pub(super) fn column<T: Scalar>(view: &impl Stored<T>, col: usize, out: &mut [T]) {
@@ -142,6 +157,10 @@ macro_rules! stored_backend {
                 fn scratch_len(&self) -> usize {
                     let $this = self;
                     one_read::scratch_len(&$view)
+                }
+                fn bound_below(&self, limit: T, spare: [&mut [T]; 2]) -> Option<T> {
+                    let $this = self;
+                    products::bound_below(&$view, limit, spare)
                 }
                 fn scales_rows(&self) -> bool {
                     let $this = self;

@@ -117,6 +117,14 @@ pub trait Backend {
         self.diagonal().map_or(self.rows().saturating_mul(self.cols()), <[_]>::len)
     }
 
+    /// A number below `limit` that is at least `λ₁²`, if one read finds it. It may overwrite the two vectors, which
+    /// have the lengths of `A x` and of `x`.
+    #[doc(hidden)]
+    fn bound_below(&self, limit: Self::Scalar, spare: [&mut [Self::Scalar]; 2]) -> Option<Self::Scalar> {
+        let _ = (limit, spare);
+        None
+    }
+
     /// Whether the fused passes multiply the rows by the factors that only this crate can put in a [`Pass`].
     #[doc(hidden)]
     fn scales_rows(&self) -> bool {
@@ -305,6 +313,9 @@ macro_rules! forward {
             }
             fn work(&self) -> usize {
                 B::work(self)
+            }
+            fn bound_below(&self, limit: B::Scalar, spare: [&mut [B::Scalar]; 2]) -> Option<B::Scalar> {
+                B::bound_below(self, limit, spare)
             }
             fn scales_rows(&self) -> bool {
                 B::scales_rows(self)

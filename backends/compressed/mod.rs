@@ -11,7 +11,7 @@ use super::one_read::SMALL;
 use crate::Scalar;
 use crate::backend::{Weigh, subtract_from};
 use crate::kernels::prefetch::fetch_after;
-use crate::kernels::threads;
+use crate::kernels::{magnitudes, threads};
 use crate::support::slices::{Access, at, copy};
 
 /// The rows whose lengths a processor learns by heart. Each is then best read and added at once.
@@ -55,6 +55,7 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         let (mut rest, Line { mut indices, mut values }) = self.rest_from(first);
         core::iter::from_fn(move || {
             let offsets = rest.get(..rest.len().min(LINES + 1)).filter(|offsets| offsets.len() > 1)?;
+            fetch_after(offsets);
             rest = rest.get(offsets.len() - 1..)?;
             let len = offsets.last()?.position() - offsets.first()?.position();
             Some(Block::new(
@@ -174,6 +175,19 @@ impl<'a, T: Scalar, O: SparseIndex, I: SparseIndex> Compressed<'a, T, O, I> {
         }
     }
 
+    /// [`Backend::bound_below`](crate::Backend::bound_below). Firmware is spared the code.
+    pub(super) fn bound_below(&self, limit: T, [down, across]: [&mut [T]; 2]) -> Option<T> {
+        let (count, sums) = cfg!(feature = "std")
+            .then(|| if self.by_rows { (down.len(), across) } else { (across.len(), down) })?;
+        let mut lines = self.lines_from(0);
+        magnitudes::bound(count, limit, sums, |_, sums| {
+            lines.next().into_iter().flat_map(Line::entries).fold(T::ZERO, |total, (index, value)| {
+                sums.put(index, at(sums, index) + value.abs());
+                total + value.abs()
+            })
+        })
+    }
+
     pub(super) fn entry(&self, row: usize, col: usize) -> T {
         let (line, index) = if self.by_rows { (row, col) } else { (col, row) };
         self.lines_from(line).next().map_or(T::ZERO, |line| {
@@ -254,6 +268,10 @@ macro_rules! compressed_backend {
             fn work(&self) -> usize {
                 let $this = self;
                 $view.values.len().saturating_mul(4)
+            }
+            fn bound_below(&self, limit: T, spare: [&mut [T]; 2]) -> Option<T> {
+                let $this = self;
+                $view.bound_below(limit, spare)
             }
             fn scales_rows(&self) -> bool {
                 let $this = self;

@@ -51,7 +51,7 @@ pub(super) struct Descent<T, const MOMENTUM: bool> {
 #[derive(Clone, Copy)]
 pub(super) struct Rate<T> {
     pub(super) omega: T,
-    /// `λ₁`, estimated from below.
+    /// About `λ₁`: what rounding in a product is relative to.
     pub(super) lambda: T,
 }
 
@@ -181,6 +181,16 @@ pub(super) fn squared_norm<T: Scalar>(
 ) -> T {
     let Vectors { f, r, g, u_old, spare_r, rest } = Vectors::of(&mut *frame.memory, frame.shape);
     spectral_norm::squared(frame.design, limit, [f, g, u_old], [r, spare_r], rest)
+}
+
+/// A bound from above on `λ₁²` that shows `rate` to be safe, if the design has one at hand. It keeps the iterate.
+pub(super) fn bound_for<T: Scalar>(frame: &mut Frame<'_, impl Backend<Scalar = T>>, rate: T) -> Option<T> {
+    let Vectors { u_old, spare_r, .. } = Vectors::of(&mut *frame.memory, frame.shape);
+    // The margin covers the rounding of the bound.
+    frame
+        .design
+        .bound_below(ratio::<T>(19, 10) / rate, [spare_r, u_old])
+        .filter(|&bound| bound >= T::MIN_POSITIVE)
 }
 
 #[derive(Clone, Copy)]

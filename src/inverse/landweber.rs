@@ -1,6 +1,6 @@
 //! Landweber's iteration: gradient descent on the residual.
 
-use super::descent::{Bounds, Descent, Rate, squared_norm, workspace_len};
+use super::descent::{Bounds, Descent, Rate, bound_for, squared_norm, workspace_len};
 use super::leap::{self, Witness};
 use crate::iteration::shell::{Method, Shell, estimator};
 use crate::rules::{Observation, Rule};
@@ -51,7 +51,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
 
     /// Sets the learning rate `ω` and returns to iteration 0.
     ///
-    /// `λ₁` is estimated from below, so a rate a hair above the limit may pass here. The run then ends
+    /// Unless one read of the design shows the rate to be safe, `λ₁` is estimated from below. So a rate a hair above the limit may pass here. The run then ends
     /// with [`Reason::Diverged`](crate::Reason::Diverged) as soon as the residual rises.
     ///
     /// # Errors
@@ -59,7 +59,8 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
     pub fn with_learning_rate(mut self, rate: T) -> Result<Self, Error> {
         checks::positive("learning rate", rate)?;
         let (descent, mut frame) = self.0.open();
-        let squared = squared_norm(&mut frame, Some(T::from_usize(2) / rate));
+        let (bound, has_moved) = (bound_for(&mut frame, rate), frame.m > 0);
+        let squared = bound.unwrap_or_else(|| squared_norm(&mut frame, Some(T::from_usize(2) / rate)));
         if !squared.is_finite() {
             return Err(diagnosis::design_fault(frame.design));
         }
@@ -67,7 +68,9 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
             return Err(Error::LearningRate { limit: (T::from_usize(2) / squared).reported() });
         }
         descent.rate = Some(Rate { omega: rate, lambda: squared.sqrt() });
-        self.0.begin()?;
+        if bound.is_none() || has_moved || self.0.is_halted() {
+            self.0.begin()?;
+        }
         Ok(self)
     }
 

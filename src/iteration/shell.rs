@@ -138,6 +138,10 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S> Shell<M, B, S> {
         self.interpolated().map_or(self.residual, |(_, residual)| residual)
     }
 
+    pub(crate) fn is_halted(&self) -> bool {
+        self.halt.is_some()
+    }
+
     /// Leaves out the vectors, which can fill megabytes.
     pub(crate) fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct(name)

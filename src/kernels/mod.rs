@@ -4,6 +4,7 @@ mod arithmetic;
 #[cfg(feature = "std")]
 pub(crate) mod dispatch;
 mod lanes;
+pub(crate) mod magnitudes;
 pub(crate) mod matrix;
 pub(crate) mod narrow;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]

@@ -9,6 +9,7 @@ use support::*;
 
 in_both_precisions!(
     backends_agree,
+    every_backend_refuses_just_the_rates_that_diverge,
     a_dirty_workspace_changes_nothing,
     screening_changes_no_bit,
     addresses_change_no_bit,
@@ -74,6 +75,25 @@ fn backends_agree<T: Scalar>() {
                 // Regressions take every decision on the entries themselves.
                 let roundings = if method.is_inverse() { 2000.0 } else { 0.0 };
                 assert_close(&narrow::<T>(&found[4].estimate), &expected[4].estimate, roundings, &what);
+            }
+        }
+    }
+}
+
+/// For `u vᵀ` with entries of ±1, `λ₁²` is the number of entries, and so is the bound that spares the search for it.
+fn every_backend_refuses_just_the_rates_that_diverge<T: Scalar>() {
+    for (rows, cols) in [(600, 3), (3, 600), (70, 21)] {
+        let sign = |k: usize| if k.is_multiple_of(3) { -1.0 } else { 1.0 };
+        let a = Matrix::from_fn(rows, cols, |i, j| sign(i) * sign(j + 1));
+        let (y, limit) = (narrow::<T>(&a.column(0)), 2.0 / (rows * cols) as f64);
+        for (name, design) in general_backends::<T>(&a) {
+            let mut moved = Landweber::new(&*design as &dyn Backend<Scalar = T>, &y).unwrap();
+            moved.step().unwrap();
+            assert!(moved.clone().with_learning_rate(number(1.01 * limit)).is_err(), "{name}");
+            for share in [0.25, 0.99] {
+                let mut landweber = moved.clone().with_learning_rate(number(share * limit)).unwrap();
+                let left = rows as f64 * (1.0 - 2.0 * share).powi(2);
+                assert_close(&[landweber.run(Iterations::new(1)).residual()], &[left], 1000.0, name);
             }
         }
     }
