@@ -82,6 +82,7 @@ pub(super) fn column<T: Scalar>(view: &impl Stored<T>, col: usize, out: &mut [T]
     });
 }
 
+#[cfg(feature = "std")]
 pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out: [&mut [T]; 3]) {
     const PIECE: usize = 1 << 16;
     if view.layout() != Layout::Rows {
@@ -199,6 +200,7 @@ macro_rules! stored_backend {
                     let $this = self;
                     products::column(&$view, col, out);
                 }
+                #[cfg(feature = "std")]
                 fn three_columns(&self, first: usize, out: [&mut [T]; 3]) {
                     let $this = self;
                     products::three_columns(&$view, first, out);

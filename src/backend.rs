@@ -205,6 +205,7 @@ pub trait Columns: Backend + Sync {
 
     /// Overwrites `out` with the columns from `first` on, which rows give in one pass.
     #[doc(hidden)]
+    #[cfg(feature = "std")]
     fn three_columns(&self, first: usize, out: [&mut [Self::Scalar]; 3]) {
         out.into_iter().zip(first..).for_each(|(out, col)| self.column(col, out));
     }
@@ -337,6 +338,7 @@ macro_rules! forward {
                 $(self.$hook();)?
                 B::column(self, col, out);
             }
+            #[cfg(feature = "std")]
             fn three_columns(&self, first: usize, out: [&mut [B::Scalar]; 3]) {
                 $(self.$hook();)?
                 B::three_columns(self, first, out);

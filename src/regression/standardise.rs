@@ -67,6 +67,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
         for col in 0..cols {
             let in_threes = cfg!(feature = "std") && buffers.len() == 3 && col < cols - cols % 3;
             match buffers {
+                #[cfg(feature = "std")]
                 [a, b, c] if in_threes && col.is_multiple_of(3) => design.three_columns(col, [a, b, c]),
                 [first, ..] if !in_threes => design.column(col, first),
                 _ => {}
