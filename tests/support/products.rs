@@ -3,6 +3,8 @@
 use earlystop::prelude::*;
 use earlystop::{Pass, Scalar};
 
+use crate::at_each_thread_count;
+
 /// Seeded whole numbers from −9 to 9 without zero, so that direct sums are exact in either precision.
 #[inline(never)]
 pub fn digits<T: Scalar>(len: usize, seed: u64) -> Vec<T> {
@@ -87,11 +89,8 @@ pub fn assert_is_matrix<T: Scalar>(
     }
 }
 
-/// What `work` gives on pools of one, two and three threads is the same.
+/// What `work` gives is the same at each thread count.
 pub fn assert_same_on_any_threads<R: PartialEq + Send>(work: impl Fn() -> R + Sync) {
-    let [one, two, three] = [1, 2, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        pool.unwrap().install(&work)
-    });
-    assert!(one == two && one == three);
+    let results = at_each_thread_count(work);
+    assert!(results.iter().all(|result| *result == results[0]));
 }
