@@ -51,8 +51,9 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
 
     /// Sets the learning rate `ω` and returns to iteration 0.
     ///
-    /// Unless one read of the design shows the rate to be safe, `λ₁` is estimated from below. So a rate a hair above the limit may pass here. The run then ends
-    /// with [`Reason::Diverged`](crate::Reason::Diverged) as soon as the residual rises.
+    /// Unless one read of the design shows the rate to be safe, `λ₁` is estimated from below. So a rate a hair
+    /// above the limit may pass here. The run then ends with [`Reason::Diverged`](crate::Reason::Diverged) as soon as
+    /// the residual rises.
     ///
     /// # Errors
     /// Unless `0 < ω < 2 / λ₁²`. The error gives that limit.

@@ -156,21 +156,22 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S> Shell<M, B, S> {
         self.interpolated.filter(|_| M::INTERPOLATES)
     }
 
-    fn input_sizes(&self) -> (usize, usize) {
-        (self.shape.0, if M::TAKES_START { self.shape.1 } else { 0 })
+    #[inline(always)]
+    fn input_sizes((rows, cols): (usize, usize)) -> (usize, usize) {
+        (rows, if M::TAKES_START { cols } else { 0 })
     }
 }
 
 impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]>> Shell<M, B, S> {
     #[inline]
     pub(crate) fn view(&self) -> View<'_, T> {
-        let memory = Inputs::of(self.memory.as_ref(), self.input_sizes()).rest;
+        let memory = Inputs::of(self.memory.as_ref(), Self::input_sizes(self.shape)).rest;
         View { memory, shape: self.shape, interpolated: self.interpolated().is_some() }
     }
 
     /// The design and the response.
     pub(crate) fn problem(&self) -> (&B, &[T]) {
-        (&self.design, Inputs::of(self.memory.as_ref(), self.input_sizes()).y)
+        (&self.design, Inputs::of(self.memory.as_ref(), Self::input_sizes(self.shape)).y)
     }
 
     #[inline]
@@ -235,7 +236,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     /// The same for a caller that has the shape as a constant.
     #[inline(always)]
     pub(super) fn open_as(&mut self, shape: (usize, usize)) -> (&mut M, Frame<'_, B>) {
-        let sizes = (shape.0, if M::TAKES_START { shape.1 } else { 0 });
+        let sizes = Self::input_sizes(shape);
         let Inputs { y, f0, rest: memory } = Inputs::of(self.memory.as_mut(), sizes);
         let f0 = if M::TAKES_START && self.has_start { &*f0 } else { &[] };
         let (design, m, residual) = (&self.design, self.steps, self.residual);
@@ -247,7 +248,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         start.map_or(Ok(()), |start| checks::vector(Input::Start, start, self.shape.1))?;
         checks::response(response, self.shape.0)?;
         M::check_response(response)?;
-        let sizes = self.input_sizes();
+        let sizes = Self::input_sizes(self.shape);
         let Inputs { y, f0, .. } = Inputs::of(self.memory.as_mut(), sizes);
         copy(response, y);
         self.has_start = start.inspect(|start| copy(start, f0)).is_some();
