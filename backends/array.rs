@@ -1,11 +1,10 @@
 //! An array of rows as a backend. Its shape is a constant, so short rows get a kernel of their own.
 
-use super::one_read;
 use super::products::{Layout, Stored, stored_backend};
+use crate::Scalar;
 use crate::kernels::matrix::{Lines, Packed};
-use crate::kernels::narrow::Narrow;
+use crate::kernels::narrow::{Combine, Narrow};
 use crate::support::slices::at;
-use crate::{Pass, Scalar};
 
 struct View<'a, T, const COLS: usize>(&'a [[T; COLS]]);
 
@@ -29,21 +28,24 @@ impl<T: Scalar, const COLS: usize> Stored<T> for View<'_, T, COLS> {
     fn at(&self, row: usize, col: usize) -> T {
         at(self.0.as_flattened(), row * COLS + col)
     }
-}
 
-fn fused<T: Scalar, const COLS: usize, const SUMS: usize>(
-    view: &View<'_, T, COLS>,
-    (x, y): (&[T], &[T]),
-    out: &mut [T],
-    mut sums: [&mut [T]; SUMS],
-    pass: Pass<'_, T>,
-) {
-    let rows = view.0;
-    // Without vectors it gains nothing, and many rows are better shared among threads.
-    let narrow = cfg!(feature = "std") && rows.len() <= 1024 && pass.scales.is_empty();
-    if !(narrow && T::dispatch(Narrow { rows, x, y, out, sums: &mut sums })) {
-        one_read::fused(view, (x, y), out, sums, pass);
+    #[inline(always)]
+    fn narrow<const RESIDUAL: bool>(&self, (x, y): (&[T], &[T]), out: &mut [T], back: &mut [T]) -> bool {
+        self.is_narrow() && T::dispatch(Narrow::<T, COLS, RESIDUAL> { rows: self.0, x, y, out, back })
+    }
+
+    #[inline(always)]
+    fn combine(&self, weights: &[T], out: &mut [T]) -> bool {
+        self.is_narrow() && T::dispatch(Combine { rows: self.0, weights, out })
     }
 }
 
-stored_backend!([T: Scalar, const ROWS: usize, const COLS: usize] [[T; COLS]; ROWS], |rows| View(rows), fused);
+impl<T, const COLS: usize> View<'_, T, COLS> {
+    /// Without vectors those kernels gain nothing, and many rows are better shared among threads.
+    #[inline(always)]
+    fn is_narrow(&self) -> bool {
+        cfg!(feature = "std") && self.0.len() <= 1024
+    }
+}
+
+stored_backend!([T: Scalar, const ROWS: usize, const COLS: usize] [[T; COLS]; ROWS], |rows| View(rows));

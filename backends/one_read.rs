@@ -83,27 +83,62 @@ struct Given<'a, T> {
     reversed: bool,
 }
 
+/// [`Backend::residual_and_gradient`](crate::Backend::residual_and_gradient).
+#[inline]
+pub(super) fn residual_and_gradient<T: Scalar>(
+    view: &impl Stored<T>,
+    (x, y): (&[T], &[T]),
+    [residual, gradient]: [&mut [T]; 2],
+    pass: Pass<'_, T>,
+) {
+    if pass.scales.is_empty() && view.narrow::<true>((x, y), residual, gradient) {
+        return;
+    }
+    if matches!(Route::of(view), Route::Rows | Route::Panels) {
+        return by_rows(view, (x, y), residual, [gradient], pass);
+    }
+    // A run from zero begins with one read.
+    if cfg!(feature = "std") && is_zero(x) {
+        residual.fill(T::ZERO);
+    } else {
+        product(view, false, x, residual);
+    }
+    subtract_from(y, residual);
+    product(view, true, residual, gradient);
+}
+
+/// [`Backend::image_and_gradients`](crate::Backend::image_and_gradients).
+#[inline]
+pub(super) fn image_and_gradients<T: Scalar>(
+    view: &impl Stored<T>,
+    (x, y): (&[T], &[T]),
+    [image, image_back, gradient]: [&mut [T]; 3],
+    pass: Pass<'_, T>,
+) -> bool {
+    // A third product pays only where a cache and vectors make it nearly free.
+    if cfg!(target_os = "none") || !matches!(Route::of(view), Route::Rows | Route::Panels) {
+        return false;
+    }
+    if pass.scales.is_empty() && view.narrow::<false>((x, y), image, image_back) {
+        return pass.has_gradient || view.combine(y, gradient);
+    }
+    if pass.has_gradient {
+        by_rows(view, (x, &[]), image, [image_back], pass);
+    } else {
+        by_rows(view, (x, y), image, [image_back, gradient], pass);
+    }
+    true
+}
+
 /// [`Fused`] on a whole matrix; `sums` are overwritten.
 #[inline]
-pub(super) fn fused<T: Scalar, const SUMS: usize>(
+fn by_rows<T: Scalar, const SUMS: usize>(
     view: &impl Stored<T>,
     (x, y): (&[T], &[T]),
     out: &mut [T],
     sums: [&mut [T]; SUMS],
     pass: Pass<'_, T>,
 ) {
-    if matches!(Route::of(view), Route::Columns | Route::Twice) {
-        // A run from zero begins with one read.
-        if cfg!(feature = "std") && is_zero(x) {
-            out.fill(T::ZERO);
-        } else {
-            product(view, false, x, out);
-        }
-        if SUMS == 1 {
-            subtract_from(y, out);
-        }
-        return sums.into_iter().zip([&*out, y]).for_each(|(sum, weights)| product(view, true, weights, sum));
-    }
     let given = Given { x, y, scales: pass.scales, weigh: None, reversed: pass.reversed() };
     whole(view, given, out, sums, blocks_len(view.shape(), 2), pass.scratch());
 }
@@ -193,7 +228,7 @@ fn block<T: Scalar, const SUMS: usize>(
 ) {
     let (y, scales) = (y.get(first..).unwrap_or_default(), scales.get(first..).unwrap_or_default());
     if Route::of(view) == Route::Panels {
-        return matrix::fused_panels(&view.lines(), first, (x, y.span(0, out.len())), out, sums);
+        return matrix::fused_panels(&view.lines(), first, (x, y), out, sums);
     }
     let fetches = is_uncached(lines, x) && prefetch::helps_streams();
     let window = Window { lines: &view.lines(), first, offset: 0 };

@@ -35,6 +35,18 @@ pub(super) trait Stored<T>: Sync {
     fn shape(&self) -> (usize, usize);
     fn layout(&self) -> Layout;
     fn at(&self, row: usize, col: usize) -> T;
+
+    /// [`Narrow`](crate::kernels::narrow::Narrow), where the rows' length is a constant.
+    #[inline(always)]
+    fn narrow<const RESIDUAL: bool>(&self, _x_and_y: (&[T], &[T]), _out: &mut [T], _back: &mut [T]) -> bool {
+        false
+    }
+
+    /// [`Combine`](crate::kernels::narrow::Combine), likewise.
+    #[inline(always)]
+    fn combine(&self, _weights: &[T], _out: &mut [T]) -> bool {
+        false
+    }
 }
 
 /// `out = A x`, or `Aᵀ x` if `transposed`.
@@ -42,6 +54,7 @@ pub(super) trait Stored<T>: Sync {
 pub(super) fn product<T: Scalar>(view: &impl Stored<T>, transposed: bool, x: &[T], out: &mut [T]) {
     match (view.layout(), transposed) {
         (Layout::Rows, false) | (Layout::Columns, true) => matrix::dots(&view.lines(), x, out),
+        (Layout::Rows, true) if view.combine(x, out) => {}
         (Layout::Rows, true) | (Layout::Columns, false) => {
             out.fill(T::ZERO);
             matrix::accumulate(&view.lines(), x, out);
@@ -100,14 +113,9 @@ pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out:
 }
 
 /// Implements `Backend` and `Columns` for a type, from an expression that gives its [`Stored`] view.
-/// The generics must name the scalar `T`. A last argument replaces [`fused`](super::one_read::fused).
+/// The generics must name the scalar `T`.
 macro_rules! stored_backend {
     ([$($generics:tt)*] $matrix:ty $(where [$($bounds:tt)*])?, |$this:ident| $view:expr) => {
-        $crate::backends::products::stored_backend!(
-            [$($generics)*] $matrix $(where [$($bounds)*])?, |$this| $view, $crate::backends::one_read::fused
-        );
-    };
-    ([$($generics:tt)*] $matrix:ty $(where [$($bounds:tt)*])?, |$this:ident| $view:expr, $fused:expr) => {
         const _: () = {
             use $crate::backend::{ColumnSweep, Weigh};
             use $crate::backends::one_read::{self, Route};
@@ -135,7 +143,7 @@ macro_rules! stored_backend {
                 }
                 fn residual_and_gradient(&self, x: &[T], y: &[T], residual: &mut [T], gradient: &mut [T], pass: Pass<'_, T>) {
                     let $this = self;
-                    $fused(&$view, (x, y), residual, [gradient], pass);
+                    one_read::residual_and_gradient(&$view, (x, y), [residual, gradient], pass);
                 }
                 fn image_and_gradients(
                     &self,
@@ -147,13 +155,7 @@ macro_rules! stored_backend {
                     pass: Pass<'_, T>,
                 ) -> bool {
                     let $this = self;
-                    let view = $view;
-                    // A third product pays only where a cache and vectors make it nearly free.
-                    let pays = matches!(Route::of(&view), Route::Rows | Route::Panels) && !cfg!(target_os = "none");
-                    if pays {
-                        $fused(&view, (x, y), image, [image_back, gradient], pass);
-                    }
-                    pays
+                    one_read::image_and_gradients(&$view, (x, y), [image, image_back, gradient], pass)
                 }
                 fn scratch_len(&self) -> usize {
                     let $this = self;

@@ -233,17 +233,23 @@ pub struct Pass<'a, T> {
     scratch: &'a mut [T],
     /// A factor for each row of `A`, or none.
     pub(crate) scales: &'a [T],
+    /// Whether the `gradient` of [`Backend::image_and_gradients`] holds `Aᵀ y` already, and may be left as it is.
+    pub(crate) has_gradient: bool,
 }
 
 impl<'a, T> Pass<'a, T> {
     /// The pass of an estimator's step number `step`.
     pub fn new(step: usize, scratch: &'a mut [T]) -> Self {
-        Self { reversed: step % 2 == 1, scratch, scales: &[] }
+        Self { reversed: step % 2 == 1, scratch, scales: &[], has_gradient: false }
     }
 
     /// For a backend that [scales its rows](Backend::scales_rows).
     pub(crate) fn scaled(self, scales: &'a [T]) -> Self {
         Self { scales, ..self }
+    }
+
+    pub(crate) fn with_gradient(self, has_gradient: bool) -> Self {
+        Self { has_gradient, ..self }
     }
 
     /// True on every other step. Reading `A` backwards then starts on the part that is still cached.

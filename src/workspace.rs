@@ -107,7 +107,7 @@ pub const fn smoothed(cols: usize) -> usize {
 
 /// Scalars for [`ConjugateGradients`](crate::ConjugateGradients).
 pub const fn conjugate_gradients(rows: usize, cols: usize) -> usize {
-    inverse::conjugate_gradients::workspace_len(rows, cols)
+    inverse::cgls::workspace_len(rows, cols)
 }
 
 /// Scalars for [`Twin`](crate::rules::Twin).

@@ -64,13 +64,21 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
     fn begin(&mut self, Frame { design: a, y, f0, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
         set_start(f0, f);
-        f.iter_mut().for_each(|f| *f = self.bounds.project(*f));
-        let residual = first_residual(a, y, [f, r, g], rest)?;
-        (self.scale, self.stalled) = (max(norm(y), residual.sqrt()), false);
-        Ok(residual)
+        let is_bounded = self.bounds.bind();
+        if is_bounded {
+            f.iter_mut().for_each(|f| *f = self.bounds.project(*f));
+        }
+        let [residual, _] = first_residual(a, y, [f, r, g], rest)?;
+        self.scale = if f0.is_empty() && !is_bounded { residual.norm } else { max(norm(y), residual.norm) };
+        self.stalled = false;
+        Ok(residual.squares)
     }
 
     #[inline]
+    fn is_behind(&self) -> bool {
+        self.rate.is_none()
+    }
+
     fn catch_up(&mut self, frame: Frame<'_, B>) {
         self.rate(frame);
     }
@@ -100,9 +108,16 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
         if self.stalled && is_stationary(f, g, rate, before, self.bounds) {
             return Err(Reason::Exhausted);
         }
+        // With few columns a step would wait a sixth of its time for that test, so only some steps make it.
+        let is_tiny = cfg!(feature = "std") && !MOMENTUM && shape.1 <= 16;
         by.vectorised(
             #[inline(always)]
-            || step.take(f, g, u_old),
+            || {
+                if is_tiny && m.is_multiple_of(16) {
+                    step.drop_negligible(f, g);
+                }
+                Move { negligible: if is_tiny { T::ZERO } else { negligible }, ..step }.take(f, g, u_old);
+            },
         );
         if sweep.is_some() {
             by.vectorised(
@@ -240,6 +255,15 @@ impl<T: Scalar, const MOMENTUM: bool> Move<T, MOMENTUM> {
         let u = f + self.omega * g;
         let moved = if MOMENTUM { u + self.beta * (u - u_old) } else { u };
         (u, self.bounds.project(if moved.abs() < self.negligible { T::ZERO } else { moved }))
+    }
+
+    /// Makes a step without momentum give zero where it would give a negligible entry.
+    #[inline(always)]
+    fn drop_negligible(self, f: &mut [T], g: &mut [T]) {
+        for (f, g) in f.iter_mut().zip(g) {
+            let is_negligible = (*f + self.omega * *g).abs() < self.negligible;
+            (*f, *g) = if is_negligible { (T::ZERO, T::ZERO) } else { (*f, *g) };
+        }
     }
 
     #[inline(always)]

@@ -1,7 +1,8 @@
 //! Methods for `y = A f + δ ε`.
 
 mod accelerated;
-pub(crate) mod conjugate_gradients;
+pub(crate) mod cgls;
+mod conjugate_gradients;
 pub(crate) mod descent;
 mod landweber;
 pub(crate) mod leap;
@@ -17,7 +18,7 @@ pub use truncated_svd::TruncatedSvd;
 #[cfg(feature = "theory")]
 pub(crate) use truncated_svd::bidiagonal::{Side, diagonalise};
 
-use crate::kernels::{divide, dot, norm};
+use crate::kernels::{Length, divide, norm};
 use crate::scalar::{ratio, roundings};
 use crate::support::diagnosis;
 use crate::support::slices::copy;
@@ -28,16 +29,16 @@ fn set_start<T: Scalar>(f0: &[T], f: &mut [T]) {
     if f0.is_empty() { f.fill(T::ZERO) } else { copy(f0, f) }
 }
 
-/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, and returns `‖r‖²`. If they are no usable
-/// numbers, it leaves `f = 0` and `r = y`.
+/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, and returns their lengths. If they are no
+/// usable numbers, it leaves `f = 0` and `r = y`.
 fn first_residual<T: Scalar>(
     a: &impl Backend<Scalar = T>,
     y: &[T],
     [f, r, g]: [&mut [T]; 3],
     scratch: &mut [T],
-) -> Result<T, Error> {
+) -> Result<[Length<T>; 2], Error> {
     a.residual_and_gradient(f, y, r, g, Pass::new(0, scratch));
-    diagnosis::start(a, f, r, g).map(|()| dot(r, r)).inspect_err(|_| {
+    diagnosis::start(a, f, r, g).inspect_err(|_| {
         f.fill(T::ZERO);
         copy(y, r);
     })

@@ -3,7 +3,7 @@
 //! The kernels are those that any step calls, so the bits are the same.
 
 use super::shell::{Method, Shell};
-use crate::kernels::narrow::{self, Narrow};
+use crate::kernels::narrow::{Combine, Narrow};
 use crate::kernels::{Arithmetic, Blend, Kernel, Lanes, Sum};
 use crate::{Backend, Pass, Reason, Scalar};
 
@@ -58,7 +58,12 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
 
     #[inline(always)]
     fn blend(self, a: T, from: &[T], b: T, to: &mut [T]) -> T {
-        Blend { factors: [a, b], from, to }.run(self.0)
+        Blend::<T, false, true> { factors: [a, b], from, to }.run(self.0)
+    }
+
+    #[inline(always)]
+    fn add(self, a: T, from: &[T], to: &mut [T]) -> T {
+        Blend::<T, true, true> { factors: [a, T::ONE], from, to }.run(self.0)
     }
 
     #[inline(always)]
@@ -68,7 +73,7 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
 
     #[inline(always)]
     fn apply_transpose(self, rows: &&[[T; COLS]; ROWS], y: &[T], out: &mut [T]) {
-        if !narrow::combine(self.0, *rows, y, out) {
+        if !(Combine { rows: *rows, weights: y, out }).run(self.0) {
             rows.apply_transpose(y, out);
         }
     }
@@ -81,7 +86,7 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
         [out, gradient]: [&mut [T]; 2],
         pass: Pass<'_, T>,
     ) {
-        if !(Narrow { rows: *rows, x, y, out, sums: &mut [gradient] }).run(self.0) {
+        if !(Narrow::<T, COLS, true> { rows: *rows, x, y, out, back: gradient }).run(self.0) {
             rows.residual_and_gradient(x, y, out, gradient, pass);
         }
     }
@@ -94,7 +99,8 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
         [out, image_back, gradient]: [&mut [T]; 3],
         pass: Pass<'_, T>,
     ) -> bool {
-        Narrow { rows: *rows, x, y, out, sums: &mut [image_back, gradient] }.run(self.0)
+        (pass.has_gradient || Combine { rows: *rows, weights: y, out: gradient }.run(self.0))
+            && Narrow::<T, COLS, false> { rows: *rows, x, y, out, back: image_back }.run(self.0)
             || rows.image_and_gradients(x, y, out, image_back, gradient, pass)
     }
 }

@@ -44,7 +44,12 @@ pub(crate) trait Method<B: Backend> {
     /// Sets up iteration 0 and returns its residual. After an error the estimate is zero.
     fn begin(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Error>;
 
-    /// Before a step, does what was put off until one is asked for.
+    /// Whether work was put off until a step is asked for.
+    fn is_behind(&self) -> bool {
+        false
+    }
+
+    /// Does that work.
     fn catch_up(&mut self, _: Frame<'_, B>) {}
 
     /// Takes a step and returns the residual after it.
@@ -272,8 +277,10 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
             return Ok(());
         }
         self.halt.map_or(Ok(()), Err)?;
-        let (method, frame) = self.open();
-        method.catch_up(frame);
+        if self.method.is_behind() {
+            let (method, frame) = self.open();
+            method.catch_up(frame);
+        }
         self.advance().inspect_err(|&reason| {
             if M::FAULTS_SPOIL && reason != Reason::Exhausted {
                 self.replay(self.steps);

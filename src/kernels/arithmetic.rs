@@ -1,6 +1,6 @@
 //! What a step computes with, so that it is written once for any design and for small arrays.
 
-use super::{blend, dot, vectorised};
+use super::{add, blend, dot, vectorised};
 use crate::{Backend, Pass};
 
 /// The kernels of a step on the design `B`. The provided ones are calls that each choose their instructions.
@@ -13,6 +13,12 @@ pub(crate) trait Arithmetic<B: Backend>: Copy {
     #[inline(always)]
     fn blend(self, a: B::Scalar, from: &[B::Scalar], b: B::Scalar, to: &mut [B::Scalar]) -> B::Scalar {
         blend(a, from, b, to)
+    }
+
+    /// [`blend`] that keeps all of `to`.
+    #[inline(always)]
+    fn add(self, a: B::Scalar, from: &[B::Scalar], to: &mut [B::Scalar]) -> B::Scalar {
+        add(a, from, to)
     }
 
     /// [`vectorised`].

@@ -2,11 +2,12 @@
 
 use std::sync::LazyLock;
 
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::lanes::fold;
+use super::lanes::part;
 use super::{Kernel, Lanes, Portable};
+use crate::support::slices::at;
 
 static WIDEST: LazyLock<Arch> = LazyLock::new(Arch::new);
 
@@ -47,17 +48,30 @@ macro_rules! native {
             }
             #[inline(always)]
             fn sum(self, a: S::$vector) -> $float {
+                #[cfg(target_arch = "x86_64")]
+                if let Some((narrow, [a, b, c, d])) = super::shuffles::quarters(self.0, a) {
+                    return narrow
+                        .$sum(narrow.$add(narrow.$add(cast(a), cast(c)), narrow.$add(cast(b), cast(d))));
+                }
                 self.0.$sum(a)
             }
             #[inline(always)]
-            fn fold(self, a: S::$vector, b: S::$vector, stride: usize) -> S::$vector {
+            fn part(self, a: S::$vector, b: S::$vector, stride: usize) -> [S::$vector; 2] {
                 #[cfg(target_arch = "x86_64")]
-                if let Some([lower, upper]) = super::pairs::part(self.0, a, b, stride * size_of::<$float>()) {
-                    return self.0.$add(lower, upper);
+                if let Some(parts) = super::shuffles::part(self.0, a, b, stride * size_of::<$float>()) {
+                    return parts;
                 }
-                let (both, mut sums) = ([a, b], [a]);
-                fold(cast_slice::<_, $float>(&both), stride, cast_slice_mut(&mut sums));
-                sums[0]
+                let mut parts = [a, b];
+                part(cast_slice::<_, $float>(&[a, b]), stride, cast_slice_mut(&mut parts));
+                parts
+            }
+            #[inline(always)]
+            fn spread(self, a: S::$vector, lane: usize) -> S::$vector {
+                #[cfg(target_arch = "x86_64")]
+                if let Some(spread) = super::shuffles::spread(self.0, a, lane, size_of::<$float>()) {
+                    return spread;
+                }
+                self.splat(at::<$float>(cast_slice(&[a]), lane))
             }
             #[inline(always)]
             fn least(self, a: S::$vector) -> $float {

@@ -1,7 +1,7 @@
 //! The vector operations that kernels are written in, and their portable form.
 
 use crate::Scalar;
-use crate::support::slices::at;
+use crate::support::slices::{Access, at};
 
 /// A set of vector instructions for `T`.
 pub trait Lanes<T>: Copy {
@@ -19,15 +19,25 @@ pub trait Lanes<T>: Copy {
         a
     }
     fn splat(self, value: T) -> Self::Vector;
+    /// What a sum starts from. Adding `−0` changes no number, so the compiler leaves it out, as it cannot `+0`.
+    #[inline(always)]
+    fn nothing(self) -> Self::Vector
+    where
+        T: Scalar,
+    {
+        self.splat(-T::ZERO)
+    }
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a b + c`, fused where that is fast.
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     fn sum(self, a: Self::Vector) -> T;
-    /// Sums pairs of lanes that are `stride` apart, a power of two: those of `a` into the lower lane of each pair, and
-    /// those of `b` into the upper.
-    fn fold(self, a: Self::Vector, b: Self::Vector, stride: usize) -> Self::Vector;
+    /// Of pairs of lanes that are `stride` apart, a power of two, the lower ones and the upper. Those of `a` come to
+    /// stand in the lower lane of each pair, and those of `b` in the upper.
+    fn part(self, a: Self::Vector, b: Self::Vector, stride: usize) -> [Self::Vector; 2];
+    /// One lane of `a` in all.
+    fn spread(self, a: Self::Vector, lane: usize) -> Self::Vector;
     fn least(self, a: Self::Vector) -> T;
     /// Whole vectors, and the scalars left over.
     fn split(self, values: &[T]) -> (&[Self::Vector], &[T]);
@@ -74,13 +84,14 @@ fn pairwise<T: Copy>(mut a: [T; WIDTH], b: [T; WIDTH], op: impl Fn(T, T) -> T) -
     a
 }
 
-/// [`Lanes::fold`], lane by lane, of the two vectors in `both`.
+/// [`Lanes::part`], lane by lane, of the two vectors in `both`.
 #[inline(always)]
-pub(super) fn fold<T: Scalar>(both: &[T], stride: usize, sums: &mut [T]) {
-    let width = sums.len();
-    for (lane, sum) in sums.iter_mut().enumerate() {
+pub(super) fn part<T: Scalar>(both: &[T], stride: usize, parts: &mut [T]) {
+    let width = parts.len() / 2;
+    for lane in 0..width {
         let lower = if lane & stride == 0 { lane } else { width + lane - stride };
-        *sum = at(both, lower) + at(both, lower + stride);
+        parts.put(lane, at(both, lower));
+        parts.put(width + lane, at(both, lower + stride));
     }
 }
 
@@ -113,10 +124,14 @@ impl<T: Scalar> Lanes<T> for Portable {
         a.into_iter().reduce(T::add).unwrap_or(T::ZERO)
     }
     #[inline(always)]
-    fn fold(self, a: [T; WIDTH], b: [T; WIDTH], stride: usize) -> [T; WIDTH] {
-        let mut sums = a;
-        fold([a, b].as_flattened(), stride, &mut sums);
-        sums
+    fn part(self, a: [T; WIDTH], b: [T; WIDTH], stride: usize) -> [[T; WIDTH]; 2] {
+        let mut parts = [a, b];
+        part([a, b].as_flattened(), stride, parts.as_flattened_mut());
+        parts
+    }
+    #[inline(always)]
+    fn spread(self, a: [T; WIDTH], lane: usize) -> [T; WIDTH] {
+        [at(&a, lane); WIDTH]
     }
     #[inline(always)]
     fn least(self, a: [T; WIDTH]) -> T {

@@ -5,7 +5,8 @@ use super::{Kernel, Lanes, add_scaled, scalar};
 use crate::Scalar;
 use crate::backend::{Weigh, subtract_from};
 use crate::kernels::threads;
-use crate::support::slices::{Access, at};
+use crate::support::slices::Access;
+use crate::support::vectors::Cut;
 
 /// Lines taken together, so that a vector is loaded once for all of them.
 pub(crate) const GROUP: usize = 2 * FETCHED;
@@ -51,6 +52,37 @@ impl From<usize> for Spaced {
     #[inline(always)]
     fn from(first: usize) -> Self {
         Self { first, step: 1 }
+    }
+}
+
+impl Spaced {
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self { first: self.first + count * self.step, ..self }
+    }
+}
+
+/// An order of lines in groups of `N`. A group takes a line from each of `N` stretches, so the next continues the same
+/// streams through memory, which the processor is already fetching.
+#[derive(Clone, Copy)]
+struct Streams<const N: usize> {
+    turns: usize,
+    reversed: bool,
+}
+
+impl<const N: usize> Streams<N> {
+    #[inline(always)]
+    fn new(lines: usize, reversed: bool) -> Self {
+        Self { turns: lines / N, reversed }
+    }
+
+    #[inline(always)]
+    fn group(self, turn: usize) -> Spaced {
+        // Streams that lie whole pages apart cost a tenth more. An odd distance makes that rare, and may leave one
+        // group of adjacent lines.
+        let step = self.turns - (1 - self.turns % 2);
+        let first = if self.reversed { self.turns - 1 - turn } else { turn };
+        if first < step { Spaced { first, step } } else { Spaced::from(step * N) }
     }
 }
 
@@ -205,7 +237,7 @@ impl<T: Scalar, M: Lines<T>> Accumulate<'_, T, M> {
 
 /// A product with the rows and one or two with their transpose, in one read.
 ///
-/// With one sum: `out = y − A x` and `sums[0] += Aᵀ out`.
+/// With one sum: `out = y − A x`, or `A x` if `y` is empty, and `sums[0] += Aᵀ out`.
 /// With two: `out = A x`, `sums[0] += Aᵀ out` and `sums[1] += Aᵀ y`.
 /// With one and `weigh`: `out = A x` and `sums[0] += Aᵀ weigh(out)`. That is the pass by columns, whose `A` is
 /// the design's transpose.
@@ -225,9 +257,9 @@ pub(crate) struct Fused<'a, 'b, T, M, const SUMS: usize> {
 
 /// Stores one row's result of a [`Fused`] pass, and returns the weights with which the row enters the sums.
 #[inline(always)]
-pub(super) fn row_weights<T: Scalar, const SUMS: usize>(dot: T, y: T, out: &mut T) -> [T; SUMS] {
-    *out = if SUMS == 1 { y - dot } else { dot };
-    core::array::from_fn(|k| if k == 0 { *out } else { y })
+fn row_weights<T: Scalar, const SUMS: usize>(dot: T, y: Option<&T>, out: &mut T) -> [T; SUMS] {
+    *out = y.filter(|_| SUMS == 1).map_or(dot, |&y| y - dot);
+    core::array::from_fn(|k| if k == 0 { *out } else { y.copied().unwrap_or(T::ZERO) })
 }
 
 impl<T: Scalar, M: Lines<T>, const SUMS: usize> Fused<'_, '_, T, M, SUMS> {
@@ -241,9 +273,9 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Fused<'_, '_, T, M, SUMS> {
             *weights = match (weigh, self.scales.get(row)) {
                 (Some(weigh), _) => [weigh.one(self.window.first + row, dot); SUMS],
                 (_, Some(&scale)) => {
-                    row_weights(dot * scale, at(self.y, row), &mut out).map(|weight| weight * scale)
+                    row_weights(dot * scale, self.y.get(row), &mut out).map(|weight| weight * scale)
                 }
-                _ => row_weights(dot, at(self.y, row), &mut out),
+                _ => row_weights(dot, self.y.get(row), &mut out),
             };
             self.out.put(row, out);
         }
@@ -265,26 +297,24 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Kernel<T> for Fused<'_, '_, T, M
     #[inline(always)]
     fn run<L: Lanes<T>>(mut self, lanes: L) {
         let rows = self.out.len();
-        let whole = grouped::<T, L>(rows, GROUP);
-        // A group takes a row from each eighth. The next group then continues the same eight streams through memory,
-        // which the processor is already fetching.
-        let (groups, reversed) = (whole / GROUP, self.reversed);
-        let rows_of = |group: usize, skipped: usize| {
-            let first = if reversed { groups - 1 - group } else { group };
-            Spaced { first: first + skipped * groups, step: groups }
-        };
-        for group in 0..groups {
-            if L::ALIGNS && self.fetches {
+        let taken = if L::ALIGNS && self.fetches {
+            let streams = Streams::<GROUP>::new(grouped::<T, L>(rows, GROUP), self.reversed);
+            for turn in 0..streams.turns {
                 // Half the next group is fetched in each phase, so main memory is never idle.
-                let next = (group + 1).min(groups - 1);
-                let walks =
-                    [self.window.fetching(rows_of(next, 0)), self.window.fetching(rows_of(next, FETCHED))];
-                self.read_then_add::<L, GROUP>(lanes, rows_of(group, 0), walks);
-            } else {
-                self.read_then_add::<L, GROUP>(lanes, rows_of(group, 0), [Walk::Forwards, Walk::Backwards]);
+                let next = streams.group((turn + 1).min(streams.turns - 1));
+                let walks = [self.window.fetching(next), self.window.fetching(next.skip(FETCHED))];
+                self.read_then_add::<L, GROUP>(lanes, streams.group(turn), walks);
             }
-        }
-        for row in whole..rows {
+            streams.turns * GROUP
+        } else {
+            // Left to itself, the processor serves four streams better than eight.
+            let streams = Streams::<4>::new(grouped::<T, L>(rows, 4), self.reversed);
+            for turn in 0..streams.turns {
+                self.read_then_add::<L, 4>(lanes, streams.group(turn), [Walk::Forwards, Walk::Backwards]);
+            }
+            streams.turns * 4
+        };
+        for row in taken..rows {
             self.read_then_add::<L, 1>(lanes, row.into(), [Walk::Forwards; 2]);
         }
     }
@@ -295,15 +325,15 @@ impl<T: Scalar, M: Lines<T>, const SUMS: usize> Kernel<T> for Fused<'_, '_, T, M
 pub(crate) fn fused_panels<T: Scalar, M: Lines<T>, const SUMS: usize>(
     lines: &M,
     first: usize,
-    (x, y): (&[T], &[T]),
+    (x, mut y): (&[T], &[T]),
     out: &mut [T],
     mut sums: [&mut [T]; SUMS],
 ) {
     // Shorter pieces of columns are slow to fetch.
     const HEIGHT: usize = 1024;
     const AT_ONCE: usize = 8 * GROUP;
-    for (panel, (out, y)) in out.chunks_mut(HEIGHT).zip(y.chunks(HEIGHT)).enumerate() {
-        let offset = first + panel * HEIGHT;
+    for (panel, out) in out.chunks_mut(HEIGHT).enumerate() {
+        let (offset, y) = (first + panel * HEIGHT, y.cut(out.len()));
         out.fill(T::ZERO);
         T::dispatch(Accumulate { window: Window { lines, first: 0, offset }, weights: x, out });
         if SUMS == 1 {

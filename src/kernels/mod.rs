@@ -7,10 +7,11 @@ mod lanes;
 pub(crate) mod magnitudes;
 pub(crate) mod matrix;
 pub(crate) mod narrow;
-#[cfg(all(feature = "std", target_arch = "x86_64"))]
-mod pairs;
 pub(crate) mod prefetch;
 pub(crate) mod scalar;
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod shuffles;
+mod square;
 mod stream;
 #[cfg(all(test, feature = "std"))]
 mod tests;
@@ -22,5 +23,6 @@ pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
 #[cfg(feature = "std")]
 pub(crate) use vector::{Blend, Sum};
 pub(crate) use vector::{
-    add_scaled, blend, centre, divide, dot, is_in_range, is_zero, norm, norm_from, orthogonalise, rotate,
+    Length, add, add_scaled, blend, centre, divide, dot, is_in_range, is_zero, norm, norm_from,
+    orthogonalise, rotate,
 };

@@ -38,7 +38,7 @@ pub(super) enum Walk {
 /// Hides a number's origin from the optimiser. Left to itself, it steps a pointer for every line and runs
 /// out of registers, where one offset serves them all.
 #[inline(always)]
-fn opaque(value: usize) -> usize {
+pub(super) fn opaque(value: usize) -> usize {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
     #[allow(unsafe_code)]
     // SAFETY: there is no instruction, and the register keeps its value.

@@ -57,6 +57,10 @@ fn is_exact_and_fused<T: Scalar>(design: &dyn Backend<Scalar = T>, a: &[i64]) ->
             design.image_and_gradients(&xs, &ys, &mut out, &mut first, &mut second, Pass::new(step, &mut []));
         if fused {
             assert_eq!((&out, &first, &second), (&floats(&image), &back(&image), &back(&y)));
+            [&mut out, &mut first].into_iter().for_each(|vector| vector.fill(T::ONE));
+            let pass = Pass::new(step, &mut []).with_gradient(true);
+            assert!(design.image_and_gradients(&xs, &ys, &mut out, &mut first, &mut second, pass));
+            assert_eq!((&out, &first, &second), (&floats(&image), &back(&image), &back(&y)));
         }
         assert_eq!(super::dot(&xs, &xs).to_f64(), x.iter().map(|x| x * x).sum::<i64>() as f64);
         if let Some(sweep) = design.column_sweep() {
@@ -91,7 +95,7 @@ fn array<T: Scalar, const ROWS: usize, const COLS: usize>() -> [[T; COLS]; ROWS]
     floats::<T>(&whole_numbers(ROWS * COLS, 1)).as_chunks().0.try_into().unwrap()
 }
 
-/// Each width takes some rows side by side and some alone, and in `f32` every stride of a fold.
+/// Each width takes some rows side by side and some alone, and in `f32` every stride of a shuffle.
 #[test]
 fn arrays_are_exact_at_every_width() {
     for set in instruction_sets() {

@@ -69,10 +69,31 @@ pub(crate) fn norm_from<T: Scalar>(squares: T, values: &[T]) -> T {
     rescaled_norm(squares, values)
 }
 
+/// A vector's [`norm`], and the plain sum of its squares.
+#[derive(Clone, Copy)]
+pub(crate) struct Length<T> {
+    pub(crate) norm: T,
+    pub(crate) squares: T,
+}
+
+impl<T: Scalar> Length<T> {
+    pub(crate) const ZERO: Self = Self { norm: T::ZERO, squares: T::ZERO };
+
+    #[inline]
+    pub(crate) fn of(values: &[T]) -> Self {
+        Self::from_squares(dot(values, values), values)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_squares(squares: T, values: &[T]) -> Self {
+        Self { norm: norm_from(squares, values), squares }
+    }
+}
+
 /// Whether a plain sum of squares has lost nothing to overflow or underflow.
 #[inline(always)]
 pub(crate) fn is_in_range<T: Scalar>(squares: T) -> bool {
-    squares.is_finite() && squares * T::EPSILON > T::MIN_POSITIVE
+    squares > T::MIN_POSITIVE / T::EPSILON && squares < T::ONE / T::MIN_POSITIVE
 }
 
 /// Whether all entries are zero.
@@ -102,36 +123,47 @@ pub(crate) fn add_scaled<T: Scalar>(factor: T, from: &[T], to: &mut [T]) {
     );
 }
 
-/// [`blend`].
-pub(crate) struct Blend<'a, T> {
+/// [`blend`], or [`add`] if `ADDS`. A vector that is `SHORT` is known to make one run, which spares the compiler a loop.
+pub(crate) struct Blend<'a, T, const ADDS: bool, const SHORT: bool> {
     pub(crate) factors: [T; 2],
     pub(crate) from: &'a [T],
     pub(crate) to: &'a mut [T],
 }
 
-impl<T: Scalar> Kernel<T> for Blend<'_, T> {
+impl<T: Scalar, const ADDS: bool, const SHORT: bool> Blend<'_, T, ADDS, SHORT> {
+    /// The factor that a step finds last enters last.
+    #[inline(always)]
+    fn term<L: Lanes<T>>(lanes: L, [a, b]: [L::Vector; 2], from: L::Vector, to: L::Vector) -> L::Vector {
+        if ADDS {
+            lanes.mul_add(a, from, to)
+        } else {
+            lanes.mul_add(b, to, lanes.mul_add(a, from, lanes.nothing()))
+        }
+    }
+}
+
+impl<T: Scalar, const ADDS: bool, const SHORT: bool> Kernel<T> for Blend<'_, T, ADDS, SHORT> {
     type Output = T;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) -> T {
         let ((mut from, from_tail), (mut to, to_tail)) = (lanes.split(self.from), lanes.split_mut(self.to));
-        let (a, b, zero) = (lanes.splat(self.factors[0]), lanes.splat(self.factors[1]), lanes.splat(T::ZERO));
-        let mut total = zero;
+        let (factors, mut total) =
+            ([lanes.splat(self.factors[0]), lanes.splat(self.factors[1])], lanes.nothing());
         // Closing the sum every so often bounds the rounding error.
-        while !to.is_empty() {
-            let (from, to, mut squares) = (from.cut(256), to.cut(256), zero);
-            for j in 0..from.len().min(to.len()) {
-                to[j] = lanes.mul_add(a, from[j], lanes.mul_add(b, to[j], zero));
-                squares = lanes.mul_add(to[j], to[j], squares);
+        loop {
+            let (from, run, mut squares) = (from.cut(256), to.cut(256), lanes.nothing());
+            for j in 0..from.len().min(run.len()) {
+                run[j] = Self::term(lanes, factors, from[j], run[j]);
+                squares = lanes.mul_add(run[j], run[j], squares);
             }
             total = lanes.add(total, squares);
+            if SHORT || to.is_empty() {
+                break;
+            }
         }
         if !to_tail.is_empty() {
-            let tail = lanes.mul_add(
-                a,
-                lanes.load_tail(from_tail),
-                lanes.mul_add(b, lanes.load_tail(to_tail), zero),
-            );
+            let tail = Self::term(lanes, factors, lanes.load_tail(from_tail), lanes.load_tail(to_tail));
             lanes.store_tail(to_tail, tail);
             total = lanes.mul_add(tail, tail, total);
         }
@@ -142,7 +174,18 @@ impl<T: Scalar> Kernel<T> for Blend<'_, T> {
 /// `to ← a · from + b · to`. Returns the sum of its squares, which saves a pass.
 pub(crate) fn blend<T: Scalar>(a: T, from: &[T], b: T, to: &mut [T]) -> T {
     debug_assert_eq!(from.len(), to.len());
-    T::dispatch(Blend { factors: [a, b], from, to })
+    T::dispatch(Blend::<T, false, false> { factors: [a, b], from, to })
+}
+
+/// `to += a · from`, likewise.
+#[inline]
+pub(crate) fn add<T: Scalar>(a: T, from: &[T], to: &mut [T]) -> T {
+    // Where products are rounded before they are added, the two are the same.
+    if !cfg!(feature = "std") {
+        return blend(a, from, T::ONE, to);
+    }
+    debug_assert_eq!(from.len(), to.len());
+    T::dispatch(Blend::<T, true, false> { factors: [a, T::ONE], from, to })
 }
 
 /// `values /= divisor`.

@@ -160,7 +160,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Twin<B, S> {
             }
         } else {
             let (step, g) = (run.coefficients(), r_and_g.get(shape.0..).unwrap_or_default());
-            blend(T::ONE / step.gradient_norm, g, step.carry, d);
+            blend(step.unit, g, step.carry, d);
             add_scaled(step.alpha, d, f);
         }
         let r = take(&mut r_and_g, shape.0);

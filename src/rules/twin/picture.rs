@@ -165,7 +165,7 @@ impl<'a, T: Scalar, K: AsRef<[T]>, S: AsMut<[T]>> PictureTwin<'a, T, K, S> {
         let Vectors { gain, r, d, .. } = Vectors::of(self.memory.as_mut(), (self.frequencies, 0));
         let (step, unit, mut taken) = (run.coefficients(), self.unit, T::ZERO);
         for ((r, d), &gain) in r.iter_mut().zip(d).zip(&*gain) {
-            *d = gain * *r / step.gradient_norm + step.carry * *d;
+            *d = gain * *r * step.unit + step.carry * *d;
             let change = step.alpha * gain * *d;
             (*r, taken) = (*r - change, taken + square(change / unit));
         }
