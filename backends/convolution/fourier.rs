@@ -16,7 +16,7 @@ use super::axis::{Axis, read_padded};
 use super::circulant::Circulant;
 use super::grid::{Block, Grid, Layout, STRIP};
 use super::route::Route;
-use super::spectra::{self, Filter, TILE, Tile};
+use super::spectra::{self, Filter, TILE, Tile, Triple};
 use super::workers::{self, Idle};
 use crate::kernels::prefetch::{LINE, fetch};
 use crate::kernels::threads;
@@ -79,7 +79,7 @@ struct Worker<F> {
     /// For a volume: one column of the kernel's transform, that column in all its slices, and the sums' scratch.
     column: Vec<Complex<F>>,
     taps: Vec<Tile<F>>,
-    tiles: Vec<Tile<F>>,
+    tiles: Vec<Triple<F>>,
     scratch: Vec<Complex<F>>,
 }
 
@@ -163,7 +163,7 @@ impl<F: FftNum + Scalar> Plan<F> {
             strip: zeros(strip),
             column: zeros(if_deep(self.height)),
             taps: alloc::vec![Tile::ZERO; if_deep(self.height.div_ceil(TILE) * deep.taps)],
-            tiles: alloc::vec![Tile::ZERO; if_deep(spectra::scratch_len(slices))],
+            tiles: alloc::vec![Triple::ZERO; if_deep(spectra::scratch_len(slices, deep.taps))],
             scratch: zeros(self.transforms.scratch_len()),
         };
         Buffers {

@@ -16,7 +16,7 @@ use super::Taps;
 use super::ahead::Ahead;
 use super::axis::{Axis, read_padded};
 use super::route::Route;
-use super::spectra::{self, Filter, TILE, Tile};
+use super::spectra::{self, Filter, TILE, Tile, Triple};
 use super::workers::{self, Idle};
 use crate::kernels::vectorised;
 use crate::support::allocation::allocate;
@@ -40,11 +40,12 @@ impl Cut {
         const VALUE_AND_STAGE: f64 = 10.0;
         const TAP: f64 = 3.0;
         const EDGES_OF_A_ROW: f64 = 1500.0;
+        const FEWEST_ROWS: usize = 4;
         /// Complex numbers that fit the second-level cache.
         const CACHED: usize = 30_000;
 
         let mut best = Self { width: 0, cost: f64::INFINITY };
-        if !deep.is_flat() || down.output < spectra::AT_ONCE {
+        if !deep.is_flat() || down.output < FEWEST_ROWS {
             return best;
         }
         for width in WIDTHS.into_iter().filter(|&width| width > across.taps) {
@@ -80,7 +81,7 @@ struct Worker<F> {
     /// A batch of rows.
     sheet: Vec<Complex<F>>,
     earlier: Vec<Tile<F>>,
-    column: Vec<Tile<F>>,
+    column: Vec<Triple<F>>,
     /// A row of each of the two strips.
     lines: Vec<F>,
     scratch: Vec<Complex<F>>,
@@ -113,7 +114,7 @@ impl<F: FftNum + Scalar> Strips<F> {
         let worker = |_| Worker {
             sheet: vec![Self::ZERO; BATCH * self.width],
             earlier: vec![Tile::ZERO; self.width / TILE * (down.taps - 1)],
-            column: vec![Tile::ZERO; spectra::scratch_len(BATCH + down.taps - 1)],
+            column: vec![Triple::ZERO; spectra::scratch_len(BATCH + down.taps - 1, down.taps)],
             lines: vec![F::ZERO; 2 * self.width],
             scratch: vec![Self::ZERO; scratch],
         };
