@@ -122,7 +122,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
         if sweep.is_none() && !fused {
             a.apply(d, q);
         }
-        let (q_squares, r_dot_q) = (by.dot(q, q), by.dot(r, q));
+        let [q_squares, r_dot_q] = by.square_and_dot(q, r);
         // A small step spends its time waiting, so `alpha` comes first, and without a root if it can.
         let (alpha, q_norm) = if cfg!(feature = "std") && is_in_range(q_squares) {
             (r_dot_q / q_squares, q_squares.sqrt())

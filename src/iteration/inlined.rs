@@ -57,6 +57,11 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
     }
 
     #[inline(always)]
+    fn square_and_dot(self, a: &[T], b: &[T]) -> [T; 2] {
+        [Sum::<T, true>(a, a).run(self.0), Sum::<T, true>(b, a).run(self.0)]
+    }
+
+    #[inline(always)]
     fn blend(self, a: T, from: &[T], b: T, to: &mut [T]) -> T {
         Blend::<T, false, true> { factors: [a, b], from, to }.run(self.0)
     }

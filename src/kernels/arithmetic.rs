@@ -1,6 +1,6 @@
 //! What a step computes with, so that it is written once for any design and for small arrays.
 
-use super::{add, blend, dot, vectorised};
+use super::{add, blend, dot, square_and_dot, vectorised};
 use crate::{Backend, Pass};
 
 /// The kernels of a step on the design `B`. The provided ones are calls that each choose their instructions.
@@ -8,6 +8,11 @@ pub(crate) trait Arithmetic<B: Backend>: Copy {
     #[inline(always)]
     fn dot(self, a: &[B::Scalar], b: &[B::Scalar]) -> B::Scalar {
         dot(a, b)
+    }
+
+    #[inline(always)]
+    fn square_and_dot(self, a: &[B::Scalar], b: &[B::Scalar]) -> [B::Scalar; 2] {
+        square_and_dot(a, b)
     }
 
     #[inline(always)]

@@ -24,5 +24,5 @@ pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
 pub(crate) use vector::{Blend, Sum};
 pub(crate) use vector::{
     Length, add, add_scaled, blend, centre, divide, dot, is_in_range, is_zero, norm, norm_from,
-    orthogonalise, rotate,
+    orthogonalise, rotate, square_and_dot,
 };

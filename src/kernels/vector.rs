@@ -55,6 +55,19 @@ pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     T::dispatch(Sum::<T, true>(a, b))
 }
 
+/// `[a · a, a · b]`, with the bits of [`dot`] if `a` is short. A long one is read from main memory only once.
+#[inline]
+pub(crate) fn square_and_dot<T: Scalar>(a: &[T], b: &[T]) -> [T; 2] {
+    const CACHED: usize = 1024;
+    if !cfg!(feature = "std") || a.len() <= 64 * CACHED {
+        return [dot(a, a), dot(b, a)];
+    }
+    a.chunks(CACHED).zip(b.chunks(CACHED)).fold([T::ZERO; 2], |[square, product], (a, b)| {
+        let product = product + dot(b, a);
+        [square + dot(a, a), product]
+    })
+}
+
 /// The Euclidean norm, right even where its square overflows or vanishes. Not finite if an entry is not.
 pub(crate) fn norm<T: Scalar>(values: &[T]) -> T {
     norm_from(dot(values, values), values)
