@@ -98,6 +98,7 @@ pub(super) fn column<T: Scalar>(view: &impl Stored<T>, col: usize, out: &mut [T]
 #[cfg(feature = "std")]
 pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out: [&mut [T]; 3]) {
     const PIECE: usize = 1 << 16;
+    const ROWS_AHEAD: usize = 64;
     if view.layout() != Layout::Rows {
         return out.into_iter().zip(first..).for_each(|(out, col)| column(view, col, out));
     }
@@ -105,7 +106,8 @@ pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out:
     threads::zip(threads::count(rows) > 1, rows.div_ceil(PIECE), a, b, c, |piece, a, b, c| {
         let lines = view.lines();
         for (row, ((a, b), c)) in a.iter_mut().zip(b).zip(c).enumerate() {
-            if let Some(&[x, y, z]) = lines.line(piece * PIECE + row).get(first..first + 3) {
+            if let Some(three @ &[x, y, z]) = lines.line(piece * PIECE + row).get(first..first + 3) {
+                crate::kernels::prefetch::fetch(three.as_ptr().wrapping_add(ROWS_AHEAD * view.shape().1));
                 (*a, *b, *c) = (x, y, z);
             }
         }

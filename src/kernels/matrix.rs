@@ -1,5 +1,6 @@
 //! Kernels on a matrix that is stored as contiguous lines: its rows, or its columns.
 
+use super::prefetch::fetch_later;
 use super::stream::{FETCHED, Stream, Walk};
 use super::{Kernel, Lanes, add_scaled, scalar};
 use crate::Scalar;
@@ -224,6 +225,7 @@ impl<T: Scalar, M: Lines<T>> Accumulate<'_, T, M> {
         for (index, &weight) in self.weights.iter().enumerate() {
             let [line] = self.window.group(Spaced::from(index), len);
             let (line, weight) = (line.get(..len)?, lanes.splat(weight));
+            fetch_later(line);
             for (k, sum) in sums.iter_mut().enumerate() {
                 *sum = lanes.mul_add(*lanes.split(line.get(start(k)..)?).0.first()?, weight, *sum);
             }

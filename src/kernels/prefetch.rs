@@ -16,6 +16,14 @@ pub(crate) fn fetch_after<T>(piece: &[T]) {
     (0..size_of_val(piece) / LINE).for_each(|line| fetch(later.wrapping_add(line * LINE)));
 }
 
+/// Asks for as much memory as `row` takes, two pages on. By itself the processor follows the short rows of a tall
+/// table at two thirds of the speed.
+#[inline(always)]
+pub(super) fn fetch_later<T>(row: &[T]) {
+    let later = row.as_ptr().cast::<u8>().wrapping_add(8192);
+    (0..size_of_val(row).div_ceil(LINE)).for_each(|line| fetch_early(later.wrapping_add(line * LINE)));
+}
+
 /// [`fetch`] for a line that is needed much later, and so can wait in the second cache.
 #[inline(always)]
 pub(super) fn fetch_early<T>(address: *const T) {
