@@ -39,7 +39,7 @@ where
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output {
-        let (method, frame) = self.0.open_as((ROWS, COLS));
+        let (method, frame) = self.0.open_as(0, (ROWS, COLS));
         let after = method.advance_by(frame, Inlined(lanes));
         self.0.settle(after)
     }

@@ -9,7 +9,7 @@ use crate::kernels::{Arithmetic, dot};
 use crate::scalar::min;
 use crate::support::checks;
 use crate::support::slices::copy;
-use crate::support::vectors::vectors;
+use crate::support::vectors::{Cut, vectors};
 use crate::{Backend, Error, Input, Position, Reason, Scalar};
 
 /// A method's formula, and the scalars that it carries from step to step. Its vectors lie in
@@ -119,6 +119,9 @@ pub(crate) struct Shell<M, B: Backend, S> {
     pub(crate) method: M,
     design: B,
     memory: S,
+    /// The scalars at the front of `memory` that are left unused, so that the rest begins a line of the cache.
+    #[cfg(feature = "std")]
+    padding: usize,
     shape: (usize, usize),
     has_start: bool,
     /// The number of steps computed, and the residual after them.
@@ -162,21 +165,30 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S> Shell<M, B, S> {
     }
 
     #[inline(always)]
-    fn input_sizes((rows, cols): (usize, usize)) -> (usize, usize) {
-        (rows, if M::TAKES_START { cols } else { 0 })
+    fn padding(&self) -> usize {
+        #[cfg(feature = "std")]
+        return self.padding;
+        #[cfg(not(feature = "std"))]
+        0
+    }
+
+    #[inline(always)]
+    fn inputs<V: Cut>(mut memory: V, padding: usize, (rows, cols): (usize, usize)) -> Inputs<V> {
+        memory.cut(padding);
+        Inputs::of(memory, (rows, if M::TAKES_START { cols } else { 0 }))
     }
 }
 
 impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]>> Shell<M, B, S> {
     #[inline]
     pub(crate) fn view(&self) -> View<'_, T> {
-        let memory = Inputs::of(self.memory.as_ref(), Self::input_sizes(self.shape)).rest;
+        let memory = Self::inputs(self.memory.as_ref(), self.padding(), self.shape).rest;
         View { memory, shape: self.shape, interpolated: self.interpolated().is_some() }
     }
 
     /// The design and the response.
     pub(crate) fn problem(&self) -> (&B, &[T]) {
-        (&self.design, Inputs::of(self.memory.as_ref(), Self::input_sizes(self.shape)).y)
+        (&self.design, Self::inputs(self.memory.as_ref(), self.padding(), self.shape).y)
     }
 
     #[inline]
@@ -197,7 +209,8 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>> Shell<M, B, alloc::vec::Ve
     ) -> Result<Self, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         let total = len(rows, cols).saturating_add(scratch(&design));
-        Self::new(method, design, response, crate::support::allocation::allocate(T::ZERO, total)?, len)
+        let (memory, padding) = crate::support::allocation::aligned(T::ZERO, total)?;
+        Self::start(method, design, response, (memory, padding), (rows, cols))
     }
 }
 
@@ -212,10 +225,23 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     ) -> Result<Self, Error> {
         let shape = checks::shape(&design, response)?;
         checks::room(len(shape.0, shape.1), memory.as_ref().len())?;
+        Self::start(method, design, response, (memory, 0), shape)
+    }
+
+    #[inline(always)]
+    fn start(
+        method: M,
+        design: B,
+        response: &[T],
+        (memory, _padding): (S, usize),
+        shape: (usize, usize),
+    ) -> Result<Self, Error> {
         let mut shell = Self {
             method,
             design,
             memory,
+            #[cfg(feature = "std")]
+            padding: _padding,
             shape,
             has_start: false,
             steps: 0,
@@ -235,14 +261,13 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
     /// The method, and what it works on.
     #[inline(always)]
     pub(crate) fn open(&mut self) -> (&mut M, Frame<'_, B>) {
-        self.open_as(self.shape)
+        self.open_as(self.padding(), self.shape)
     }
 
-    /// The same for a caller that has the shape as a constant.
+    /// The same for a caller that has these as constants.
     #[inline(always)]
-    pub(super) fn open_as(&mut self, shape: (usize, usize)) -> (&mut M, Frame<'_, B>) {
-        let sizes = Self::input_sizes(shape);
-        let Inputs { y, f0, rest: memory } = Inputs::of(self.memory.as_mut(), sizes);
+    pub(super) fn open_as(&mut self, padding: usize, shape: (usize, usize)) -> (&mut M, Frame<'_, B>) {
+        let Inputs { y, f0, rest: memory } = Self::inputs(self.memory.as_mut(), padding, shape);
         let f0 = if M::TAKES_START && self.has_start { &*f0 } else { &[] };
         let (design, m, residual) = (&self.design, self.steps, self.residual);
         (&mut self.method, Frame { design, shape, y, f0, m, residual, memory })
@@ -253,8 +278,8 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         start.map_or(Ok(()), |start| checks::vector(Input::Start, start, self.shape.1))?;
         checks::response(response, self.shape.0)?;
         M::check_response(response)?;
-        let sizes = Self::input_sizes(self.shape);
-        let Inputs { y, f0, .. } = Inputs::of(self.memory.as_mut(), sizes);
+        let padding = self.padding();
+        let Inputs { y, f0, .. } = Self::inputs(self.memory.as_mut(), padding, self.shape);
         copy(response, y);
         self.has_start = start.inspect(|start| copy(start, f0)).is_some();
         self.begin()

@@ -13,6 +13,17 @@ pub(crate) fn allocate<T: Clone>(fill: T, len: usize) -> Result<alloc::vec::Vec<
     Ok(buffer)
 }
 
+/// [`allocate`], and how many more elements stand in front so that these begin a line of the cache. Vector
+/// instructions are a tenth faster on them then.
+pub(crate) fn aligned<T: Clone>(fill: T, len: usize) -> Result<(alloc::vec::Vec<T>, usize), crate::Error> {
+    use crate::kernels::prefetch::LINE;
+    let (size, line) = (size_of::<T>().max(1), if cfg!(feature = "std") { LINE } else { 1 });
+    let mut buffer = allocate(fill, len.saturating_add((line - 1) / size))?;
+    let padding = buffer.as_ptr().addr().wrapping_neg() % line / size;
+    buffer.truncate(padding + len);
+    Ok((buffer, padding))
+}
+
 /// For the huge pages that lie wholly within a block. A short run on a large sparse design would spend much of its
 /// time in the faults of small ones.
 #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
