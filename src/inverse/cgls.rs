@@ -8,7 +8,7 @@
 //! ```
 //!
 //! A backend that can forms `q` and `Aᵀq` in one read; the next gradient is then `g − α Aᵀq`. Before its rounding
-//! matters, that read also forms `Aᵀr` afresh.
+//! matters, that read also forms `Aᵀr` afresh. Otherwise a step begins with that product, so the last is spared.
 //!
 //! A read by columns gives `g` and `A g`, and `q` follows the recurrence of `d`. An error in `q` then grows only as
 //! `d` itself does, so it stays at a few roundings of `‖A‖ ‖d‖`, like that of a product.
@@ -31,6 +31,7 @@ vectors! {
         /// `A d`; at an interpolated point, its `r`, unless the design is read by columns. The front of the scratch
         /// then holds that, and `A g` during a step.
         q: rows,
+        /// Where a step takes two plain products, `q` then takes its place, and so touches no more memory.
         g: cols,
         d: cols,
     }
@@ -53,20 +54,32 @@ pub(crate) struct Coefficients<T> {
 pub(super) struct Cgls<T> {
     pub(super) last: Coefficients<T>,
     /// Of `g`, now and a step earlier.
-    pub(super) gradient: Length<T>,
+    gradient: Length<T>,
     last_gradient: Length<T>,
     /// The residual when `g` was last formed as `Aᵀr`. Its rounding is relative to that.
     fresh_at: T,
-    /// No recurrence has touched it since.
-    is_fresh: bool,
+    held: Held,
+    /// The `‖g‖` at which a run ends.
+    pub(super) least_gradient: T,
     f_norm: T,
     y_norm: T,
     /// Of the gains `‖A d‖ / ‖d‖` so far, the largest and the root of the sum of squares: `‖A‖` from below
     /// in the spectral and in the Frobenius norm.
     largest_gain: T,
     total_gain: T,
-    /// The last step read the design by columns, so the next needs its `q`.
-    swept: bool,
+}
+
+/// What the place of `g` holds between two steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Held {
+    /// `Aᵀr`, as a product.
+    Fresh,
+    /// `Aᵀr`, by the recurrence.
+    Recurred,
+    Nothing,
+    /// Nothing, after a read by columns. The next step needs this one's `q`.
+    Swept,
+    Image,
 }
 
 impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
@@ -78,7 +91,7 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
         let Vectors { f, r, g, d, rest, .. } = Vectors::of(memory, shape);
         set_start(f0, f);
         d.fill(T::ZERO);
-        *self = Self::NEW;
+        *self = Self { least_gradient: self.least_gradient, ..Self::NEW };
         let [residual, gradient] = first_residual(a, y, [f, r, g], rest)?;
         (self.f_norm, self.y_norm) =
             if f0.is_empty() { (T::ZERO, residual.norm) } else { (norm(f), norm(y)) };
@@ -95,15 +108,20 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
         let Frame { design: a, m, residual: before, shape, memory, .. } = frame;
         let Vectors { f, r, at_q, q, g, d, mut rest } = Vectors::of(memory, shape);
         let r_norm = before.sqrt();
-        if self.gradient.norm < T::MIN_POSITIVE
-            || r_norm <= T::EPSILON * (self.y_norm + self.largest_gain * self.f_norm)
-        {
+        if r_norm <= T::EPSILON * (self.y_norm + self.largest_gain * self.f_norm) {
             return Err(Reason::Exhausted);
         }
         let sweep = column_sweep(a).filter(|_| rest.len() >= shape.0);
         let a_g = take(&mut rest, if sweep.is_some() { shape.0 } else { 0 });
         if let Some(sweep) = sweep {
-            self.read_columns(sweep, r, [g, a_g], Pass::new(m + 1, rest))?;
+            self.read_columns(sweep, r, [g, a_g], Pass::new(m + 1, rest));
+        } else if !matches!(self.held, Held::Fresh | Held::Recurred) {
+            (self.held, self.fresh_at) = (Held::Fresh, before);
+            by.apply_transpose(a, r, g);
+            self.note_gradient(Length::from_squares(by.dot(g, g), g));
+        }
+        if self.gradient.norm <= self.least_gradient {
+            return Err(Reason::Exhausted);
         }
         let (unit, carry) = self.next_direction(m);
         if sweep.is_some() {
@@ -112,14 +130,17 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
             }
             blend(unit * self.last_gradient.norm, a_g, carry, q);
         }
-        let has_gradient = self.is_fresh || self.keeps_gradient(before);
+        let has_gradient = self.held != Held::Recurred || self.keeps_gradient(before);
         if !has_gradient {
             self.fresh_at = before;
         }
         let d_norm = by.blend(unit, g, carry, d).sqrt();
         let pass = Pass::new(m + 1, rest).with_gradient(has_gradient);
         let fused = sweep.is_none() && by.image_and_gradients(a, [d, r], [q, at_q, g], pass);
-        if sweep.is_none() && !fused {
+        let is_plain = sweep.is_none() && !fused;
+        let shares = cfg!(feature = "std") && is_plain && shape.0 <= shape.1;
+        let (q, g) = if shares { (g.span_mut(0, shape.0), Default::default()) } else { (q, g) };
+        if is_plain {
             a.apply(d, q);
         }
         let [q_squares, r_dot_q] = by.square_and_dot(q, r);
@@ -137,18 +158,16 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
         }
 
         let after = by.add(-alpha, q, r);
-        if sweep.is_none() {
+        self.held = match () {
             // After a steep fall the difference would be mostly rounding.
-            let g_squares = if fused && after > ratio::<T>(1, 1024) * self.fresh_at {
-                self.is_fresh = false;
-                by.add(-alpha, at_q, g)
-            } else {
-                (self.fresh_at, self.is_fresh) = (after, true);
-                by.apply_transpose(a, r, g);
-                by.dot(g, g)
-            };
-            self.note_gradient(Length::from_squares(g_squares, g));
-        }
+            () if fused && after > ratio::<T>(1, 1024) * self.fresh_at => {
+                self.note_gradient(Length::from_squares(by.add(-alpha, at_q, g), g));
+                Held::Recurred
+            }
+            () if sweep.is_some() => Held::Swept,
+            () if shares => Held::Image,
+            () => Held::Nothing,
+        };
         self.f_norm = norm_from(by.add(alpha, d, f), f);
         self.note_gain(gain);
         self.last = Coefficients { unit, carry, alpha };
@@ -156,10 +175,13 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
     }
 
     fn interpolate(&mut self, Frame { shape, memory, .. }: Frame<'_, B>, fraction: T) {
-        let Vectors { f, r, at_q, q, d, rest, .. } = Vectors::of(memory, shape);
+        let Vectors { f, r, at_q, q, g, d, rest } = Vectors::of(memory, shape);
         let back = (T::ONE - fraction) * self.last.alpha;
         copy(f, at_q);
         add(-back, d, at_q);
+        if cfg!(feature = "std") && self.held == Held::Image {
+            copy(g.span(0, shape.0), q);
+        }
         let between = if self.keeps_q() {
             copy(q, rest.span_mut(0, shape.0));
             rest.span_mut(0, shape.0)
@@ -184,16 +206,16 @@ impl<T: Scalar> Cgls<T> {
         gradient: Length::ZERO,
         last_gradient: Length::ZERO,
         fresh_at: T::ZERO,
-        is_fresh: true,
+        held: Held::Fresh,
+        least_gradient: T::MIN_POSITIVE,
         f_norm: T::ZERO,
         y_norm: T::ZERO,
         largest_gain: T::ZERO,
         total_gain: T::ZERO,
-        swept: false,
     };
 
     fn keeps_q(&self) -> bool {
-        cfg!(feature = "std") && self.swept
+        cfg!(feature = "std") && self.held == Held::Swept
     }
 
     #[inline(always)]
@@ -224,12 +246,10 @@ impl<T: Scalar> Cgls<T> {
         r: &[T],
         [g, a_g]: [&mut [T]; 2],
         pass: Pass<'_, T>,
-    ) -> Result<(), Reason> {
+    ) {
         let unit = T::ONE / self.gradient.norm;
         sweep.gradient_and_image(r, &|_, g| g * unit, g, a_g, pass);
         self.note_gradient(Length::of(g));
-        self.swept = true;
-        if self.gradient.norm < T::MIN_POSITIVE { Err(Reason::Exhausted) } else { Ok(()) }
     }
 
     /// The factors of `g` and of the last direction in the next.

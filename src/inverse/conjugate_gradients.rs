@@ -2,6 +2,8 @@
 
 use super::cgls::{Cgls, Coefficients, Vectors, workspace_len};
 use crate::iteration::shell::{Method, Shell, View, estimator};
+use crate::scalar::max;
+use crate::support::checks;
 use crate::{Backend, Error, Interpolates, ResidualVector, Scalar};
 
 /// Conjugate gradients on the normal equations, which can stop between two iterations.
@@ -52,9 +54,15 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
         self.0.restart(response, Some(start))
     }
 
-    /// `‖Aᵀ r‖` at the end of the last step.
-    pub fn gradient_norm(&self) -> T {
-        self.0.method.gradient.norm
+    /// Ends a run, as [`Reason::Exhausted`](crate::Reason::Exhausted), at the first iterate whose `‖Aᵀ r‖` is at most
+    /// `least`. Otherwise only rounding ends it. It returns to iteration 0.
+    ///
+    /// # Errors
+    /// If that is negative or not finite.
+    pub fn with_least_gradient(mut self, least: T) -> Result<Self, Error> {
+        self.0.method.least_gradient = max(checks::non_negative("least gradient", least)?, T::MIN_POSITIVE);
+        self.0.begin()?;
+        Ok(self)
     }
 
     /// The scalars of the step just taken.

@@ -1,4 +1,5 @@
-//! A design that is stored by columns is read once a step, by other recurrences. They must not drift.
+//! A design that is stored by columns is read once a step, by other recurrences. They must not drift, nor
+//! must those of conjugate gradients on any other route.
 
 use earlystop::backends::{Sparse, Weighted};
 use earlystop::prelude::*;
@@ -9,6 +10,7 @@ use support::*;
 in_both_precisions!(
     conjugate_gradients_do_not_drift,
     conjugate_gradients_go_on_after_an_interpolated_stop,
+    conjugate_gradients_end_at_the_first_small_gradient,
     landweber_steps_and_leaps_to_the_closed_form,
     bounded_descent_is_the_plain_loop_and_comes_to_rest,
     any_units_give_the_same_estimate,
@@ -60,12 +62,37 @@ fn by_columns<T: Scalar>(a: &Matrix) -> [Box<dyn Columns<Scalar = T>>; 2] {
     designs
 }
 
+/// A design with nothing but the two products.
+struct Plain<T>(Dense<T, Vec<T>>);
+
+impl<T: Scalar> Backend for Plain<T> {
+    type Scalar = T;
+
+    fn rows(&self) -> usize {
+        self.0.rows()
+    }
+    fn cols(&self) -> usize {
+        self.0.cols()
+    }
+    fn apply(&self, x: &[T], out: &mut [T]) {
+        self.0.apply(x, out);
+    }
+    fn apply_transpose(&self, y: &[T], out: &mut [T]) {
+        self.0.apply_transpose(y, out);
+    }
+}
+
+/// Those, and a design for one read by rows and for two plain products.
+fn on_every_route<T: Scalar>(a: &Matrix) -> [Box<dyn Backend<Scalar = T>>; 4] {
+    let [dense, compressed] = by_columns::<T>(a);
+    [dense, compressed, Box::new(a.dense::<T>()), Box::new(Plain(a.dense()))]
+}
+
 fn conjugate_gradients_do_not_drift<T: Scalar>() {
     for (shape, least) in SHAPES.into_iter().zip([by_precision::<T, _>(1e-3, 1e-4), 1e-2]) {
         let known = Known::new(shape, least);
-        for design in by_columns::<T>(&known.a) {
-            let mut cg =
-                ConjugateGradients::new(&*design as &dyn Backend<Scalar = T>, &narrow(&known.y)).unwrap();
+        for design in on_every_route::<T>(&known.a) {
+            let mut cg = ConjugateGradients::new(&*design, &narrow(&known.y)).unwrap();
             let end = loop {
                 if let Err(reason) = cg.step() {
                     break reason;
@@ -82,17 +109,33 @@ fn conjugate_gradients_do_not_drift<T: Scalar>() {
 }
 
 fn conjugate_gradients_go_on_after_an_interpolated_stop<T: Scalar>() {
-    let Known { a, y, .. } = Known::new(SHAPES[0], 1e-2);
-    for design in by_columns::<T>(&a) {
-        let (design, narrowed): (&dyn Backend<Scalar = T>, _) = (&*design, narrow(&y));
+    let problems = SHAPES.map(|shape| Known::new(shape, 1e-2));
+    let cases = problems.iter().flat_map(|known| on_every_route::<T>(&known.a).map(|design| (known, design)));
+    for (Known { a, y, .. }, design) in cases {
+        let (design, narrowed) = (&*design, narrow(y));
         let whole = path(&mut ConjugateGradients::new(design, &narrowed).unwrap(), 8);
         let mut cg = ConjugateGradients::new(design, &narrowed).unwrap();
         let threshold = (whole[3].residual + whole[4].residual) / 2.0;
         assert!(cg.run(Discrepancy::new(number(threshold)).unwrap().interpolated()).reached());
-        let left = a.residual(&widen(cg.estimate()), &y);
+        let left = a.residual(&widen(cg.estimate()), y);
         assert_close(cg.residual_vector(), &left, 256.0, "between two steps");
         assert_close::<T>(&[number(dot(&left, &left))], &[threshold], 256.0, "between two steps");
         assert_eq!(path(&mut cg, 5)[1..], whole[4..]);
+    }
+}
+
+fn conjugate_gradients_end_at_the_first_small_gradient<T: Scalar>() {
+    let Known { a, y, .. } = Known::new(SHAPES[1], 1e-2);
+    for design in on_every_route::<T>(&a) {
+        let new = || ConjugateGradients::new(&*design, &narrow(&y)).unwrap();
+        let gradient = |state: &State| norm(&a.transposed().apply(&a.residual(&state.estimate, &y)));
+        let gradients = Vec::from_iter(path(&mut new(), 6).iter().map(gradient));
+        for least in gradients.iter().map(|gradient| 1.001 * gradient) {
+            let outcome = new().with_least_gradient(number(least)).unwrap().run(Iterations::new(99));
+            let first = gradients.iter().position(|&gradient| gradient <= least).unwrap();
+            assert_eq!((outcome.stop(), outcome.reason()), (first.into(), Reason::Exhausted));
+        }
+        assert!(new().with_least_gradient(-T::ONE).is_err());
     }
 }
 

@@ -16,6 +16,7 @@ in_both_precisions!(
     a_full_workspace_is_no_success,
     an_unbounded_run_gives_up,
     the_smallest_shapes,
+    entries_that_decay_for_ever_reach_zero,
 );
 
 fn more_steps_than_exist<T: Scalar>() {
@@ -186,5 +187,21 @@ fn the_smallest_shapes<T: Scalar>() {
                 assert_close(&narrow::<T>(&run.state().estimate), expected, 8.0, &what);
             }
         }
+    }
+}
+
+/// The first entry loses a quarter in each step, and would be subnormal within 2500. The second keeps the run going.
+fn entries_that_decay_for_ever_reach_zero<T: Scalar>() {
+    for len in [2, 40] {
+        let [mut gains, mut y, mut start] = [0.0; 3].map(|zero| vec![zero; len]);
+        (gains[0], start[0], gains[1], y[1]) = (0.5, 1.0, 0.01, 1.0);
+        let diagonal = Diagonal::new(narrow::<T>(&gains));
+        let design = &diagonal as &dyn Backend<Scalar = T>;
+        let mut landweber = Landweber::new(design, &narrow(&y)).unwrap().with_learning_rate(T::ONE).unwrap();
+        landweber.restart_from(&narrow(&y), &narrow(&start)).unwrap();
+        let outcome = landweber.run_with(Iterations::new(400), |run| {
+            assert!(run.estimate()[0] == T::ZERO || run.estimate()[0] > T::MIN_POSITIVE.sqrt());
+        });
+        assert!(outcome.reached() && landweber.estimate()[0] == T::ZERO);
     }
 }

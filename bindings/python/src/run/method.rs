@@ -15,7 +15,7 @@ pub enum Method {
     TruncatedSvd(Trail<TruncatedSvd<Shared<f64>, Vec<f64>>>),
     Landweber(Trail<Landweber<Shared<f64>, Vec<f64>>>),
     /// With the `‖Aᵀ r‖²` at which it ends.
-    ConjugateGradients(Trail<Cg>, f64),
+    ConjugateGradients(Trail<Cg>),
     Omp(Trail<Omp<Shared<f64>, Vec<f64>>>),
     /// With the rows up to which a node is not split.
     Tree(Trail<GrownTree>, usize),
@@ -26,7 +26,7 @@ macro_rules! on_trail {
         match $method {
             Method::TruncatedSvd($trail) => $body,
             Method::Landweber($trail) => $body,
-            Method::ConjugateGradients($trail, _) => $body,
+            Method::ConjugateGradients($trail) => $body,
             Method::Omp($trail) => $body,
             Method::Tree($trail, _) => $body,
         }
@@ -78,8 +78,8 @@ impl Method {
         errors: &mut Option<ErrorTrail>,
         watch: &Watch,
     ) -> Result<Arrival> {
-        let (is_enough, mut has_converged) = (goal.is_enough, false);
-        let arrival = match self {
+        let is_enough = goal.is_enough;
+        match self {
             Self::TruncatedSvd(trail) => advance(trail, goal, watch, &mut |_| Ok(true)),
             Self::Omp(trail) => advance(trail, goal, watch, &mut |_| Ok(true)),
             Self::Tree(trail, _) => advance(trail, goal, watch, &mut |_| Ok(true)),
@@ -87,13 +87,11 @@ impl Method {
                 errors.iter_mut().try_for_each(|errors| errors.record(landweber))?;
                 Ok(true)
             }),
-            Self::ConjugateGradients(trail, least) => advance(trail, goal, watch, &mut |cg| {
+            Self::ConjugateGradients(trail) => advance(trail, goal, watch, &mut |cg| {
                 errors.iter_mut().try_for_each(|errors| errors.record(cg))?;
-                has_converged = cg.gradient_norm().powi(2) <= *least;
-                Ok(!has_converged && !errors.as_ref().is_some_and(|errors| is_enough(errors, cg)))
+                Ok(!errors.as_ref().is_some_and(|errors| is_enough(errors, cg)))
             }),
-        }?;
-        Ok(Arrival { has_ended: arrival.has_ended || has_converged, ..arrival })
+        }
     }
 }
 

@@ -72,9 +72,9 @@ impl Run {
     ) -> Result<Self> {
         let start = start.map(Held::<f64>::new).transpose()?;
         Self::new(design, response, truth, &mut |a, y| {
-            let mut cg = ConjugateGradients::new(a, y)?;
+            let mut cg = ConjugateGradients::new(a, y)?.with_least_gradient(computation_threshold.sqrt())?;
             start.iter().try_for_each(|start| cg.restart_from(y, start.as_ref()))?;
-            Ok(Method::ConjugateGradients(Trail::new(cg), computation_threshold))
+            Ok(Method::ConjugateGradients(Trail::new(cg)))
         })
     }
 
@@ -117,7 +117,7 @@ impl Run {
 
     /// The residual of conjugate gradients at a position that has been reached.
     fn residual(&mut self, py: Python<'_>, position: f64) -> Result<f64> {
-        let Method::ConjugateGradients(trail, _) = &mut self.method else {
+        let Method::ConjugateGradients(trail) = &mut self.method else {
             return Err(not_for_this_method());
         };
         self.workers.run(py, |_| Ok(earlystop::Progress::residual(trail.at(position_of(position)?)?)))
@@ -260,7 +260,7 @@ impl Run {
             let mut errors = truth.as_ref().map(follow).transpose()?;
             match (&mut method, &mut errors) {
                 (Method::Landweber(trail), Some(errors)) => errors.record(trail.at(0)?)?,
-                (Method::ConjugateGradients(trail, _), Some(errors)) => errors.record(trail.at(0)?)?,
+                (Method::ConjugateGradients(trail), Some(errors)) => errors.record(trail.at(0)?)?,
                 _ => {}
             }
             Ok((method, errors))
