@@ -15,9 +15,14 @@ pub(super) fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
 }
 
 /// The same for up to eight digits, and up to seven more after a point, if `end` follows. These make a whole number
-/// that is exact in `f64`, so one division rounds it correctly.
+/// that is exact in `f64`, so one division rounds it correctly. `decimals` is a guess, and is put right.
 #[inline(always)]
-pub(super) fn short_number(text: &[u8], allows_point: bool, end: u8) -> Option<(f64, usize)> {
+pub(super) fn short_number(
+    text: &[u8],
+    allows_point: bool,
+    end: u8,
+    decimals: &mut u8,
+) -> Option<(f64, usize)> {
     let text = text.first_chunk::<WINDOW>()?;
     let minus = usize::from(text[0] == b'-');
     let text = text[minus..].first_chunk::<{ WINDOW - 1 }>()?;
@@ -27,7 +32,7 @@ pub(super) fn short_number(text: &[u8], allows_point: bool, end: u8) -> Option<(
         (whole, length) = (10 * whole + digit, length + 1);
     }
     if text[length] == b'.' && allows_point {
-        let (fraction, count) = leading_digits(*text[length + 1..].first_chunk()?)?;
+        let (fraction, count) = leading_digits(*text[length + 1..].first_chunk()?, decimals)?;
         power = POWERS[count];
         (whole, length) = (whole * power + fraction, length + 1 + count);
     }
@@ -41,17 +46,26 @@ fn signed(size: f64, minus: usize) -> f64 {
 
 /// The value of the digits that `bytes` begin with, and their number, if that is from one to seven.
 #[inline(always)]
-fn leading_digits(bytes: [u8; 8]) -> Option<(u64, usize)> {
+fn leading_digits(bytes: [u8; 8], guess: &mut u8) -> Option<(u64, usize)> {
     let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
     let digits = u64::from_le_bytes(bytes) ^ each(b'0');
     // A byte above 9 gets its high bit. A carry out of it reaches only later bytes.
     let others = (digits.wrapping_add(each(0x80 - 10)) | digits) & each(0x80);
-    let count = Some(others.trailing_zeros() as usize / 8).filter(|count| (1..8).contains(count))?;
+    // A column mostly keeps its decimals. If they need only checking, the next cell does not wait for this one.
+    if others << (56 - 8 * (*guess % 8)) != 1 << 63 {
+        *guess = count_again(others)?;
+    }
+    let count = Some(usize::from(*guess % 8)).filter(|&count| count > 0)?;
     // With zeros in front, neighbours join into pairs, fours and the eight.
     let digits = digits << (64 - 8 * count);
     let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
     let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
     Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, count))
+}
+
+#[cold]
+fn count_again(others: u64) -> Option<u8> {
+    Some(others.trailing_zeros() as u8 / 8).filter(|&count| count < 8)
 }
 
 #[cfg(test)]
@@ -77,18 +91,19 @@ mod tests {
             let is_short = sign != "+" && exponent.is_empty() && (1..9).contains(&before);
             let is_short = is_short && (point.is_empty() || (1..8).contains(&after));
             let bits = |(value, length): (f64, usize)| (value.to_bits(), length);
-            for end in [",", "\n", "/", ":", "é"] {
+            for (end, guess) in [",", "\n", "/", ":", "é", ",", ",", ","].into_iter().zip(0..) {
+                let guess = (guess + round as u8) % 8;
                 let text = format!("{number}{end}12345678901234567890");
                 let (text, end) = (text.as_bytes(), end.as_bytes()[0]);
                 assert_eq!(leading_number(text).map(bits), expected, "{number}");
                 assert_eq!(
-                    short_number(text, true, end).map(bits),
+                    short_number(text, true, end, &mut { guess }).map(bits),
                     expected.filter(|_| is_short),
                     "{number}"
                 );
                 let is_whole = is_short && point.is_empty();
                 assert_eq!(
-                    short_number(text, false, end).map(bits),
+                    short_number(text, false, end, &mut { guess }).map(bits),
                     expected.filter(|_| is_whole),
                     "{number}"
                 );

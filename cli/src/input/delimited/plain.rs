@@ -55,10 +55,10 @@ impl Plain<'_> {
         let (mut values, mut runs) = (std::mem::take(&mut piece.values), std::mem::take(&mut piece.runs));
         values.clear();
         runs.clear();
-        let mut start = piece.bytes.start;
+        let (mut start, mut decimals) = (piece.bytes.start, vec![0; self.allows_point.len()]);
         while start < piece.bytes.end {
             let first = values.len();
-            let Some(rest) = self.row(&text[start..], &mut values) else {
+            let Some(rest) = self.row(&text[start..], &mut values, &mut decimals) else {
                 values.truncate(first);
                 start = line_after(text, start);
                 continue;
@@ -73,13 +73,13 @@ impl Plain<'_> {
         (piece.values, piece.runs) = (values, runs);
     }
 
-    /// Reads cells for as long as each is a short number and a delimiter, but never the last. Returns how many.
+    /// Reads cells for as long as each is a short number and a delimiter, or the last a line feed. Returns how many.
     #[inline(never)]
-    fn short_cells(&self, text: &mut &[u8], values: &mut [f64]) -> usize {
+    fn short_cells(&self, text: &mut &[u8], values: &mut [f64], decimals: &mut [u8]) -> usize {
         let (delimiter, mut rest, mut done) = (self.delimiter.byte(), *text, 0);
-        let but_last = self.allows_point.split_last().map_or(&[][..], |(_, others)| others);
-        for (slot, &allows_point) in values.iter_mut().zip(but_last) {
-            let Some((value, length)) = short_number(rest, allows_point, delimiter) else { break };
+        for ((slot, &allows_point), decimals) in values.iter_mut().zip(&self.allows_point).zip(decimals) {
+            let end = if done + 1 == self.allows_point.len() { b'\n' } else { delimiter };
+            let Some((value, length)) = short_number(rest, allows_point, end, decimals) else { break };
             (*slot, rest, done) = (value, &rest[length + 1..], done + 1);
         }
         if !self.codes.is_empty() && values[..done].iter().any(|&value| is_code(self.codes, value)) {
@@ -90,11 +90,14 @@ impl Plain<'_> {
     }
 
     /// Reads the first line if it is plain, and returns the text after it.
-    fn row<'t>(&self, mut text: &'t [u8], values: &mut Vec<f64>) -> Option<&'t [u8]> {
+    fn row<'t>(&self, mut text: &'t [u8], values: &mut Vec<f64>, decimals: &mut [u8]) -> Option<&'t [u8]> {
         let first = values.len();
         values.resize(first + self.allows_point.len(), 0.0);
         let values = &mut values[first..];
-        let done = self.short_cells(&mut text, values);
+        let done = self.short_cells(&mut text, values, decimals);
+        if done == values.len() {
+            return Some(text);
+        }
         let (delimiter, at_spaces) = (self.delimiter.byte(), self.delimiter == Delimiter::Space);
         let is_padding = |byte: u8| byte == b' ' || (at_spaces && byte == b'\t');
         let trimmed = |text: &'t [u8]| &text[text.iter().take_while(|&&byte| is_padding(byte)).count()..];
