@@ -48,6 +48,10 @@ macro_rules! native {
             }
             #[inline(always)]
             fn sum(self, a: S::$vector) -> $float {
+                self.0.$sum(a)
+            }
+            #[inline(always)]
+            fn sum_soon(self, a: S::$vector) -> $float {
                 #[cfg(target_arch = "x86_64")]
                 if let Some((narrow, [a, b, c, d])) = super::shuffles::quarters(self.0, a) {
                     return narrow

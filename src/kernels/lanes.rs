@@ -33,6 +33,11 @@ pub trait Lanes<T>: Copy {
     /// `a b + c`, fused where that is fast.
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     fn sum(self, a: Self::Vector) -> T;
+    /// The same bits, sooner but for more work: for a sum that all else waits for.
+    #[inline(always)]
+    fn sum_soon(self, a: Self::Vector) -> T {
+        self.sum(a)
+    }
     /// Of pairs of lanes that are `stride` apart, a power of two, the lower ones and the upper. Those of `a` come to
     /// stand in the lower lane of each pair, and those of `b` in the upper.
     fn part(self, a: Self::Vector, b: Self::Vector, stride: usize) -> [Self::Vector; 2];

@@ -46,7 +46,7 @@ impl<T: Scalar, const PRODUCT: bool> Kernel<T> for Sum<'_, T, PRODUCT> {
         if !a_tail.is_empty() {
             total = Self::term(lanes, lanes.load_tail(a_tail), lanes.load_tail(b_tail), total);
         }
-        lanes.sum(total)
+        lanes.sum_soon(total)
     }
 }
 
@@ -180,7 +180,7 @@ impl<T: Scalar, const ADDS: bool, const SHORT: bool> Kernel<T> for Blend<'_, T, 
             lanes.store_tail(to_tail, tail);
             total = lanes.mul_add(tail, tail, total);
         }
-        lanes.sum(total)
+        lanes.sum_soon(total)
     }
 }
 

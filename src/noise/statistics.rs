@@ -20,6 +20,15 @@ pub(crate) fn mean<T: Scalar>(values: &[T]) -> T {
     sum_of(values, |value| value) / T::from_usize(values.len())
 }
 
+/// Both in one read of main memory.
+#[cfg(feature = "alloc")]
+pub(crate) fn norm_and_mean<T: Scalar>(values: &[T]) -> (T, T) {
+    let (squares, sum) = values.chunks(2048).fold((T::ZERO, T::ZERO), |(squares, sum), chunk| {
+        (squares + dot(chunk, chunk), sum + sum_of(chunk, |value| value))
+    });
+    (crate::kernels::norm_from(squares, values), sum / T::from_usize(values.len()))
+}
+
 /// The norm about the mean.
 pub(crate) fn spread<T: Scalar>(values: &[T]) -> T {
     let (mean, size) = (mean(values), max(norm(values), T::MIN_POSITIVE));

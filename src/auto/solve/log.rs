@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::Scalar;
 use crate::inverse::leap::Witness;
 use crate::kernels::{dot, norm};
-use crate::noise::statistics::{mean, square};
+use crate::noise::statistics::{mean, norm_and_mean, square};
 use crate::scalar::{max, ratio};
 
 /// Told of each iteration and its residual.
@@ -39,9 +39,9 @@ impl<T: Scalar> Witness<T> for Log<'_, T> {
         }
         self.residuals.push(residual);
         if self.milestones.last().is_none_or(|last| residual < ratio::<T>(3, 4) * last[0]) {
-            let (start, way) = (norm(f0), norm(z));
+            let ((start, mut level), way) = (norm_and_mean(f0), norm(z));
             let unit = max(max(start, way), T::MIN_POSITIVE);
-            let (mut squares, mut level) = (square(start / unit) + square(way / unit), mean(f0));
+            let mut squares = square(start / unit) + square(way / unit);
             for (&z, &[along, mean]) in z.iter().zip(&self.basis) {
                 squares = squares + (z + z) / unit * (along / unit);
                 level = level + z * mean;
@@ -54,7 +54,8 @@ impl<T: Scalar> Witness<T> for Log<'_, T> {
 
 /// The norm with the mean counted at a tenth, as a baseline would hide all else.
 pub(super) fn size<T: Scalar>(values: &[T]) -> T {
-    size_of(norm(values), mean(values), values.len())
+    let (norm, mean) = norm_and_mean(values);
+    size_of(norm, mean, values.len())
 }
 
 fn size_of<T: Scalar>(norm: T, mean: T, len: usize) -> T {

@@ -9,7 +9,7 @@ mod tiff;
 
 use std::{fmt::Display, io::Read};
 
-use super::{Contents, Image, Notes, limits, unreadable};
+use super::{Contents, Depth, Image, Notes, limits, unreadable};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
@@ -58,7 +58,10 @@ pub(super) fn read(format: Format, source: impl Read, notes: &mut Notes) -> Resu
 
 fn finished(image: Image, orientation: Option<u32>, notes: &mut Notes) -> Result<Contents> {
     let image = orientation::upright(image, orientation, notes);
-    image.check_finite()?;
+    // Whole numbers need no look.
+    if image.pixels.depth.and_then(Depth::range).is_none() {
+        image.check_finite()?;
+    }
     Ok(Contents::Picture(image))
 }
 
