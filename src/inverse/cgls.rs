@@ -93,9 +93,13 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Cgls<T> {
         d.fill(T::ZERO);
         *self = Self { least_gradient: self.least_gradient, ..Self::NEW };
         let [residual, gradient] = first_residual(a, y, [f, r, g], rest)?;
-        (self.f_norm, self.y_norm) =
-            if f0.is_empty() { (T::ZERO, residual.norm) } else { (norm(f), norm(y)) };
-        (self.gradient, self.fresh_at) = (gradient, residual.squares);
+        (self.f_norm, self.y_norm) = if cfg!(feature = "std") && f0.is_empty() {
+            (T::ZERO, residual.norm)
+        } else {
+            (norm(f), norm(y))
+        };
+        self.note_gradient(gradient);
+        self.fresh_at = residual.squares;
         Ok(residual.squares)
     }
 
@@ -220,7 +224,11 @@ impl<T: Scalar> Cgls<T> {
 
     #[inline(always)]
     fn note_gradient(&mut self, gradient: Length<T>) {
-        self.last_gradient = core::mem::replace(&mut self.gradient, gradient);
+        (self.last_gradient.norm, self.gradient.norm) = (self.gradient.norm, gradient.norm);
+        // Firmware never reads them.
+        if cfg!(feature = "std") {
+            (self.last_gradient.squares, self.gradient.squares) = (self.gradient.squares, gradient.squares);
+        }
     }
 
     #[inline(always)]

@@ -64,12 +64,12 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
     fn begin(&mut self, Frame { design: a, y, f0, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
         set_start(f0, f);
-        let is_bounded = self.bounds.bind();
-        if is_bounded {
+        let is_zero = cfg!(feature = "std") && f0.is_empty() && !self.bounds.bind();
+        if !is_zero {
             f.iter_mut().for_each(|f| *f = self.bounds.project(*f));
         }
         let [residual, _] = first_residual(a, y, [f, r, g], rest)?;
-        self.scale = if f0.is_empty() && !is_bounded { residual.norm } else { max(norm(y), residual.norm) };
+        self.scale = if is_zero { residual.norm } else { max(norm(y), residual.norm) };
         self.stalled = false;
         Ok(residual.squares)
     }

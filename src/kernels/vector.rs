@@ -94,7 +94,11 @@ impl<T: Scalar> Length<T> {
 
     #[inline]
     pub(crate) fn of(values: &[T]) -> Self {
-        Self::from_squares(dot(values, values), values)
+        if cfg!(feature = "std") {
+            return Self::from_squares(dot(values, values), values);
+        }
+        // On a microcontroller a second pass costs less than a second copy of the code.
+        Self { norm: norm(values), squares: dot(values, values) }
     }
 
     #[inline(always)]
@@ -106,7 +110,11 @@ impl<T: Scalar> Length<T> {
 /// Whether a plain sum of squares has lost nothing to overflow or underflow.
 #[inline(always)]
 pub(crate) fn is_in_range<T: Scalar>(squares: T) -> bool {
-    squares > T::MIN_POSITIVE / T::EPSILON && squares < T::ONE / T::MIN_POSITIVE
+    if cfg!(feature = "std") {
+        // Two comparisons keep a small step's numbers in their registers.
+        return squares > T::MIN_POSITIVE / T::EPSILON && squares < T::ONE / T::MIN_POSITIVE;
+    }
+    squares.is_finite() && squares * T::EPSILON > T::MIN_POSITIVE
 }
 
 /// Whether all entries are zero.
