@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::lanes::part;
@@ -53,9 +53,9 @@ macro_rules! native {
             #[inline(always)]
             fn sum_soon(self, a: S::$vector) -> $float {
                 #[cfg(target_arch = "x86_64")]
-                if let Some((narrow, [a, b, c, d])) = super::shuffles::quarters(self.0, a) {
-                    return narrow
-                        .$sum(narrow.$add(narrow.$add(cast(a), cast(c)), narrow.$add(cast(b), cast(d))));
+                if let Some((narrow, quarters)) = super::shuffles::quarters(self.0, a) {
+                    let [a, b, c, d]: [<pulp::x86::V2 as Simd>::$vector; 4] = pulp::bytemuck::cast(quarters);
+                    return narrow.$sum(narrow.$add(narrow.$add(a, c), narrow.$add(b, d)));
                 }
                 self.0.$sum(a)
             }
