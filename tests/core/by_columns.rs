@@ -1,7 +1,7 @@
 //! A design that is stored by columns is read once a step, by other recurrences. They must not drift, nor
 //! must those of conjugate gradients on any other route.
 
-use earlystop::backends::{Sparse, Weighted};
+use earlystop::backends::{Operator, Sparse, Weighted};
 use earlystop::prelude::*;
 use earlystop::{Accelerated, Reason, Scalar, workspace};
 
@@ -62,30 +62,17 @@ fn by_columns<T: Scalar>(a: &Matrix) -> [Box<dyn Columns<Scalar = T>>; 2] {
     designs
 }
 
-/// A design with nothing but the two products.
-struct Plain<T>(Dense<T, Vec<T>>);
-
-impl<T: Scalar> Backend for Plain<T> {
-    type Scalar = T;
-
-    fn rows(&self) -> usize {
-        self.0.rows()
-    }
-    fn cols(&self) -> usize {
-        self.0.cols()
-    }
-    fn apply(&self, x: &[T], out: &mut [T]) {
-        self.0.apply(x, out);
-    }
-    fn apply_transpose(&self, y: &[T], out: &mut [T]) {
-        self.0.apply_transpose(y, out);
-    }
-}
-
 /// Those, and a design for one read by rows and for two plain products.
 fn on_every_route<T: Scalar>(a: &Matrix) -> [Box<dyn Backend<Scalar = T>>; 4] {
     let [dense, compressed] = by_columns::<T>(a);
-    [dense, compressed, Box::new(a.dense::<T>()), Box::new(Plain(a.dense()))]
+    let [by_rows, forward, back] = [(); 3].map(|()| a.dense::<T>());
+    let plain = Operator::new(
+        a.rows,
+        a.cols,
+        move |x: &[T], out: &mut [T]| forward.apply(x, out),
+        move |y: &[T], out: &mut [T]| back.apply_transpose(y, out),
+    );
+    [dense, compressed, Box::new(by_rows), Box::new(plain)]
 }
 
 fn conjugate_gradients_do_not_drift<T: Scalar>() {
