@@ -61,7 +61,9 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
     /// If that is negative or not finite.
     pub fn with_least_gradient(mut self, least: T) -> Result<Self, Error> {
         self.0.method.least_gradient = max(checks::non_negative("least gradient", least)?, T::MIN_POSITIVE);
-        self.0.begin()?;
+        if self.0.position() > 0.into() || self.0.is_halted() {
+            self.0.begin()?;
+        }
         Ok(self)
     }
 
