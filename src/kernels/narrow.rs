@@ -175,9 +175,9 @@ impl<T: Scalar, const COLS: usize> Kernel<T> for Combine<'_, T, COLS> {
         if const { COLS > VECTORS * L::WIDTH } {
             return false;
         }
-        let (mut rows, mut weights, mut sums) = (self.rows, self.weights, [[lanes.nothing(); VECTORS]; 2]);
+        let (mut rows, mut weights) = (self.rows, self.weights);
         // A product that is zero is `+0`, as on any other backend.
-        sums[1] = [lanes.splat(T::ZERO); VECTORS];
+        let mut sums = [[lanes.nothing(); VECTORS], [lanes.splat(T::ZERO); VECTORS]];
         if const { L::WIDTH > 1 && COLS <= L::WIDTH } {
             let whole;
             (whole, weights) = lanes.split(weights);

@@ -14,7 +14,6 @@ type GrownTree = Tree<Shared<f64>, Vec<f64>, Vec<u32>, Vec<Node<f64>>>;
 pub enum Method {
     TruncatedSvd(Trail<TruncatedSvd<Shared<f64>, Vec<f64>>>),
     Landweber(Trail<Landweber<Shared<f64>, Vec<f64>>>),
-    /// With the `‖Aᵀ r‖²` at which it ends.
     ConjugateGradients(Trail<Cg>),
     Omp(Trail<Omp<Shared<f64>, Vec<f64>>>),
     /// With the rows up to which a node is not split.
