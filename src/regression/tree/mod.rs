@@ -9,6 +9,8 @@
 
 mod buffers;
 mod chance;
+#[cfg(feature = "std")]
+mod coarse;
 mod columns;
 mod fitted;
 mod growth;

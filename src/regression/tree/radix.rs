@@ -6,6 +6,7 @@ use core::mem::replace;
 
 use super::order::{RISES, row, sort_exactly};
 use crate::Scalar;
+use crate::kernels::prefetch::fetch;
 use crate::scalar::{max, min};
 use crate::support::slices::at;
 
@@ -18,6 +19,8 @@ const MANY: usize = 1 << 17;
 const BUCKET_BITS: u32 = 10;
 /// Values that still share a place after so many rounds are compared too, which bounds the work.
 const ROUNDS: usize = 4;
+/// Entries among which such runs are looked for at once.
+const WINDOW: usize = 512;
 
 /// A place, and a row.
 type Pair = [u32; 2];
@@ -39,9 +42,30 @@ fn refine<T: Scalar>(values: &[T], entries: &mut [u32], pairs: &mut [Pair], roun
         return;
     }
     sort_by_place(values, (low.to_f64(), high.to_f64()), entries, pairs);
-    for run in entries.chunk_by_mut(|_, next| next & RISES == 0).filter(|run| run.len() > 1) {
-        run[0] &= !RISES;
-        refine(values, run, pairs, rounds - 1);
+    refine_runs(values, entries, pairs, rounds);
+}
+
+/// Refines each run of entries that share a place.
+#[inline(never)] // Its starts stay out of the frame of a short run.
+fn refine_runs<T: Scalar>(values: &[T], entries: &mut [u32], pairs: &mut [Pair], rounds: usize) {
+    let (mut done, mut starts) = (0, [0; WINDOW / 2 + 1]);
+    while done < entries.len() {
+        let (window, mut count) = (done..entries.len().min(done + WINDOW), 0);
+        for (index, pair) in entries[done..entries.len().min(window.end + 1)].windows(2).enumerate() {
+            starts[count] = done + index;
+            count += usize::from(pair[0] & !pair[1] & RISES != 0);
+        }
+        // Each run would otherwise wait for main memory by itself.
+        for &entry in starts[..count].iter().flat_map(|&start| &entries[start..start + 2]) {
+            fetch(values.as_ptr().wrapping_add(row(entry)));
+        }
+        done = window.end;
+        for &start in &starts[..count] {
+            let rest = entries[start + 1..].iter().take_while(|&&entry| entry & RISES == 0).count();
+            entries[start] &= !RISES;
+            refine(values, &mut entries[start..=start + rest], pairs, rounds - 1);
+            done = done.max(start + rest + 1);
+        }
     }
 }
 

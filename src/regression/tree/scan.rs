@@ -5,7 +5,7 @@
 
 use super::order::{RISES, row};
 use crate::Scalar;
-use crate::scalar::max;
+use crate::scalar::{max, min, roundings};
 use crate::support::slices::{Access, at};
 
 /// Rows summed plainly. The blocks' sums are compensated, so that errors do not grow with the node.
@@ -36,33 +36,43 @@ impl<'a, T: Scalar> Scan<'a, T> {
     }
 
     /// Folds over `k` and the gains of cutting `k` rows off the front and off the back, up to the middle.
-    /// Where no threshold fits, the gain is negative.
+    /// Where no threshold fits, the gain is negative. Gains below `wanted(state)` may be left out.
     ///
     /// Summing from the nearer end keeps the error small where the weight is large, and gives mirror
     /// images the same bits.
     #[inline(always)]
-    fn fold<A>(&self, entries: &[u32], mut state: A, fold: impl Fn(A, usize, [T; 2]) -> A) -> A {
+    fn fold<A: Copy>(
+        &self,
+        entries: &[u32],
+        mut state: A,
+        wanted: impl Fn(A) -> T,
+        fold: impl Fn(A, usize, [T; 2]) -> A,
+    ) -> A {
         let (mut bases, mut lost, mut cut) = ([T::ZERO; 2], [T::ZERO; 2], 0);
         while cut < self.weights.len() {
             let block = BLOCK.min(self.weights.len() - cut);
-            let front = entries.span(cut, block).iter().zip(entries.span(cut + 1, block));
-            let back = entries.span(entries.len().wrapping_sub(cut + block), block).iter().rev();
+            let (front, back) =
+                (entries.span(cut, block), entries.span(entries.len().wrapping_sub(cut + block), block));
+            // In the first block the weights fall too fast for one of them to stand for all.
+            let skimmed = (cfg!(feature = "std") && cut > 0).then(|| self.skim([front, back], bases, lost));
             let mut partials = lost;
-            for (((&front, &next), &back), &weight) in front.zip(back).zip(self.weights.span(cut, block)) {
-                let gain = |entry: u32, after_cut: u32, base: T, partial: &mut T| {
-                    *partial = *partial + at(self.residuals, row(entry));
-                    let sum = base + *partial;
-                    core::hint::select_unpredictable(after_cut & RISES != 0, sum * weight * sum, -T::ONE)
-                };
-                cut += 1;
-                state = fold(
-                    state,
-                    cut,
-                    [
-                        gain(front, next, bases[0], &mut partials[0]),
-                        gain(back, back, bases[1], &mut partials[1]),
-                    ],
-                );
+            if let Some((ends, farthest)) = skimmed
+                && farthest * at(self.weights, cut) * farthest < wanted(state)
+            {
+                (partials, cut) = (ends, cut + block);
+            } else {
+                let front = front.iter().zip(entries.span(cut + 1, block));
+                let weights = self.weights.span(cut, block);
+                for (((&front, &next), &back), &weight) in front.zip(back.iter().rev()).zip(weights) {
+                    let gain = |entry: u32, after_cut: u32, base: T, partial: &mut T| {
+                        *partial = *partial + at(self.residuals, row(entry));
+                        let sum = base + *partial;
+                        core::hint::select_unpredictable(after_cut & RISES != 0, sum * weight * sum, -T::ONE)
+                    };
+                    cut += 1;
+                    let front = gain(front, next, bases[0], &mut partials[0]);
+                    state = fold(state, cut, [front, gain(back, back, bases[1], &mut partials[1])]);
+                }
             }
             for ((base, lost), partial) in bases.iter_mut().zip(&mut lost).zip(partials) {
                 let sum = *base + partial;
@@ -72,20 +82,40 @@ impl<'a, T: Scalar> Scan<'a, T> {
         state
     }
 
-    /// The largest gain; negative if the column has no threshold to offer.
-    pub(super) fn best_gain(&self, entries: &[u32]) -> T {
-        self.fold(entries, -T::ONE, |best, _, [front, back]| max(best, max(front, back)))
+    /// A block's partial sums at its end, and a bound on the size of the sums within it, in a third of the time
+    /// that its gains take. Few blocks come near the best gain.
+    #[inline(always)]
+    fn skim(&self, [front, back]: [&[u32]; 2], bases: [T; 2], mut partials: [T; 2]) -> ([T; 2], T) {
+        let (mut lows, mut highs) = (partials, partials);
+        for (&front, &back) in front.iter().zip(back.iter().rev()) {
+            let [Some(&front), Some(&back)] = [front, back].map(|entry| self.residuals.get(row(entry)))
+            else {
+                break;
+            };
+            for (end, residual) in [front, back].into_iter().enumerate() {
+                partials[end] = partials[end] + residual;
+                (lows[end], highs[end]) = (min(partials[end], lows[end]), max(partials[end], highs[end]));
+            }
+        }
+        let [front, back] = [0, 1].map(|end| max(bases[end] + highs[end], -(bases[end] + lows[end])));
+        // The weights fall only to within their rounding.
+        (partials, max(front, back) * (T::ONE + roundings(4)))
+    }
+
+    /// The largest gain, unless `best` is larger; `−1` stands for no threshold.
+    pub(super) fn best_gain(&self, entries: &[u32], best: T) -> T {
+        self.fold(entries, best, |best| best, |best, _, [front, back]| max(best, max(front, back)))
     }
 
     /// The fewest rows on the left that gain at least `enough ≥ 0`.
     pub(super) fn first_reaching(&self, entries: &[u32], enough: T) -> Option<usize> {
         let rows = entries.len();
-        let lefts =
-            self.fold(entries, rows, |lefts, cut, [front, back]| match (front >= enough, back >= enough) {
-                (true, _) => lefts.min(cut),
-                (_, true) => lefts.min(rows - cut),
-                _ => lefts,
-            });
+        let first = |lefts: usize, cut, [front, back]: [T; 2]| match (front >= enough, back >= enough) {
+            (true, _) => lefts.min(cut),
+            (_, true) => lefts.min(rows - cut),
+            _ => lefts,
+        };
+        let lefts = self.fold(entries, rows, |_| enough, first);
         (lefts < rows).then_some(lefts)
     }
 }

@@ -1,6 +1,6 @@
 //! The best split of a leaf, and the best leaf to split.
 
-use super::buffers::Buffers;
+use super::buffers::{Buffers, Layout};
 use super::scan::Scan;
 use crate::Scalar;
 use crate::kernels::threads;
@@ -12,6 +12,41 @@ fn tie_floor<T: Scalar>(best: T, error: T) -> T {
     max(T::ZERO, best - roundings::<T>(16) * best.sqrt() * error.sqrt())
 }
 
+/// The least gain with which a column is chosen, if the node's best gain is `best`. It rises with that.
+#[inline(always)]
+fn enough<T: Scalar>(best: T, error: T) -> T {
+    if best > roundings::<T>(16) * roundings(16) * error { tie_floor(best, error) } else { T::ZERO }
+}
+
+fn largest<T: Scalar>(gains: &[T]) -> T {
+    gains.iter().fold(-T::ONE, |best, &gain| max(best, gain))
+}
+
+/// Fills `gains` by `each(column, its gain so far, the thread's last result)`.
+#[inline(always)]
+fn each_column<T: Scalar>(
+    layout: Layout,
+    rows: usize,
+    gains: &mut [T],
+    each: impl Fn(usize, T, T) -> T + Sync,
+) {
+    let share = layout.columns_a_thread();
+    threads::zip(
+        layout.shares(rows),
+        layout.threads(),
+        (gains, share),
+        threads::unused(),
+        threads::unused(),
+        |thread, gains, _, _| {
+            let mut last = -T::ONE;
+            for (index, gain) in gains.iter_mut().enumerate() {
+                last = each(thread * share + index, *gain, last);
+                *gain = last;
+            }
+        },
+    );
+}
+
 impl<T: Scalar> Buffers<'_, T> {
     /// Finds a leaf's best split that leaves `min_leaf` rows on each side: on a tie the lowest column, then
     /// the lowest threshold.
@@ -21,24 +56,28 @@ impl<T: Scalar> Buffers<'_, T> {
         if rows / 2 < min_leaf || error == T::ZERO {
             return;
         }
-        let (each, stride, orders) = (self.layout.columns_a_thread(), self.layout.rows, &*self.orders);
-        let entries = |col: usize| orders.span(col * stride + start, rows);
+        let (layout, orders) = (self.layout, &*self.orders);
+        let entries = |col: usize| orders.span(col * layout.rows + start, rows);
         let scan = Scan::new(rows, min_leaf, self.residuals, self.scratch_values);
-        threads::zip(
-            self.layout.shares(rows),
-            self.layout.threads(),
-            (self.column_gains, each),
-            threads::unused(),
-            threads::unused(),
-            |thread, gains, _, _| {
-                for (index, gain) in gains.iter_mut().enumerate() {
-                    *gain = scan.best_gain(entries(thread * each + index));
-                }
-            },
-        );
-        let best = self.column_gains.iter().fold(-T::ONE, |best, &gain| max(best, gain));
-        let enough =
-            if best > roundings::<T>(16) * roundings(16) * error { tie_floor(best, error) } else { T::ZERO };
+        // If the columns' gains are bounded, one that is known to be reached.
+        #[cfg(feature = "std")]
+        let reached = super::coarse::pays(rows, layout.cols).then(|| {
+            let coarse = super::coarse::Coarse::new(entries(0), self.residuals, self.scratch_indices);
+            each_column(layout, rows, self.column_gains, |col, _, _| coarse.bound(entries(col)));
+            let highest = largest(self.column_gains);
+            let col = self.column_gains.iter().position(|&bound| bound == highest).unwrap_or(0);
+            (col, scan.best_gain(entries(col), -T::ONE))
+        });
+        #[cfg(not(feature = "std"))]
+        let reached = None::<(usize, T)>;
+        // A column that gains no more than an earlier one cannot win, so the best so far serves for it.
+        each_column(layout, rows, self.column_gains, |col, bound, best| match reached {
+            Some((scanned, gain)) if col == scanned => max(best, gain),
+            Some((_, gain)) if bound < enough(max(best, gain), error) => best,
+            _ => scan.best_gain(entries(col), best),
+        });
+        let best = largest(self.column_gains);
+        let enough = enough(best, error);
         let Some(col) = self.column_gains.iter().position(|&gain| gain >= enough) else {
             return;
         };
