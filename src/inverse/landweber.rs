@@ -1,7 +1,7 @@
 //! Landweber's iteration: gradient descent on the residual.
 
 use super::descent::{Bounds, Descent, Rate, bound_for, squared_norm, workspace_len};
-use super::leap::{self, Witness};
+use super::leap::{self, Memory, Witness};
 use crate::iteration::shell::{Method, Shell, estimator};
 use crate::rules::{Observation, Rule};
 use crate::support::{checks, diagnosis};
@@ -123,13 +123,13 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
     /// # Errors
     /// If there is no memory for the basis.
     #[cfg(feature = "alloc")]
-    pub fn leap(&mut self, rule: impl Rule<Observation<T>>) -> Result<Outcome<T>, Error> {
-        self.leap_with_workspace(rule, &mut self.leap_memory()?)
+    pub fn leap(&mut self, mut rule: impl Rule<Observation<T>>) -> Result<Outcome<T>, Error> {
+        self.leap_before(&mut (), &mut rule, &mut self.leap_memory()?)
     }
 
     #[cfg(feature = "alloc")]
     pub(crate) fn leap_memory(&self) -> Result<alloc::vec::Vec<T>, Error> {
-        leap::allocate(self.0.problem().0)
+        leap::reserve(self.0.problem().0)
     }
 
     /// `leap` without a heap: [`run`](crate::Estimator::run) in far fewer passes, with the basis in
@@ -142,18 +142,18 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
         mut rule: impl Rule<Observation<T>>,
         workspace: &mut [T],
     ) -> Result<Outcome<T>, Error> {
-        self.leap_before(&mut (), &mut rule, workspace)
+        self.leap_before(&mut (), &mut rule, &mut &mut *workspace)
     }
 
     pub(crate) fn leap_before(
         &mut self,
         witness: &mut impl Witness<T>,
         rule: &mut impl Rule<Observation<T>>,
-        workspace: &mut [T],
+        memory: &mut impl Memory<T>,
     ) -> Result<Outcome<T>, Error> {
         let (design, _) = self.0.problem();
-        checks::room(leap::workspace_len(design.rows(), design.cols(), 1), workspace.len())?;
-        Ok(leap::run(&mut self.0, workspace, rule, witness))
+        checks::room(leap::workspace_len(design.rows(), design.cols(), 1), memory.room())?;
+        Ok(leap::run(&mut self.0, memory, rule, witness))
     }
 }
 

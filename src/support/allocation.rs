@@ -13,6 +13,15 @@ pub(crate) fn allocate<T: Clone>(fill: T, len: usize) -> Result<alloc::vec::Vec<
     Ok(buffer)
 }
 
+/// Room for `len` elements, and none in it.
+pub(crate) fn reserve<T>(len: usize) -> Result<alloc::vec::Vec<T>, crate::Error> {
+    let mut buffer = alloc::vec::Vec::<T>::new();
+    buffer.try_reserve_exact(len).map_err(|_| crate::Error::TooLarge { size: len })?;
+    #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
+    ask_for_huge_pages(buffer.as_mut_ptr().cast(), len * size_of::<T>());
+    Ok(buffer)
+}
+
 /// [`allocate`], and how many more elements stand in front so that these begin a line of the cache. Vector
 /// instructions are a tenth faster on them then.
 pub(crate) fn aligned<T: Clone>(fill: T, len: usize) -> Result<(alloc::vec::Vec<T>, usize), crate::Error> {
@@ -50,8 +59,7 @@ pub(crate) fn tabulate<T>(
     len: usize,
     element: impl FnMut(usize) -> T,
 ) -> Result<alloc::vec::Vec<T>, crate::Error> {
-    let mut elements = alloc::vec::Vec::new();
-    elements.try_reserve_exact(len).map_err(|_| crate::Error::TooLarge { size: len })?;
+    let mut elements = reserve(len)?;
     elements.extend((0..len).map(element));
     Ok(elements)
 }

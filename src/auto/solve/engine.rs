@@ -197,7 +197,7 @@ impl<'a, T: Scalar> Engine<'a, T> {
             }
             Self::Landweber(landweber, memory) => match memory.as_mut().zip(stop.by_norms()) {
                 Some((memory, mut rule)) => {
-                    if memory.is_empty() {
+                    if memory.capacity() == 0 {
                         *memory = landweber.leap_memory()?;
                     }
                     Trace::of_leap(landweber, memory, &mut *rule, cap, observer)?

@@ -41,7 +41,7 @@ impl<T: Scalar> Trace<T> {
     /// The same by leaps.
     pub(super) fn of_leap(
         landweber: &mut Landweber<Design<'_, T>, Vec<T>>,
-        memory: &mut [T],
+        memory: &mut Vec<T>,
         rule: &mut dyn rules::Rule<Observation<T>>,
         cap: Option<usize>,
         observer: Observer<'_, T>,

@@ -5,9 +5,13 @@
 
 mod basis;
 mod coordinates;
+mod memory;
 
 use self::basis::Basis;
 use self::coordinates::Coordinates;
+pub(crate) use self::memory::Memory;
+#[cfg(feature = "alloc")]
+pub(crate) use self::memory::reserve;
 use super::descent::{Descent, Rate, Vectors};
 use crate::iteration::estimator::{DEFAULT_CAP, drive};
 use crate::iteration::shell::{Frame, Shell};
@@ -33,14 +37,6 @@ const fn most_coordinates(rows: usize, cols: usize) -> usize {
 pub(crate) const fn workspace_len(rows: usize, cols: usize, kept: usize) -> usize {
     let kept = if kept == 0 { 1 } else { kept };
     total(&[(1, Coordinates::len(most_coordinates(rows, cols))), (1, rows), (kept, cols)])
-}
-
-/// The memory of a leap that allocates: 64 MiB of `f64` at most, or else one vector.
-#[cfg(feature = "alloc")]
-pub(crate) fn allocate<B: Backend>(design: &B) -> Result<alloc::vec::Vec<B::Scalar>, crate::Error> {
-    let (rows, cols) = (design.rows(), design.cols());
-    let kept = ((1 << 23) / cols.max(1)).min(512).min(most_coordinates(rows, cols));
-    crate::support::allocation::allocate(Scalar::ZERO, workspace_len(rows, cols, kept))
 }
 
 /// Is told what a leap does.
@@ -69,7 +65,7 @@ struct Flight<T> {
 
 struct Leap<'a, B: Backend, S, W> {
     shell: &'a mut Plain<B, S>,
-    memory: &'a mut [B::Scalar],
+    memory: &'a mut dyn Memory<B::Scalar>,
     witness: &'a mut W,
     flight: Option<Flight<B::Scalar>>,
     /// The iteration at which the next flight begins, and the most coordinates that are worth their time.
@@ -82,7 +78,7 @@ struct Leap<'a, B: Backend, S, W> {
 /// [`Estimator::run`](crate::Estimator::run), in at least [`workspace_len`] scalars of `memory`.
 pub(super) fn run<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>>(
     shell: &mut Plain<B, S>,
-    memory: &mut [T],
+    memory: &mut dyn Memory<T>,
     rule: &mut impl Rule<Observation<T>>,
     witness: &mut impl Witness<T>,
 ) -> Outcome<T> {
@@ -121,12 +117,16 @@ fn observation<B: Backend, S>(shell: &Plain<B, S>) -> Observation<B::Scalar> {
     Observation::unchecked(shell.position().iteration(), shell.residual())
 }
 
-/// A flight's memory. It borrows all of the descent's vectors but the estimate, which is returned last.
+/// A flight's memory, with room for `k` coordinates and the next. It borrows all of the descent's vectors but the
+/// estimate, which is returned last.
 fn open<'a, T: Scalar, B: Backend<Scalar = T>>(
     Frame { design, shape: (rows, cols), memory: own, .. }: Frame<'a, B>,
-    memory: &'a mut [T],
+    memory: &'a mut dyn Memory<T>,
+    k: usize,
 ) -> (Coordinates<&'a mut [T]>, Basis<'a, B>, &'a mut [T]) {
     let Vectors { f, r: u, g: q, u_old: v, spare_r: p, rest: scratch } = Vectors::of(own, (rows, cols));
+    // With a vector to spare, the basis finds itself full only when it is.
+    let memory = memory.reach(workspace_len(rows, cols, k + 3));
     let mut coordinates = Coordinates::of(memory, most_coordinates(rows, cols));
     let (kept_u, kept) = (coordinates.rest.cut(rows), core::mem::take(&mut coordinates.rest));
     (coordinates, Basis { design, u, v, p, q, scratch, kept, kept_u }, f)
@@ -139,12 +139,12 @@ where
     S: AsRef<[T]> + AsMut<[T]>,
     W: Witness<T>,
 {
-    fn new(shell: &'a mut Plain<B, S>, memory: &'a mut [T], witness: &'a mut W) -> Self {
+    fn new(shell: &'a mut Plain<B, S>, memory: &'a mut dyn Memory<T>, witness: &'a mut W) -> Self {
         let (design, _) = shell.problem();
         let (rows, cols, work) = (design.rows(), design.cols(), design.work());
         // A step in coordinates costs about as much as 16 multiply-adds for each.
         let most = most_coordinates(rows, cols).min(work / 16);
-        let is_ample = memory.len() >= workspace_len(rows, cols, AMPLE.min(most));
+        let is_ample = memory.room() >= workspace_len(rows, cols, AMPLE.min(most));
         let take_off = match () {
             () if most < 16 || shell.method.bounds.bind() => usize::MAX,
             () if is_ample && work / 16 >= rows.saturating_add(cols) => RUN_UP[0],
@@ -161,8 +161,12 @@ where
     fn show(&mut self) -> Observation<T> {
         let frame = self.shell.open().1;
         let (m, residual) = (frame.m, frame.residual);
-        let (coordinates, _, f) = open(frame, self.memory);
-        self.witness.iterate(m, residual, f, coordinates.z(self.flight.map_or(0, |flight| flight.k)));
+        if let Some(Flight { k, .. }) = self.flight {
+            let (coordinates, _, f) = open(frame, self.memory, k);
+            self.witness.iterate(m, residual, f, coordinates.z(k));
+        } else {
+            self.witness.iterate(m, residual, Vectors::of(frame.memory, frame.shape).f, &[]);
+        }
         Observation::unchecked(m, residual)
     }
 
@@ -188,7 +192,8 @@ where
     fn fly(&mut self, Rate { omega, lambda }: Rate<T>) -> Result<(), Reason> {
         let (descent, frame) = self.shell.open();
         let (scale, before) = (descent.scale, frame.residual);
-        let (mut coordinates, mut basis, f) = open(frame, self.memory);
+        let (mut coordinates, mut basis, f) =
+            open(frame, self.memory, self.flight.map_or(0, |flight| flight.k));
         let flight = self.flight.get_or_insert_with(|| {
             coordinates.widen(0, basis.begin());
             self.witness.vector(0, f, basis.v);
@@ -219,7 +224,7 @@ where
     /// whose transpose is another's, would show here.
     fn land(&mut self) {
         let Some(flight) = self.flight.take().filter(|_| !self.has_failed) else { return };
-        let (coordinates, mut basis, f) = open(self.shell.open().1, self.memory);
+        let (coordinates, mut basis, f) = open(self.shell.open().1, self.memory, flight.k);
         basis.add_to(coordinates.z(flight.k), f);
         let size = norm(f);
         let (descent, frame) = self.shell.open();
