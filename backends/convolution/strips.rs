@@ -14,10 +14,11 @@ use rustfft::{Fft, FftNum, FftPlanner};
 
 use super::Taps;
 use super::ahead::Ahead;
-use super::axis::{Axis, read_padded};
+use super::axis::{Axis, overlap, read_padded};
 use super::route::Route;
 use super::spectra::{self, Filter, TILE, Tile, Triple};
 use super::workers::{self, Idle};
+use crate::kernels::prefetch::LINE;
 use crate::kernels::vectorised;
 use crate::support::allocation::allocate;
 use crate::support::slices::take;
@@ -27,6 +28,8 @@ use crate::{Error, Scalar};
 const BATCH: usize = 32;
 /// Lengths that transform fast and are whole tiles.
 const WIDTHS: [usize; 15] = [64, 96, 128, 144, 192, 256, 288, 384, 432, 512, 576, 768, 1024, 1536, 2048];
+/// Those that `rustfft` takes in a single butterfly, which is faster yet.
+const SINGLE: [usize; 3] = [128, 256, 512];
 
 /// The length of the transforms, and what a product then costs in multiply-adds of the direct sums.
 #[derive(Clone, Copy)]
@@ -50,7 +53,8 @@ impl Cut {
         }
         for width in WIDTHS.into_iter().filter(|&width| width > across.taps) {
             let pairs = |len: usize| len.div_ceil(2 * (width + 1 - across.taps)) as f64;
-            let transforms = VALUE_AND_STAGE * width as f64 * (width as f64).log2() + EDGES_OF_A_ROW;
+            let stages = (width as f64).log2() * if SINGLE.contains(&width) { 0.87 } else { 1.0 };
+            let transforms = VALUE_AND_STAGE * width as f64 * stages + EDGES_OF_A_ROW;
             let sums = TAP * (width * down.taps) as f64;
             let spilled = if width * (BATCH + 2 * down.taps) > CACHED { 1.15 } else { 1.0 };
             let rows =
@@ -78,7 +82,7 @@ pub(super) struct Strips<F> {
 impl<F> RefUnwindSafe for Strips<F> {}
 
 struct Worker<F> {
-    /// A batch of rows.
+    /// A batch of rows, and room to [align](aligned) it.
     sheet: Vec<Complex<F>>,
     earlier: Vec<Tile<F>>,
     column: Vec<Triple<F>>,
@@ -112,11 +116,11 @@ impl<F: FftNum + Scalar> Strips<F> {
         let down = self.axes[1];
         let scratch = self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len());
         let worker = |_| Worker {
-            sheet: vec![Self::ZERO; BATCH * self.width],
+            sheet: vec![Self::ZERO; BATCH * self.width + LINE],
             earlier: vec![Tile::ZERO; self.width / TILE * (down.taps - 1)],
             column: vec![Triple::ZERO; spectra::scratch_len(BATCH + down.taps - 1, down.taps)],
             lines: vec![F::ZERO; 2 * self.width],
-            scratch: vec![Self::ZERO; scratch],
+            scratch: vec![Self::ZERO; scratch + LINE],
         };
         (0..workers::count(down.output / down.taps.max(BATCH / 2))).map(worker).collect()
     }
@@ -132,6 +136,7 @@ impl<F: FftNum + Scalar> Strips<F> {
     ) {
         let ([_, down, across], width) = (self.axes, self.width);
         let Worker { sheet, earlier, column, lines, scratch } = worker;
+        let (sheet, scratch) = (aligned(sheet), aligned(scratch));
         let ((in_width, out_width), len) = (across.lengths(transposed), width + 1 - across.taps);
         let (top, start) = (down.first_read(transposed, top), across.first_read(transposed, left));
         let (reach, total) = (down.taps - 1, down.taps - 1 + out.len() / out_width);
@@ -140,15 +145,18 @@ impl<F: FftNum + Scalar> Strips<F> {
             // The first rows only fill `earlier`.
             let rows = BATCH.min(if read < reach { reach } else { total } - read);
             let results = if read < reach { 0 } else { rows };
-            for (row, line) in (top + read as isize..).zip(sheet.chunks_mut(width).take(rows)) {
-                let Some(row) = usize::try_from(row).ok().and_then(|row| x.chunks(in_width).nth(row)) else {
-                    line.fill(Self::ZERO);
-                    continue;
-                };
+            // Rows beyond the image are zero, and so are their transforms.
+            let inside = overlap(top + read as isize, rows, x.len() / in_width);
+            let (above, below) = sheet[..rows * width].split_at_mut(inside.start * width);
+            let (within, below) = below.split_at_mut(inside.len() * width);
+            above.fill(Self::ZERO);
+            below.fill(Self::ZERO);
+            let first = (read + inside.start).wrapping_add_signed(top);
+            for (row, line) in x.chunks(in_width).skip(first).zip(within.chunks_mut(width)) {
                 let (re, im) = lines.split_at_mut(width);
                 weave(window(row, start, re), window(row, start + len as isize, im), line);
-                self.forward.process_with_scratch(line, scratch);
             }
+            transform(&*self.forward, within, scratch);
             let (next, batch) = (top + (read + rows) as isize, take(&mut out, results * out_width));
             let ahead = [
                 Ahead::new(x, in_width, next..next + BATCH as isize, start..start + (len + width) as isize),
@@ -165,8 +173,8 @@ impl<F: FftNum + Scalar> Strips<F> {
                 scratch: column,
                 ahead,
             });
+            transform(&*self.inverse, &mut sheet[..results * width], scratch);
             for (line, out) in sheet.chunks_mut(width).zip(batch.chunks_mut(out_width)) {
-                self.inverse.process_with_scratch(line, scratch);
                 let out = &mut out[left..out_width.min(left + 2 * len)];
                 let (re, im) = out.split_at_mut(len.min(out.len()));
                 unweave(&line[across.wrapped(transposed)..], re, im);
@@ -195,6 +203,19 @@ impl<F: FftNum + Scalar> Route<F> for Strips<F> {
             },
         );
     }
+}
+
+/// Transforms any number of whole `lines`.
+fn transform<F: FftNum>(fft: &dyn Fft<F>, lines: &mut [Complex<F>], scratch: &mut [Complex<F>]) {
+    if !lines.is_empty() {
+        fft.process_with_scratch(lines, scratch);
+    }
+}
+
+/// All but [`LINE`] of `values`, from the start of a cache line if their own alignment allows.
+fn aligned<T>(values: &mut [T]) -> &mut [T] {
+    let (len, padding) = (values.len() - LINE, values.as_ptr().addr().wrapping_neg() % LINE / size_of::<T>());
+    &mut values[padding..][..len]
 }
 
 /// As many values of `row` from `start` on as `padded` holds, copied there only if some lie outside.

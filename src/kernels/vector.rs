@@ -55,17 +55,38 @@ pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     T::dispatch(Sum::<T, true>(a, b))
 }
 
+/// `[a · a, a · b]` in one loop, which keeps main memory busy.
+struct SquareAndDot<'a, T>(&'a [T], &'a [T]);
+
+impl<T: Scalar> Kernel<T> for SquareAndDot<'_, T> {
+    type Output = [T; 2];
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, lanes: L) -> [T; 2] {
+        let ((a, a_tail), (b, b_tail)) = (lanes.split(self.0), lanes.split(self.1));
+        let mut totals = [lanes.nothing(); 2];
+        let tails = (&[lanes.load_tail(a_tail)][..], &[lanes.load_tail(b_tail)][..]);
+        // Closing the sums every so often bounds the rounding error.
+        for (a, b) in a.chunks(256).zip(b.chunks(256)).chain([tails]) {
+            let mut sums = [lanes.nothing(); 2];
+            for (&a, &b) in a.iter().zip(b) {
+                sums = [lanes.mul_add(a, a, sums[0]), lanes.mul_add(a, b, sums[1])];
+            }
+            totals = [lanes.add(totals[0], sums[0]), lanes.add(totals[1], sums[1])];
+        }
+        [lanes.sum(totals[0]), lanes.sum(totals[1])]
+    }
+}
+
 /// `[a · a, a · b]`, with the bits of [`dot`] if `a` is short. A long one is read from main memory only once.
 #[inline]
 pub(crate) fn square_and_dot<T: Scalar>(a: &[T], b: &[T]) -> [T; 2] {
-    const CACHED: usize = 1024;
-    if !cfg!(feature = "std") || a.len() <= 64 * CACHED {
-        return [dot(a, a), dot(b, a)];
+    const CACHED: usize = 1 << 16;
+    if cfg!(feature = "std") && a.len() > CACHED {
+        T::dispatch(SquareAndDot(a, b))
+    } else {
+        [dot(a, a), dot(b, a)]
     }
-    a.chunks(CACHED).zip(b.chunks(CACHED)).fold([T::ZERO; 2], |[square, product], (a, b)| {
-        let product = product + dot(b, a);
-        [square + dot(a, a), product]
-    })
 }
 
 /// The Euclidean norm, right even where its square overflows or vanishes. Not finite if an entry is not.
