@@ -47,12 +47,25 @@ pub(super) trait Stored<T>: Sync {
     fn combine(&self, _weights: &[T], _out: &mut [T]) -> bool {
         false
     }
+
+    /// [`Backend::is_tiny`](crate::Backend::is_tiny).
+    #[inline(always)]
+    fn is_tiny(&self) -> bool {
+        false
+    }
+
+    /// [`Image`](crate::kernels::narrow::Image), if it is.
+    #[inline(always)]
+    fn image(&self, _x: &[T], _out: &mut [T]) -> bool {
+        false
+    }
 }
 
 /// `out = A x`, or `Aᵀ x` if `transposed`.
 #[inline(always)]
 pub(super) fn product<T: Scalar>(view: &impl Stored<T>, transposed: bool, x: &[T], out: &mut [T]) {
     match (view.layout(), transposed) {
+        (Layout::Rows, false) if view.image(x, out) => {}
         (Layout::Rows, false) | (Layout::Columns, true) => matrix::dots(&view.lines(), x, out),
         (Layout::Rows, true) if view.combine(x, out) => {}
         (Layout::Rows, true) | (Layout::Columns, false) => {
@@ -170,6 +183,11 @@ macro_rules! stored_backend {
                 fn scales_rows(&self) -> bool {
                     let $this = self;
                     Route::of(&$view) == Route::Rows
+                }
+                #[inline(always)]
+                fn is_tiny(&self) -> bool {
+                    let $this = self;
+                    Stored::is_tiny(&$view)
                 }
                 fn column_sweep(&self) -> Option<&dyn ColumnSweep<T>> {
                     let $this = self;

@@ -131,6 +131,12 @@ pub trait Backend {
         false
     }
 
+    /// Whether a product takes so few operations that a step's time goes in waiting for one after another.
+    #[doc(hidden)]
+    fn is_tiny(&self) -> bool {
+        false
+    }
+
     /// The pass by columns, if that is how `A` is best read once. [`scratch_len`](Self::scratch_len) then
     /// includes room for two images, which the pass itself does not need.
     #[doc(hidden)]
@@ -326,6 +332,10 @@ macro_rules! forward {
             }
             fn scales_rows(&self) -> bool {
                 B::scales_rows(self)
+            }
+            #[inline(always)]
+            fn is_tiny(&self) -> bool {
+                B::is_tiny(self)
             }
             fn column_sweep(&self) -> Option<&dyn ColumnSweep<B::Scalar>> {
                 $(self.$hook();)?

@@ -2,7 +2,6 @@
 
 use super::cgls::{Cgls, Coefficients, Vectors, workspace_len};
 use crate::iteration::shell::{Method, Shell, View, estimator};
-use crate::scalar::max;
 use crate::support::checks;
 use crate::{Backend, Error, Interpolates, ResidualVector, Scalar};
 
@@ -23,7 +22,7 @@ use crate::{Backend, Error, Interpolates, ResidualVector, Scalar};
 #[derive(Clone)]
 pub struct ConjugateGradients<B: Backend, S>(Shell<Cgls<B::Scalar>, B, S>);
 
-estimator!(ConjugateGradients<B: Backend>(Cgls), workspace_len(ROWS, COLS));
+estimator!(ConjugateGradients<B: Backend>(Cgls), workspace_len(ROWS, COLS), inlines Cgls::NEW);
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> ConjugateGradients<B, alloc::vec::Vec<T>> {
@@ -60,7 +59,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
     /// # Errors
     /// If that is negative or not finite.
     pub fn with_least_gradient(mut self, least: T) -> Result<Self, Error> {
-        self.0.method.least_gradient = max(checks::non_negative("least gradient", least)?, T::MIN_POSITIVE);
+        self.0.method.set_least_gradient(checks::non_negative("least gradient", least)?);
         if self.0.position() > 0.into() || self.0.is_halted() {
             self.0.begin()?;
         }
@@ -69,7 +68,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
 
     /// The scalars of the step just taken.
     pub(crate) fn coefficients(&self) -> Coefficients<T> {
-        self.0.method.last
+        self.0.method.coefficients()
     }
 
     /// The `d` of the step just taken.

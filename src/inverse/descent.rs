@@ -57,18 +57,23 @@ pub(super) struct Rate<T> {
 
 impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Descent<T, MOMENTUM> {
     const TAKES_START: bool = true;
-    const INLINES: bool = true;
     const FAULTS_SPOIL: bool = true;
     const RESIDUAL_FALLS: bool = !MOMENTUM;
 
-    fn begin(&mut self, Frame { design: a, y, f0, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
+    fn begin(&mut self, frame: Frame<'_, B>) -> Result<T, Error> {
+        self.begin_by(frame, Called)
+    }
+
+    #[inline(always)]
+    fn begin_by(&mut self, frame: Frame<'_, B>, by: impl Arithmetic<B>) -> Result<T, Error> {
+        let Frame { design: a, y, f0, shape, memory, .. } = frame;
         let Vectors { f, r, g, rest, .. } = Vectors::of(memory, shape);
         set_start(f0, f);
         let is_zero = cfg!(feature = "std") && f0.is_empty() && !self.bounds.bind();
         if !is_zero {
             f.iter_mut().for_each(|f| *f = self.bounds.project(*f));
         }
-        let [residual, _] = first_residual(a, y, [f, r, g], rest)?;
+        let [residual, _] = first_residual(a, y, [f, r, g], is_zero, rest, by)?;
         self.scale = if is_zero { residual.norm } else { max(norm(y), residual.norm) };
         self.stalled = false;
         Ok(residual.squares)

@@ -1,11 +1,11 @@
-//! A whole step on a small array, compiled for its shape, after one choice of instructions.
+//! The set-up and a whole step on a small array, each compiled for its shape, after one choice of instructions.
 //!
 //! The kernels are those that any step calls, so the bits are the same.
 
 use super::shell::{Method, Shell};
-use crate::kernels::narrow::{Combine, Narrow};
-use crate::kernels::{Arithmetic, Blend, Kernel, Lanes, Sum};
-use crate::{Backend, Pass, Reason, Scalar};
+use crate::kernels::narrow::{Combine, Image, Narrow};
+use crate::kernels::{Arithmetic, Blend, Kernel, Lanes, SquareAndDot, Sum};
+use crate::{Backend, Error, Pass, Reason, Scalar};
 
 /// Takes a step of a [`Shell`].
 pub(super) type Advance<S> = fn(&mut S) -> Result<(), Reason>;
@@ -13,17 +13,51 @@ pub(super) type Advance<S> = fn(&mut S) -> Result<(), Reason>;
 type OnArrays<'a, T, M, const ROWS: usize, const COLS: usize, const LEN: usize> =
     Shell<M, &'a [[T; COLS]; ROWS], &'a mut [T; LEN]>;
 
-/// The step in a workspace of `LEN` scalars, unless the design is so large that calls cost nothing.
-pub(super) fn advance<'a, T, M, const ROWS: usize, const COLS: usize, const LEN: usize>()
--> Option<Advance<OnArrays<'a, T, M, ROWS, COLS, LEN>>>
+/// Whether the design is so small that calls would cost time.
+pub(crate) const fn pays(rows: usize, cols: usize) -> bool {
+    rows <= 128 && cols <= 128
+}
+
+/// The estimator that `wrap` makes of a `method` at iteration 0. It is built where it will stand, as copying it would
+/// take as long as a step.
+#[inline(always)]
+pub(crate) fn start<'a, T, M, E, const ROWS: usize, const COLS: usize, const LEN: usize>(
+    method: impl FnOnce() -> M,
+    design: &'a [[T; COLS]; ROWS],
+    response: &[T; ROWS],
+    memory: &'a mut [T; LEN],
+    wrap: impl FnOnce(OnArrays<'a, T, M, ROWS, COLS, LEN>) -> E,
+) -> Result<E, Error>
 where
     T: Scalar,
     M: Method<&'a [[T; COLS]; ROWS]>,
 {
-    if const { M::INLINES && ROWS <= 128 && COLS <= 128 } {
-        Some(|shell| T::dispatch(Step(shell)))
-    } else {
-        None
+    T::dispatch(Start { method, design, response, memory, wrap })
+}
+
+struct Start<'a, 'r, T, N, W, const ROWS: usize, const COLS: usize, const LEN: usize> {
+    method: N,
+    design: &'a [[T; COLS]; ROWS],
+    response: &'r [T; ROWS],
+    memory: &'a mut [T; LEN],
+    wrap: W,
+}
+
+impl<'a, T, M, E, N, W, const ROWS: usize, const COLS: usize, const LEN: usize> Kernel<T>
+    for Start<'a, '_, T, N, W, ROWS, COLS, LEN>
+where
+    T: Scalar,
+    M: Method<&'a [[T; COLS]; ROWS]>,
+    N: FnOnce() -> M,
+    W: FnOnce(OnArrays<'a, T, M, ROWS, COLS, LEN>) -> E,
+{
+    type Output = Result<E, Error>;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output {
+        let Self { method, design, response, memory, wrap } = self;
+        Shell::new_by(method(), design, response, memory, Inlined(lanes), |shell| T::dispatch(Step(shell)))
+            .map(wrap)
     }
 }
 
@@ -58,7 +92,7 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
 
     #[inline(always)]
     fn square_and_dot(self, a: &[T], b: &[T]) -> [T; 2] {
-        [Sum::<T, true>(a, a).run(self.0), Sum::<T, true>(b, a).run(self.0)]
+        SquareAndDot::<T, true>(a, b).run(self.0)
     }
 
     #[inline(always)]
@@ -74,6 +108,13 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
     #[inline(always)]
     fn vectorised(self, body: impl FnOnce()) {
         body();
+    }
+
+    #[inline(always)]
+    fn apply(self, rows: &&[[T; COLS]; ROWS], x: &[T], out: &mut [T]) {
+        if !(rows.is_tiny() && Image { rows: *rows, x, out }.run(self.0)) {
+            rows.apply(x, out);
+        }
     }
 
     #[inline(always)]

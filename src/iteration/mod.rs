@@ -2,7 +2,7 @@
 
 pub(crate) mod estimator;
 #[cfg(feature = "std")]
-mod inlined;
+pub(crate) mod inlined;
 pub(crate) mod outcome;
 #[cfg(feature = "alloc")]
 pub(crate) mod path;

@@ -27,10 +27,6 @@ pub(crate) trait Method<B: Backend> {
     /// Whether only rounding can raise the residual. The shell then hides that from the rules.
     const RESIDUAL_FALLS: bool = true;
 
-    /// Whether it has [`advance_by`](Self::advance_by).
-    #[cfg_attr(not(feature = "std"), expect(dead_code))]
-    const INLINES: bool = false;
-
     /// Refuses a finite response that the method cannot take.
     fn check_response(_: &[B::Scalar]) -> Result<(), Error> {
         Ok(())
@@ -43,6 +39,11 @@ pub(crate) trait Method<B: Backend> {
 
     /// Sets up iteration 0 and returns its residual. After an error the estimate is zero.
     fn begin(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Error>;
+
+    /// The same with the given kernels, inlined.
+    fn begin_by(&mut self, frame: Frame<'_, B>, _: impl Arithmetic<B>) -> Result<B::Scalar, Error> {
+        self.begin(frame)
+    }
 
     /// Whether work was put off until a step is asked for.
     fn is_behind(&self) -> bool {
@@ -233,10 +234,19 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         method: M,
         design: B,
         response: &[T],
-        (memory, _padding): (S, usize),
+        memory: (S, usize),
         shape: (usize, usize),
     ) -> Result<Self, Error> {
-        let mut shell = Self {
+        let mut shell = Self::blank(method, design, memory, shape);
+        let (method, frame) = shell.open();
+        method.prepare(frame)?;
+        shell.restart(response, None)?;
+        Ok(shell)
+    }
+
+    #[inline(always)]
+    fn blank(method: M, design: B, (memory, _padding): (S, usize), shape: (usize, usize)) -> Self {
+        Self {
             method,
             design,
             memory,
@@ -251,11 +261,7 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
             halt: None,
             #[cfg(feature = "std")]
             inlined: None,
-        };
-        let (method, frame) = shell.open();
-        method.prepare(frame)?;
-        shell.restart(response, None)?;
-        Ok(shell)
+        }
     }
 
     /// The method, and what it works on.
@@ -385,17 +391,29 @@ impl<'a, T: Scalar, M, const ROWS: usize, const COLS: usize, const LEN: usize>
 where
     M: Method<&'a [[T; COLS]; ROWS]>,
 {
-    /// Takes its steps in code that is compiled for this shape.
+    /// [`new`](Self::new) with the given kernels inlined, for a method that has nothing to prepare or check.
     #[inline(always)]
-    pub(crate) fn inlined(self) -> Self {
-        Self { inlined: inlined::advance::<T, M, ROWS, COLS, LEN>(), ..self }
+    pub(super) fn new_by(
+        mut method: M,
+        design: &'a [[T; COLS]; ROWS],
+        response: &[T; ROWS],
+        memory: &'a mut [T; LEN],
+        by: impl Arithmetic<&'a [[T; COLS]; ROWS]>,
+        advance: inlined::Advance<Self>,
+    ) -> Result<Self, Error> {
+        checks::response_of(by.dot(response, response), response)?;
+        let (shape, Inputs { y, rest, .. }) = ((ROWS, COLS), Self::inputs(&mut memory[..], 0, (ROWS, COLS)));
+        copy(response, y);
+        let frame = Frame { design: &design, shape, y, f0: &[], m: 0, residual: T::ZERO, memory: rest };
+        let residual = method.begin_by(frame, by)?;
+        Ok(Self { residual, inlined: Some(advance), ..Self::blank(method, design, (memory, 0), shape) })
     }
 }
 
 /// Makes an [`Estimator`](crate::Estimator) of `struct $name<B, S>(Shell<$method<B::Scalar>, B, S>)`. Its
-/// least workspace for arrays of `ROWS` and `COLS` is `$len`.
+/// least workspace for arrays of `ROWS` and `COLS` is `$len`. A method with [`Method::advance_by`] names its `$new`.
 macro_rules! estimator {
-    ($name:ident<B: $design:ident>($method:ident), $len:expr) => {
+    ($name:ident<B: $design:ident>($method:ident), $len:expr $(, inlines $new:expr)?) => {
         const _: () = {
             use $crate::iteration::estimator::{Details, Internal};
             use $crate::{Error, Estimator, Position, Progress, Reason, Scalar};
@@ -408,6 +426,7 @@ macro_rules! estimator {
                 ///
                 /// # Errors
                 /// If a value is not finite or is out of range.
+                #[cfg_attr(feature = "std", inline)]
                 pub fn from_arrays(
                     design: &'a [[T; COLS]; ROWS],
                     response: &[T; ROWS],
@@ -415,10 +434,13 @@ macro_rules! estimator {
                 ) -> Result<Self, Error> {
                     const { assert!(ROWS > 0 && COLS > 0, "the design is empty") };
                     const { assert!(LEN >= $len, "the workspace is too small") };
-                    let made = Self::with_workspace(design, response, workspace);
-                    #[cfg(feature = "std")]
-                    let made = made.map(|made| Self(made.0.inlined()));
-                    made
+                    $(
+                        #[cfg(feature = "std")]
+                        if const { $crate::iteration::inlined::pays(ROWS, COLS) } {
+                            return $crate::iteration::inlined::start(|| $new, design, response, workspace, Self);
+                        }
+                    )?
+                    Self::with_workspace(design, response, workspace)
                 }
             }
 

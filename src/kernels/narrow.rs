@@ -29,6 +29,19 @@ pub(crate) struct Combine<'a, T, const COLS: usize> {
     pub(crate) out: &'a mut [T],
 }
 
+/// `out = A x`, on the same terms.
+pub(crate) struct Image<'a, T, const COLS: usize> {
+    pub(crate) rows: &'a [[T; COLS]],
+    pub(crate) x: &'a [T],
+    pub(crate) out: &'a mut [T],
+}
+
+/// [`Backend::is_tiny`](crate::Backend::is_tiny) for an array. Firmware does one thing at a time in any case.
+#[inline(always)]
+pub(crate) const fn is_tiny(rows: usize, cols: usize) -> bool {
+    cfg!(feature = "std") && rows <= 8 && cols <= 8
+}
+
 #[inline(always)]
 fn load<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, row: &[T; COLS]) -> Row<T, L> {
     let (whole, tail) = lanes.split(row);
@@ -190,6 +203,26 @@ impl<T: Scalar, const COLS: usize> Kernel<T> for Combine<'_, T, COLS> {
             add::<T, L, COLS>(lanes, &load(lanes, &rows[i]), lanes.splat(weights[i]), &mut sums[0]);
         }
         store_both::<T, L, COLS>(lanes, sums, self.out);
+        true
+    }
+}
+
+impl<T: Scalar, const COLS: usize> Kernel<T> for Image<'_, T, COLS> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, lanes: L) -> bool {
+        let (Ok(x), true) = (<&[T; COLS]>::try_from(self.x), const { COLS <= VECTORS * L::WIDTH }) else {
+            return false;
+        };
+        let (x, mut rows, (whole, tail)) = (load(lanes, x), self.rows, lanes.split_mut(self.out));
+        for image in whole {
+            let Some(first) = rows.split_off(..L::WIDTH) else { break };
+            *image = dot_each(lanes, first, &x);
+        }
+        if !tail.is_empty() {
+            lanes.store_tail(tail, dot_each(lanes, rows, &x));
+        }
         true
     }
 }

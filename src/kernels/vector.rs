@@ -55,38 +55,41 @@ pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     T::dispatch(Sum::<T, true>(a, b))
 }
 
-/// `[a · a, a · b]` in one loop, which keeps main memory busy.
-struct SquareAndDot<'a, T>(&'a [T], &'a [T]);
+/// [`square_and_dot`]. Vectors that are `SHORT` are known to make one run.
+pub(crate) struct SquareAndDot<'a, T, const SHORT: bool>(pub(crate) &'a [T], pub(crate) &'a [T]);
 
-impl<T: Scalar> Kernel<T> for SquareAndDot<'_, T> {
+impl<T: Scalar, const SHORT: bool> Kernel<T> for SquareAndDot<'_, T, SHORT> {
     type Output = [T; 2];
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) -> [T; 2] {
-        let ((a, a_tail), (b, b_tail)) = (lanes.split(self.0), lanes.split(self.1));
-        let mut totals = [lanes.nothing(); 2];
-        let tails = (&[lanes.load_tail(a_tail)][..], &[lanes.load_tail(b_tail)][..]);
+        let ((mut a, a_tail), (mut b, b_tail)) = (lanes.split(self.0), lanes.split(self.1));
+        let [mut squares, mut products] = [lanes.nothing(); 2];
         // Closing the sums every so often bounds the rounding error.
-        for (a, b) in a.chunks(256).zip(b.chunks(256)).chain([tails]) {
-            let mut sums = [lanes.nothing(); 2];
-            for (&a, &b) in a.iter().zip(b) {
-                sums = [lanes.mul_add(a, a, sums[0]), lanes.mul_add(a, b, sums[1])];
+        loop {
+            let (a_run, b_run, mut sums) = (a.cut(256), b.cut(256), [lanes.nothing(); 2]);
+            for j in 0..a_run.len().min(b_run.len()) {
+                sums =
+                    [lanes.mul_add(a_run[j], a_run[j], sums[0]), lanes.mul_add(a_run[j], b_run[j], sums[1])];
             }
-            totals = [lanes.add(totals[0], sums[0]), lanes.add(totals[1], sums[1])];
+            (squares, products) = (lanes.add(squares, sums[0]), lanes.add(products, sums[1]));
+            if SHORT || a.is_empty() {
+                break;
+            }
         }
-        [lanes.sum(totals[0]), lanes.sum(totals[1])]
+        if !a_tail.is_empty() {
+            let (a, b) = (lanes.load_tail(a_tail), lanes.load_tail(b_tail));
+            (squares, products) = (lanes.mul_add(a, a, squares), lanes.mul_add(a, b, products));
+        }
+        [lanes.sum_soon(squares), lanes.sum_soon(products)]
     }
 }
 
-/// `[a · a, a · b]`, with the bits of [`dot`] if `a` is short. A long one is read from main memory only once.
+/// `[a · a, a · b]` in one loop, which keeps main memory busy.
 #[inline]
 pub(crate) fn square_and_dot<T: Scalar>(a: &[T], b: &[T]) -> [T; 2] {
-    const CACHED: usize = 1 << 16;
-    if cfg!(feature = "std") && a.len() > CACHED {
-        T::dispatch(SquareAndDot(a, b))
-    } else {
-        [dot(a, a), dot(b, a)]
-    }
+    // On a microcontroller a second pass costs less than a second copy of the code.
+    if cfg!(feature = "std") { T::dispatch(SquareAndDot::<T, false>(a, b)) } else { [dot(a, a), dot(b, a)] }
 }
 
 /// The Euclidean norm, right even where its square overflows or vanishes. Not finite if an entry is not.
@@ -108,24 +111,6 @@ pub(crate) fn norm_from<T: Scalar>(squares: T, values: &[T]) -> T {
 pub(crate) struct Length<T> {
     pub(crate) norm: T,
     pub(crate) squares: T,
-}
-
-impl<T: Scalar> Length<T> {
-    pub(crate) const ZERO: Self = Self { norm: T::ZERO, squares: T::ZERO };
-
-    #[inline]
-    pub(crate) fn of(values: &[T]) -> Self {
-        if cfg!(feature = "std") {
-            return Self::from_squares(dot(values, values), values);
-        }
-        // On a microcontroller a second pass costs less than a second copy of the code.
-        Self { norm: norm(values), squares: dot(values, values) }
-    }
-
-    #[inline(always)]
-    pub(crate) fn from_squares(squares: T, values: &[T]) -> Self {
-        Self { norm: norm_from(squares, values), squares }
-    }
 }
 
 /// Whether a plain sum of squares has lost nothing to overflow or underflow.

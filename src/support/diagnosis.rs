@@ -1,10 +1,11 @@
 //! Finds out which input spoilt a product with the design.
 
-use crate::kernels::{Length, divide, norm};
+use crate::kernels::{Arithmetic, Length, divide, norm};
 use crate::{Backend, Columns, Error, Input, Scalar};
 
 /// Why a product with the design went wrong. NaN spreads to any product, so no pass is spent on looking
 /// for it until one has.
+#[cold]
 pub(crate) fn design_fault<B: Backend>(design: &B) -> Error {
     match design.find_non_finite() {
         Some((row, col)) => Error::NotFiniteEntry { row, col },
@@ -40,13 +41,15 @@ pub(crate) fn entry_fault(design: &impl Columns) -> Error {
 
 /// Iteration 0 of an inverse method: its residual, and the square of the gain from that to the gradient,
 /// are usable numbers. Returns the lengths of the two.
-pub(crate) fn start<T: Scalar>(
-    design: &impl Backend<Scalar = T>,
+#[cfg_attr(feature = "std", inline(always))]
+pub(crate) fn start<T: Scalar, B: Backend<Scalar = T>>(
+    design: &B,
     start: &[T],
     residual: &mut [T],
     gradient: &mut [T],
+    by: impl Arithmetic<B>,
 ) -> Result<[Length<T>; 2], Error> {
-    let lengths = [Length::of(residual), Length::of(gradient)];
+    let lengths = [by.length(residual), by.length(gradient)];
     let (before, after) = (lengths[0].norm, lengths[1].norm);
     let square = (after / before) * (after / before);
     let fits = (before * before).is_finite();
@@ -66,6 +69,7 @@ pub(crate) fn start<T: Scalar>(
 
 /// Whether a `gradient` of zeros is only too small to show. The residual is magnified by a power of two,
 /// so both vectors are left as they were.
+#[cold]
 fn vanished<T: Scalar>(design: &impl Backend<Scalar = T>, residual: &mut [T], gradient: &mut [T]) -> bool {
     let shrink = T::MIN_POSITIVE.sqrt();
     if norm(residual) * T::EPSILON > T::ONE {

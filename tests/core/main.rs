@@ -13,4 +13,5 @@ mod reference_inverse;
 mod reference_regression;
 mod reused_rules;
 mod rules;
+mod small_arrays;
 mod spectra;
