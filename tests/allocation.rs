@@ -100,8 +100,8 @@ fn no_method_allocates_after_set_up() {
         let mut landweber = Landweber::new(design, y).unwrap().with_bounds(Some(0.0), None).unwrap();
         let mut cg = ConjugateGradients::new(design, y).unwrap();
         let (mut omp, mut boosting) = (Omp::new(design, y).unwrap(), Boosting::new(design, y).unwrap());
-        let mut trees = [Growth::BreadthFirst, Growth::BestFirst]
-            .map(|growth| Tree::new(design, y).unwrap().with_growth(growth));
+        let new_tree = || Tree::new(design, y).unwrap();
+        let mut trees = [new_tree().clone(), new_tree(), new_tree().with_growth(Growth::BestFirst)];
         let (periodogram, inverse, regression) =
             (Periodogram::new(SIZE).unwrap(), halfway(&cg), halfway(&omp));
         let count = allocations(|| {

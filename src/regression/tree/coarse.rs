@@ -26,14 +26,17 @@ pub(super) struct Coarse<'a, T> {
 }
 
 impl<'a, T: Scalar> Coarse<'a, T> {
-    /// For the node of these `entries`, whose residuals are not all zero. `scratch` needs two bytes for each residual.
-    pub(super) fn new(entries: &[u32], residuals: &[T], scratch: &'a mut [u32]) -> Self {
-        let bytes: &mut [i8] = pulp::bytemuck::cast_slice_mut(scratch);
-        let bytes = bytes.span_mut(0, residuals.len().next_power_of_two());
-        let residual = |entry| at(residuals, row(entry));
-        let largest = entries.iter().fold(T::ZERO, |largest, &entry| max(largest, residual(entry).abs()));
-        for &entry in entries {
-            let size = FULL * (residual(entry) / largest).to_f64();
+    /// For the node of these `entries`, whose residuals are not all zero. The scratch is a value for each entry, and
+    /// two bytes for each residual.
+    pub(super) fn new(entries: &[u32], residuals: &[T], (values, words): (&mut [T], &'a mut [u32])) -> Self {
+        let bytes: &mut [i8] = pulp::bytemuck::cast_slice_mut(words);
+        let (bytes, mut largest) = (bytes.span_mut(0, residuals.len().next_power_of_two()), T::ZERO);
+        for (value, &entry) in values.iter_mut().zip(entries) {
+            *value = at(residuals, row(entry));
+            largest = max(largest, value.abs());
+        }
+        for (&value, &entry) in values.iter().zip(entries) {
+            let size = FULL * (value / largest).to_f64();
             bytes.put(row(entry), (size + 0.5_f64.copysign(size)) as i8);
         }
         Self { bytes, largest }
@@ -77,7 +80,7 @@ mod tests {
             gain = gain.max(sum * sum * rows as f64 / (left * (rows - left)) as f64);
         }
         let entries: Vec<_> = (0..rows as u32).collect();
-        (Coarse::new(&entries, &residuals, &mut vec![0; rows]).bound(&entries), gain)
+        (Coarse::new(&entries, &residuals, (&mut vec![0.0; rows], &mut vec![0; rows])).bound(&entries), gain)
     }
 
     #[test]

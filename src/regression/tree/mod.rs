@@ -22,6 +22,7 @@ mod pruned;
 mod pruning;
 #[cfg(feature = "std")]
 mod radix;
+mod room;
 mod scan;
 mod search;
 mod shrinking;
@@ -34,6 +35,7 @@ use core::fmt;
 
 use self::buffers::{Buffers, Layout};
 use self::growth::Built;
+use self::room::Room;
 use crate::iteration::estimator::Internal;
 use crate::kernels::threads;
 use crate::support::checks;
@@ -60,7 +62,7 @@ pub struct Tree<B: Columns, V, I, N, L = ()> {
     design: B,
     values: V,
     indices: I,
-    nodes: N,
+    nodes: Room<N>,
     layout: Layout,
     growth: Growth,
     min_leaf: L,
@@ -114,12 +116,12 @@ impl<T: Scalar, B: Columns<Scalar = T>>
             #[cfg(feature = "std")]
             (1, rows + 2),
         ]);
-        Self::with_workspace(
+        Self::start(
             design,
             response,
             allocate(T::ZERO, values)?,
             allocate(0, indices)?,
-            allocate(Node::EMPTY, nodes)?,
+            Room::reserve(nodes)?,
         )
     }
 }
@@ -170,19 +172,23 @@ where
     ///
     /// # Errors
     /// If the shapes do not fit, a buffer is too small, or a value is not finite or is out of range.
-    pub fn with_workspace(
+    pub fn with_workspace(design: B, response: &[T], values: V, indices: I, nodes: N) -> Result<Self, Error> {
+        Self::start(design, response, values, indices, Room::given(nodes))
+    }
+
+    fn start(
         design: B,
         response: &[T],
         mut values: V,
         mut indices: I,
-        mut nodes: N,
+        mut nodes: Room<N>,
     ) -> Result<Self, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         if rows.max(cols) >= order::RISES as usize {
             return Err(Error::TooLarge { size: rows.max(cols) });
         }
-        checks::room(1, nodes.as_ref().len())?;
-        let capacity = nodes.as_ref().len().min(2 * rows - 1);
+        checks::room(1, nodes.capacity())?;
+        let capacity = nodes.capacity().min(2 * rows - 1);
         let spare = |needed, found| checks::room(needed, found).map(|()| found - needed);
         let spare_values = spare(workspace::tree_values(rows, cols, capacity), values.as_ref().len())?;
         let spare_indices = spare(workspace::tree_indices(rows, cols, capacity), indices.as_mut().len())?;
@@ -201,7 +207,7 @@ where
                 && after_copy.is_some_and(|spare| spare >= (2 * threads - 1) * rows + 2),
         };
 
-        Buffers::cut(layout, values.as_mut(), indices.as_mut(), nodes.as_mut()).sort(&design)?;
+        Buffers::cut(layout, values.as_mut(), indices.as_mut(), nodes.reach(1)).sort(&design)?;
         let mut this = Self {
             design,
             values,
@@ -260,14 +266,14 @@ where
 
     /// The model at the current position.
     pub fn model(&self) -> TreeModel<T, &[Node<T>]> {
-        let nodes = self.nodes.as_ref().span(0, self.built.nodes);
+        let nodes = self.nodes.nodes.as_ref().span(0, self.built.nodes);
         TreeModel::new(nodes, self.layout.cols, self.position.iteration(), self.position.fraction())
     }
 
     /// Sets up iteration 0.
     fn begin(&mut self) -> Result<(), Error> {
         let mut buffers =
-            Buffers::cut(self.layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+            Buffers::cut(self.layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.reach(1));
         // The copy is made at the first restart, so a single fit never touches its memory.
         if self.built.has_partitioned() && self.orders_saved {
             copy(buffers.saved_orders, buffers.orders);
@@ -286,7 +292,7 @@ where
 
     fn show(&mut self, position: Position<T>) {
         let mut buffers =
-            Buffers::cut(self.layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+            Buffers::cut(self.layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.reach(1));
         self.residual = buffers.show(position, self.built.nodes) / T::from_usize(self.layout.rows);
         self.position = position;
     }
@@ -301,8 +307,12 @@ where
 {
     fn step(&mut self) -> Result<(), Reason> {
         let (next, layout, growth) = (self.position.iteration() + 1, self.layout, self.growth);
-        let mut buffers =
-            Buffers::cut(layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+        let mut buffers = Buffers::cut(
+            layout,
+            self.values.as_mut(),
+            self.indices.as_mut(),
+            self.nodes.reach(2 * self.built.nodes + 1),
+        );
         if next > self.built.iterations {
             let (design, built, min_leaf) = (&self.design, &mut self.built, self.min_leaf);
             let shared = growth == Growth::BreadthFirst && layout.shares(layout.rows);

@@ -119,7 +119,7 @@ where
                 None => tries_exact = false,
             }
         };
-        Pruned { nodes: self.nodes, len, cols: self.layout.cols, outcome, noise_variance }
+        Pruned { nodes: self.nodes.nodes, len, cols: self.layout.cols, outcome, noise_variance }
     }
 
     /// Gives `job` the root alone.
@@ -128,7 +128,8 @@ where
         let _ = self.begin();
         self.built.disturb();
         let layout = self.layout;
-        let buffers = Buffers::cut(layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.as_mut());
+        let buffers =
+            Buffers::cut(layout, self.values.as_mut(), self.indices.as_mut(), self.nodes.reach(layout.nodes));
         let mut pruner = Pruner::new(buffers, &self.design, min_leaf);
         threads::enter(layout.shares(layout.rows), || job(&mut pruner))
     }

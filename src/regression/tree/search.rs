@@ -58,18 +58,19 @@ impl<T: Scalar> Buffers<'_, T> {
         }
         let (layout, orders) = (self.layout, &*self.orders);
         let entries = |col: usize| orders.span(col * layout.rows + start, rows);
-        let scan = Scan::new(rows, min_leaf, self.residuals, self.scratch_values);
-        // If the columns' gains are bounded, one that is known to be reached.
+        // Where the columns' gains are first bounded, the one with the highest bound.
         #[cfg(feature = "std")]
-        let reached = super::coarse::pays(rows, layout.cols).then(|| {
-            let coarse = super::coarse::Coarse::new(entries(0), self.residuals, self.scratch_indices);
+        let likeliest = super::coarse::pays(rows, layout.cols).then(|| {
+            let scratch = (&mut *self.scratch_values, &mut *self.scratch_indices);
+            let coarse = super::coarse::Coarse::new(entries(0), self.residuals, scratch);
             each_column(layout, rows, self.column_gains, |col, _, _| coarse.bound(entries(col)));
             let highest = largest(self.column_gains);
-            let col = self.column_gains.iter().position(|&bound| bound == highest).unwrap_or(0);
-            (col, scan.best_gain(entries(col), -T::ONE))
+            self.column_gains.iter().position(|&bound| bound == highest).unwrap_or(0)
         });
         #[cfg(not(feature = "std"))]
-        let reached = None::<(usize, T)>;
+        let likeliest = None;
+        let scan = Scan::new(rows, min_leaf, self.residuals, self.scratch_values);
+        let reached = likeliest.map(|col| (col, scan.best_gain(entries(col), -T::ONE)));
         // A column that gains no more than an earlier one cannot win, so the best so far serves for it.
         each_column(layout, rows, self.column_gains, |col, bound, best| match reached {
             Some((scanned, gain)) if col == scanned => max(best, gain),
