@@ -30,8 +30,8 @@ fn set_start<T: Scalar>(f0: &[T], f: &mut [T]) {
     if f0.is_empty() { f.fill(T::ZERO) } else { copy(f0, f) }
 }
 
-/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, which may be known to be zero, and returns their lengths. If they are no
-/// usable numbers, it leaves `f = 0` and `r = y`.
+/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, which may be known to be zero, and returns their
+/// lengths. If they are no usable numbers, it leaves `f = 0` and `r = y`.
 #[cfg_attr(feature = "std", inline(always))]
 fn first_residual<T: Scalar, B: Backend<Scalar = T>>(
     a: &B,

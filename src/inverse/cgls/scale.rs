@@ -26,7 +26,7 @@ impl<T: Scalar> Scale<T> {
         serves: [T::ZERO; 2],
     };
 
-    /// Makes `gradient` one long. The design's gain is about `1 / per_gain`.
+    /// The unit that gives `gradient` the length 1. The design's gain is about `1 / per_gain`.
     #[inline(always)]
     pub(super) fn of(gradient: Length<T>, _least: T, _per_gain: T) -> Self {
         Self {
