@@ -40,7 +40,8 @@ impl<T: Scalar> Scale<T> {
 
     /// Makes the next [`turn`](Self::turn) choose anew.
     pub(super) fn expire(&mut self) {
-        *self = Self { unit: self.unit, chosen_at: self.chosen_at, slope: self.slope, ..Self::NONE };
+        #[cfg(feature = "std")]
+        self.serves.fill(T::ZERO);
     }
 
     /// Takes the next gradient with the plain sum of its `squares`, and returns the factor of the last direction in
