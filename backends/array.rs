@@ -3,7 +3,7 @@
 use super::products::{Layout, Stored, stored_backend};
 use crate::Scalar;
 use crate::kernels::matrix::{Lines, Packed};
-use crate::kernels::narrow::{Combine, Image, Narrow, is_tiny};
+use crate::kernels::narrow::{Combine, Image, Narrow};
 use crate::support::slices::at;
 
 struct View<'a, T, const COLS: usize>(&'a [[T; COLS]]);
@@ -41,7 +41,8 @@ impl<T: Scalar, const COLS: usize> Stored<T> for View<'_, T, COLS> {
 
     #[inline(always)]
     fn is_tiny(&self) -> bool {
-        is_tiny(self.0.len(), COLS)
+        // Firmware does one thing at a time in any case.
+        cfg!(feature = "std") && self.0.len() <= 8 && COLS <= 8
     }
 
     #[inline(always)]

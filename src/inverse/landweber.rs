@@ -140,9 +140,9 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Landweber<B,
     pub fn leap_with_workspace(
         &mut self,
         mut rule: impl Rule<Observation<T>>,
-        workspace: &mut [T],
+        mut workspace: &mut [T],
     ) -> Result<Outcome<T>, Error> {
-        self.leap_before(&mut (), &mut rule, &mut &mut *workspace)
+        self.leap_before(&mut (), &mut rule, &mut workspace)
     }
 
     pub(crate) fn leap_before(

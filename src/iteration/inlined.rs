@@ -18,8 +18,8 @@ pub(crate) const fn pays(rows: usize, cols: usize) -> bool {
     rows <= 128 && cols <= 128
 }
 
-/// The estimator that `wrap` makes of a `method` at iteration 0. It is built where it will stand, as copying it would
-/// take as long as a step.
+/// The estimator that `wrap` makes of a `method` at iteration 0. It is built where it will stand, as a short run would
+/// feel each copy.
 #[inline(always)]
 pub(crate) fn start<'a, T, M, E, const ROWS: usize, const COLS: usize, const LEN: usize>(
     method: impl FnOnce() -> M,

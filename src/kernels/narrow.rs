@@ -36,12 +36,6 @@ pub(crate) struct Image<'a, T, const COLS: usize> {
     pub(crate) out: &'a mut [T],
 }
 
-/// [`Backend::is_tiny`](crate::Backend::is_tiny) for an array. Firmware does one thing at a time in any case.
-#[inline(always)]
-pub(crate) const fn is_tiny(rows: usize, cols: usize) -> bool {
-    cfg!(feature = "std") && rows <= 8 && cols <= 8
-}
-
 #[inline(always)]
 fn load<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, row: &[T; COLS]) -> Row<T, L> {
     let (whole, tail) = lanes.split(row);

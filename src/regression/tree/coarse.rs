@@ -14,7 +14,7 @@ const FULL: f64 = i8::MAX as f64;
 /// Sums are looked at whenever their rows have grown by one part in this many.
 const LOOKS: usize = 512;
 
-/// Whether the bounds save a node of this size more than they cost. The bytes take as long as two scans.
+/// Whether the bounds save a node of this size more than they cost. Making the bytes takes a pass of its own.
 pub(super) fn pays(rows: usize, cols: usize) -> bool {
     rows > CACHED && cols >= 10
 }

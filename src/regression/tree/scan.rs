@@ -82,8 +82,8 @@ impl<'a, T: Scalar> Scan<'a, T> {
         state
     }
 
-    /// A block's partial sums at its end, and a bound on the size of the sums within it, in a third of the time
-    /// that its gains take. Few blocks come near the best gain.
+    /// A block's partial sums at its end, and a bound on the size of the sums within it, for less work than
+    /// its gains take. Few blocks come near the best gain.
     #[inline(always)]
     fn skim(&self, [front, back]: [&[u32]; 2], bases: [T; 2], mut partials: [T; 2]) -> ([T; 2], T) {
         let (mut lows, mut highs) = (partials, partials);
