@@ -5,7 +5,9 @@ use std::collections::HashMap;
 pub use earlystop::model_file::Category;
 
 use super::{
-    Dense, Table, limits,
+    Dense, Notes, Table,
+    encoding::Garbled,
+    limits,
     names::listed,
     quoted,
     table::{Flaws, Sighting},
@@ -26,6 +28,8 @@ pub(super) struct Labels {
     /// For each such cell, its place in `texts`; none for a missing value.
     cells: Vec<Option<u8>>,
     missing: Option<Sighting>,
+    /// The first text that may not be what was written.
+    pub garbled: Option<(Sighting, Garbled)>,
 }
 
 impl Labels {
@@ -98,12 +102,14 @@ impl Table {
     }
 
     /// Turns a column into the places of its cells among `values`. Missing values stay missing.
-    pub(super) fn encode(&mut self, column: usize, values: &[String]) -> Result<()> {
+    pub(super) fn encode(&mut self, column: usize, values: &[String], notes: &mut Notes) -> Result<()> {
+        let doubt = self.check_text(column)?;
+        let cause = doubt.as_ref().map_or(String::new(), |doubt| format!("; {doubt}"));
         let places: HashMap<&str, f64> =
             values.iter().map(String::as_str).zip((0..).map(f64::from)).collect();
         let unseen = |row: String, text: &str| {
             Error::data(format!(
-                "{row}, {}: {} was not seen in training; the model knows {}",
+                "{row}, {}: {} was not seen in training; the model knows {}{cause}",
                 self.label(column),
                 quoted(text),
                 listed(values.iter().map(|value| quoted(value)))
@@ -131,7 +137,19 @@ impl Table {
         }
         let cells = self.cells.values[column..].iter_mut().step_by(self.cells.columns);
         cells.zip(encoded).for_each(|(cell, place)| *cell = place);
+        notes.extend(doubt);
         Ok(())
+    }
+
+    /// Refuses a category whose text is invalid, and gives a note if its encoding was guessed.
+    fn check_text(&self, column: usize) -> Result<Option<String>> {
+        let first = self.flaws.get(&column).and_then(|flaws| flaws.labels.garbled.as_ref());
+        let Some((Sighting { row, quoted }, garbled)) = first else { return Ok(None) };
+        let message = garbled.about(&format!("row {row}, {}: {quoted}", self.label(column)));
+        match garbled {
+            Garbled::Guessed => Ok(Some(message)),
+            Garbled::Invalid(_) => Err(Error::data(message)),
+        }
     }
 }
 

@@ -89,7 +89,7 @@ impl Table {
 
         let mut recipes = Vec::<Recipe>::new();
         for (index, (source, &column)) in sources.iter().zip(&columns).enumerate() {
-            source.values.map(|values| self.encode(column, values)).transpose()?;
+            source.values.map(|values| self.encode(column, values, notes)).transpose()?;
             let features = source.features.clone().enumerate().filter(|&(_, feature)| needed[feature]);
             recipes.extend(features.map(|(place, _)| (index, source.values.map(|_| place))));
         }

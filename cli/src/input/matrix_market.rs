@@ -4,11 +4,8 @@
 //! from a stream) or allocate whatever the size line claims.
 
 use super::{
-    Contents, Dense, Notes, Sparse, limits,
-    lines::Lines,
-    number::{Cell, decode},
-    options::DecimalMark,
-    quoted,
+    Contents, Dense, Notes, Sparse, encoding::decode, limits, lines::Lines, number::Cell,
+    options::DecimalMark, quoted,
 };
 use crate::error::{Error, Result};
 

@@ -2,6 +2,7 @@
 
 mod categories;
 mod delimited;
+mod encoding;
 mod gzip;
 mod image;
 mod kernel;

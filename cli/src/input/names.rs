@@ -57,7 +57,8 @@ impl Table {
             Some(names) => format!("the columns are {}", listed(names.iter().map(|name| quoted(name)))),
             None => format!("no header was found, so the columns are numbered 1 to {}", self.cells.columns),
         };
-        Error::data(format!("{} is not there; {known}", quoted(wanted)))
+        let cause = self.garbled_names.as_ref().map_or(String::new(), |cause| format!("; {cause}"));
+        Error::data(format!("{} is not there; {known}{cause}", quoted(wanted)))
     }
 }
 

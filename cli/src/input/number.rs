@@ -1,8 +1,6 @@
 //! What one cell of text holds.
 
-use std::borrow::Cow;
-
-use super::options::DecimalMark;
+use super::{encoding::decode, options::DecimalMark};
 
 /// How programs and people write "no value", in lower case.
 const MISSING: [&str; 15] =
@@ -189,14 +187,6 @@ pub(super) fn starts_with_spreadsheet_error(line: &[u8]) -> bool {
         );
     line.starts_with(b"#N/A")
         || (is_spreadsheet_error(&line[..end]) && !has_words && !line.starts_with(b"### "))
-}
-
-/// UTF-8, or else the commonest Windows code page.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
-    }
 }
 
 #[cfg(test)]

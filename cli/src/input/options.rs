@@ -22,7 +22,7 @@ pub struct ReadOptions {
     pub skip_lines: usize,
 
     /// The encoding of files without a byte-order mark, such as windows-1251 or shift_jis
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    #[arg(long, value_name = "NAME", value_parser = super::encoding::named)]
     pub encoding: Option<&'static Encoding>,
 
     /// Numbers that stand for a missing value, such as -999, in a file of any format
@@ -55,30 +55,6 @@ impl Delimiter {
 pub enum DecimalMark {
     Point,
     Comma,
-}
-
-/// Takes the web's names, and Python's.
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    let dashed = label.trim().to_ascii_lowercase().replace('_', "-");
-    let joined = dashed.replace('-', "");
-    let alias = match joined.as_str() {
-        "utf8sig" | "u8" | "cp65001" => "utf-8",
-        "utf16" | "utf16le" => "utf-16le",
-        "utf16be" => "utf-16be",
-        "latin" => "latin1",
-        "latin9" => "iso-8859-15",
-        "cp874" => "windows-874",
-        "cp932" | "shiftjis" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" | "euckr" => "euc-kr",
-        "cp950" => "big5",
-        "eucjp" => "euc-jp",
-        "macroman" => "macintosh",
-        "maccyrillic" => "x-mac-cyrillic",
-        other => other,
-    };
-    ([label, &dashed, alias].iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())))
-        .ok_or("not a known encoding; try utf-8, utf-16le, windows-1250 or shift_jis")
 }
 
 fn code(text: &str) -> Result<f64, &'static str> {

@@ -76,7 +76,7 @@ impl Table {
         let target = self.find(target).map_err(|error| error.about("--target"))?;
         let (features, mut values) = self.features(target, omissions, notes)?;
         for (&column, values) in &values {
-            self.encode(column, values)?;
+            self.encode(column, values, notes)?;
         }
         let name = |column| self.name(column).map_or_else(|| (column + 1).to_string(), str::to_owned);
         let used = [features.as_slice(), &[target]].concat();

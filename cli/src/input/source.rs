@@ -1,4 +1,4 @@
-//! Opens a file and tells its format and encoding from its first bytes.
+//! Opens a file and tells its format from its first bytes.
 
 use std::{
     fs::File,
@@ -7,10 +7,14 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::Encoding;
 
-use super::{gzip, lines::Lines, picture, unreadable};
+use super::{
+    encoding::{transcoded, unmarked_utf16},
+    gzip,
+    lines::Lines,
+    picture, unreadable,
+};
 use crate::{
     error::{Error, Result},
     progress::ProgressLine,
@@ -61,19 +65,8 @@ impl<'a> Source<'a> {
         if let Some(format) = picture::Format::of(&start) {
             return Ok(Self::Picture(format, Box::new(Cursor::new(start).chain(bytes))));
         }
-        let marked = Encoding::for_bom(&start);
-        let encoding = match marked.map(|(marked, _)| marked).or(encoding) {
-            Some(encoding) => encoding,
-            None => unmarked_encoding(&start)?,
-        };
-        start.drain(..marked.map_or(0, |(_, length)| length));
-        let bytes = Cursor::new(start).chain(bytes);
-        let mut lines = Lines::new(if encoding == UTF_8 {
-            // Left as it is: numbers are ASCII, and names that are not UTF-8 get a second try.
-            Box::new(bytes)
-        } else {
-            Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes))
-        });
+        let encoding = if encoding.is_some() { encoding } else { unmarked_utf16(&start)? };
+        let mut lines = Lines::new(Box::new(transcoded(Cursor::new(start).chain(bytes), encoding)));
         Ok(if has_banner(&mut lines)? { Self::MatrixMarket(lines) } else { Self::Delimited(lines) })
     }
 
@@ -112,22 +105,6 @@ fn unsupported(start: &[u8]) -> Option<&'static str> {
         _ if has(257, b"ustar") && start.contains(&0) => "a tar archive; unpack it",
         _ => UNSUPPORTED.iter().find(|(magic, _)| start.starts_with(magic))?.1,
     })
-}
-
-/// In UTF-16, every other byte of digits and Latin letters is zero.
-fn unmarked_encoding(start: &[u8]) -> Result<&'static Encoding> {
-    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    let most = start.len() / 4;
-    // Instruments pad a title of fixed width with zeros.
-    let is_padded_text = start.iter().any(u8::is_ascii_graphic)
-        && start.iter().all(|byte| !byte.is_ascii_control() || b"\0\t\n\r".contains(byte));
-    match (zeros(0), zeros(1)) {
-        (0, 0) => Ok(UTF_8),
-        (even, odd) if odd > most && even <= odd / 8 => Ok(UTF_16LE),
-        (even, odd) if even > most && odd <= even / 8 => Ok(UTF_16BE),
-        _ if is_padded_text => Ok(UTF_8),
-        _ => Err(Error::data("holds zero bytes, so it is not text; nor is it .npy, PNG, TIFF or JPEG")),
-    }
 }
 
 fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {

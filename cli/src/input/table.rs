@@ -10,6 +10,8 @@ pub struct Table {
     /// Cells that hold no finite number are NaN.
     pub(super) cells: Dense,
     pub(super) names: Option<Vec<String>>,
+    /// Why the names may not be what was written.
+    pub(super) garbled_names: Option<String>,
     /// By column, for those that have any.
     pub(super) flaws: BTreeMap<usize, Flaws>,
     /// The cells, counted row after row, that held positive infinity.
@@ -72,7 +74,16 @@ impl Table {
             *value = f64::NAN;
         }
         let (commas, mixed) = Default::default();
-        Self { cells, names: None, flaws, infinite, has_point: Vec::new(), commas, mixed }
+        Self {
+            cells,
+            names: None,
+            garbled_names: None,
+            flaws,
+            infinite,
+            has_point: Vec::new(),
+            commas,
+            mixed,
+        }
     }
 
     /// The header's name for a column, if it has one.

@@ -45,22 +45,6 @@ fn line_ends_delimiters_and_quotes() {
 }
 
 #[test]
-fn encodings() {
-    let marked = format!("\u{feff}{CLEAN}");
-    assert_clean(&marked, "", "");
-    for text in [marked.as_str(), CLEAN] {
-        for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_clean(text.encode_utf16().flat_map(order).collect::<Vec<_>>(), "", "");
-        }
-    }
-    let (western, notes) = dataset(b"\xb5g,H\xf6he\n1,2\n", "HÖHE", "").unwrap();
-    assert_eq!(western.feature_names, ["µg"]);
-    assert!(notes.contains("windows-1252"));
-    let (cyrillic, _) = dataset(b"\xe2\xe5\xf1,y\n1,2\n", "y", "--encoding windows-1251").unwrap();
-    assert_eq!(cyrillic.feature_names, ["вес"]);
-}
-
-#[test]
 fn what_is_left_out_is_said() {
     let with_first_column = |cells: [&str; 4]| {
         CLEAN.lines().zip(cells).map(|(line, cell)| format!("{cell}{line}\n")).collect::<String>()

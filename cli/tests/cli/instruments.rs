@@ -125,19 +125,6 @@ fn doubts_about_the_first_rows_are_said() {
 }
 
 #[test]
-fn encodings_go_by_the_names_that_python_gives_them() {
-    for (encoding, bytes, name) in [
-        ("latin-1", b"\xb5g,y\n1,2\n".as_slice(), "µg"),
-        ("utf-8-sig", b"\xef\xbb\xbf\xc2\xb5g,y\n1,2\n", "µg"),
-        ("utf_16_le", b"\xb5\0,\0y\0\n\x001\0,\x002\0", "µ"),
-        ("cp932", b"\x94\x67,y\n1,2\n", "波"),
-        ("cp1251", b"\xe2\xe5\xf1,y\n1,2\n", "вес"),
-    ] {
-        assert_eq!(dataset(bytes, "y", &format!("--encoding {encoding}")).unwrap().0.feature_names, [name]);
-    }
-}
-
-#[test]
 fn gzip_is_unpacked_and_its_damage_named() {
     let packed = |text: &str| {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::default());

@@ -7,6 +7,7 @@ mod categories;
 mod channels;
 mod delimited_text;
 mod digits;
+mod encodings;
 mod fit;
 mod images;
 mod instruments;

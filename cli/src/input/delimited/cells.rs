@@ -6,9 +6,11 @@ use super::{plain::Plain, records::Record};
 use crate::{
     error::{Error, Result},
     input::{
-        Notes, ReadOptions, Table, limits, listed,
+        Notes, ReadOptions, Table,
+        encoding::{Garbled, decode},
+        limits, listed,
         missing::is_code,
-        number::{Cell, decode, mark_may_group},
+        number::{Cell, mark_may_group},
         options::{DecimalMark, Delimiter},
         table::Sighting,
     },
@@ -101,6 +103,11 @@ impl<'a> Cells<'a> {
                     flaws.add(other == Cell::Text, sighting);
                     if !flaws.labels.is_full() {
                         flaws.labels.add(row, decode(bytes).trim(), other != Cell::Text);
+                        if let Some(garbled) = Garbled::of(bytes, self.options.encoding)
+                            && other == Cell::Text
+                        {
+                            flaws.labels.garbled.get_or_insert_with(|| (sighting(), garbled));
+                        }
                     }
                     f64::NAN
                 }

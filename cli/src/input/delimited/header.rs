@@ -7,37 +7,36 @@ use super::{
 use crate::{
     error::Result,
     input::{
-        Notes,
+        ReadOptions, Table,
+        encoding::{Garbled, decode},
         lines::Lines,
-        number::{Cell, decode},
+        number::Cell,
         options::Delimiter,
     },
 };
 
-/// Reads the names in the current line. A comment has some only if it has one for each column.
+/// Gives `table` the names in the current line. A comment has some only if it has one for each column.
 pub(super) fn read(
     lines: &mut Lines<'_>,
     layout: &Layout,
     expected: &[&str],
-    notes: &mut Notes,
-) -> Result<Option<Vec<String>>> {
+    options: &ReadOptions,
+    table: &mut Table,
+) -> Result<()> {
     let mut record = Record::new(layout.delimiter);
     match LineKind::of(lines.current()) {
         LineKind::Cells => record.split(lines)?,
         LineKind::Comment(start) if split_comment(lines.current(), start, layout, expected, &mut record) => {}
-        _ => return Ok(None),
-    }
-    if record.cells().any(|cell| std::str::from_utf8(cell).is_err()) {
-        notes.push(
-            "the header is not UTF-8 and is read as windows-1252; if names look wrong, pass --encoding"
-                .to_owned(),
-        );
+        _ => return Ok(()),
     }
     let label = layout.unnamed_labels.then(String::new);
     let names = record
         .cells()
         .map(|cell| decode(cell).trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned());
-    Ok(Some(label.into_iter().chain(names).take(layout.columns).collect()))
+    table.names = Some(label.into_iter().chain(names).take(layout.columns).collect());
+    let garbled = record.cells().find_map(|cell| Garbled::of(cell, options.encoding));
+    table.garbled_names = garbled.map(|garbled| garbled.about("the header"));
+    Ok(())
 }
 
 /// The comment's sign is no part of the first name in `# a,b`, but is in `#,a,b`, `% fat,age` and `# of cars,age`.

@@ -43,7 +43,8 @@ pub(super) fn read(
     lines.stream();
     if let Some(header) = layout.header.filter(|_| options.header != Some(false)) {
         while lines.number() < header && lines.advance()? {}
-        table.names = header::read(&mut lines, &layout, expected, notes)?;
+        header::read(&mut lines, &layout, expected, options, &mut table)?;
+        notes.extend(table.garbled_names.clone());
     }
     while lines.number() + 1 < layout.data && lines.advance()? {}
     let mut body = Body::new(Cells::new(table, layout.delimiter, options), &layout);

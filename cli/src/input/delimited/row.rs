@@ -1,10 +1,7 @@
 //! A row of the sample, reduced to what tells titles, names, units and data apart.
 
 use super::{records::Record, words};
-use crate::input::{
-    number::{Cell, decode},
-    options::DecimalMark,
-};
+use crate::input::{encoding::decode, number::Cell, options::DecimalMark};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {

@@ -1,6 +1,6 @@
 //! What the text in a cell suggests about its row.
 
-use crate::input::number::decode;
+use crate::input::encoding::decode;
 
 /// Symbols that take a prefix such as `m` or `k`.
 const SYMBOLS: [&str; 24] = [
