@@ -1,6 +1,5 @@
 """Run a release's commands, with its own binary to record them or with today's to compare."""
 
-import math
 import os
 import re
 import shutil
@@ -10,18 +9,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from json import JSONDecodeError, loads
 from pathlib import Path
-from typing import Any
 
-from release import Example, Release
+from release import Example, Record, Release
+from results import Results, flatten
 
-Results = dict[str, Any]
-
-SAMPLE = 8
 DATA = "examples/data/sensor.csv"
+# What a program uses of an exported header: its constants, and its functions with their arguments.
+C_ITEM = r"MODEL_[A-Z]+\b|model_(?:column|predict|set_category)\([^)]*\)(?= \{)"
 
 
 class Sandbox:
-    """A folder that holds only the release's `examples/data`, with a binary on the path."""
+    """A folder that holds only the release's `examples/data` and its `tables`, with a binary on the path."""
 
     def __init__(self, folder: Path, binary: Path) -> None:
         """Run `binary` in `folder`."""
@@ -49,30 +47,9 @@ def sandbox(release: Release, binary: Path) -> Iterator[Sandbox]:
     """Give a fresh sandbox."""
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(release.tree / "examples/data", Path(folder, "examples/data"))
+        for name, text in release.settings.get("tables", {}).items():
+            Path(folder, name).write_text(text)
         yield Sandbox(Path(folder), binary)
-
-
-def flatten(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield the leaves of JSON under dotted keys, with long lists of numbers abridged."""
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from flatten(inner, f"{key}.{name}" if key else name)
-    elif isinstance(value, list) and value and all(isinstance(x, int | float) for x in value):
-        yield f"{key}.length", len(value)
-        numbers = [math.hypot(*value), *value[:: math.ceil(len(value) / SAMPLE)]]
-        yield key, [float(f"{number:.9g}") for number in numbers]
-    else:
-        yield key, value
-
-
-def agree(released: Any, found: Any, tolerance: float) -> bool:
-    """Return whether a value has the released type and, within rounding, the released value."""
-    if isinstance(released, float) and isinstance(found, int | float):
-        return math.isclose(released, found, rel_tol=tolerance)
-    if isinstance(released, list) and released and isinstance(released[0], float):
-        alike = isinstance(found, list) and len(found) == len(released)
-        return alike and math.dist(released, found) <= tolerance * released[0]
-    return type(released) is type(found) and bool(released == found)
 
 
 def unprinted(shown: list[str], output: str) -> Iterator[str]:
@@ -115,18 +92,33 @@ def run_commands(release: Release, binary: Path) -> tuple[dict[str, Results], di
     return results, models
 
 
+def table_of(release: Release, model: str) -> str:
+    """Return the file that has a model's target."""
+    tables: dict[str, str] = release.settings.get("tables", {})
+    target = loads(model)["target"]
+    return next(
+        (name for name, text in tables.items() if target in text.split()[0].split(",")), DATA
+    )
+
+
 def open_models(release: Release, binary: Path, models: dict[str, str]) -> dict[str, Results]:
     """Return what each model predicts, and the code that it is exported as."""
     results: dict[str, Results] = {}
     with sandbox(release, binary) as box:
         for name, text in models.items():
             (box.folder / name).write_text(text)
-            status, output = box.run(command := f"earlystop predict {name} {DATA}")
+            status, output = box.run(
+                command := f"earlystop predict {name} {table_of(release, text)}"
+            )
             numbers = [float(x) for x in output.split() if re.fullmatch(r"[-+.\de]+", x)]
             results[command] = {"status": status, **dict(flatten(numbers, "predictions"))}
             status, output = box.run(command := f"earlystop export {name}")
             code = re.sub(r"\s", "", re.sub(r"(?m)^\s*//.*", "", output))
             results[command] = {"status": status, "code": code}
+            if "c" in release.settings:
+                status, output = box.run(command := f"earlystop export {name} --language c")
+                items = re.findall(C_ITEM, output)
+                results[command] = {"status": status} | dict.fromkeys(items, True)
     return results
 
 
@@ -139,3 +131,16 @@ def list_flags(release: Release, binary: Path) -> dict[str, Results]:
             flags = re.findall(r"(?m)^ +(?:-\w, )?(--[\w-]+)", output)
             results[command] = {"status": status} | dict.fromkeys(flags, True)
     return results
+
+
+def run(release: Release, binary: Path, recorded: Record) -> dict[str, Results]:
+    """Return what `binary` gives for the release's commands and models."""
+    found = run_commands(release, binary)[0] | list_flags(release, binary)
+    return found | open_models(release, binary, recorded["models"])
+
+
+def record(release: Release, binary: Path) -> Record:
+    """Return what the release's own binary gives, and the models that it saves."""
+    results, models = run_commands(release, binary)
+    results |= open_models(release, binary, models) | list_flags(release, binary)
+    return {"results": results, "models": models}

@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from release import ROOT, Release
+from release import FOLDER, ROOT, Release
 
 
 def failure_of(what: str, command: Sequence[str | Path], folder: Path) -> Iterator[str]:
@@ -37,6 +37,8 @@ class Build:
         """Return the compiler's flags for a program that uses what the release's examples could."""
         manifest = release.manifest
         crates = {"earlystop", *manifest["dependencies"], *manifest["dev-dependencies"]}
+        if (tests := release.tree / "tests/Cargo.toml").exists():
+            crates |= tomllib.loads(tests.read_text()).get("dev-dependencies", {}).keys()
         names = sorted({crate.replace("-", "_") for crate in crates} & self.libraries.keys())
         return [
             f"--edition={manifest['workspace']['package']['edition']}",
@@ -57,10 +59,10 @@ def check_features(release: Release) -> Iterator[str]:
 def check_programs(release: Release, build: Build) -> Iterator[str]:
     """Yield the examples and the pages whose Rust fails."""
     flags, tree = build.flags(release), release.tree
-    examples = sorted(tree.glob("examples/*.rs"))
+    examples = [*sorted(tree.glob("examples/*.rs")), *FOLDER.glob(f"{release.commit}/*.rs")]
     pages = [page for page in release.pages() if "```rust" in page.read_text()]
     for source in examples:
-        program = source.with_suffix("")
+        program = tree / source.stem
         faults = list(failure_of(source.name, ["rustc", *flags, source, "-o", program], ROOT))
         yield from faults or failure_of(source.name, [program], tree)
     for page in pages:

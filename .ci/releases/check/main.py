@@ -1,94 +1,75 @@
-"""Check every release against today's library and command, or record one.
+"""Check every release against today's code, or record one. The README beside this folder has more."""
 
-Usage: main.py [--record COMMIT ITS_BINARY]
-"""
-
-import json
-import re
+import argparse
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import command
+import in_c
 import library
-from command import Results, agree, list_flags, open_models, run_commands
 from release import FOLDER, Release
+from results import compare
 
 
-def record(release: Release, binary: Path) -> None:
-    """Write down what the release's own binary gives, a command or a model to a line."""
-    results, models = run_commands(release, binary)
-    results |= open_models(release, binary, models) | list_flags(release, binary)
-    parts = []
-    for name, entries in ("results", results.items()), ("models", models.items()):
-        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries)
-        parts.append(f'"{name}": {{\n' + ",\n".join(lines) + "\n}")
-    release.record.write_text("{" + ",\n".join(parts) + "}\n")
+def check(release: Release, options: argparse.Namespace) -> Iterator[str]:
+    """Yield the faults of the part that the options choose."""
+    if options.c:
+        if "c" in release.parts():
+            yield from in_c.check_sources(release)
+            yield from compare(release, "c", in_c.run(release, options.c, release.recorded("c")))
+    elif options.python:
+        # Only the wheel's environment has what this imports.
+        import in_python
+
+        if "python" in release.parts():
+            yield from compare(
+                release, "python", in_python.run(release, release.recorded("python"))
+            )
+    else:
+        build = library.Build()
+        yield from library.check_features(release)
+        yield from library.check_programs(release, build)
+        yield from library.check_firmware(release, build)
+        found = command.run(release, build.binary, release.recorded("command"))
+        yield from compare(release, "command", found)
 
 
-def changes(command: str, released: Results, found: Results) -> list[str]:
-    """Return the keys whose values are not the released ones."""
-    tolerance = 1e-3 if "f32" in command else 1e-6
-    if "code" in released and "code" in found:
-        # An export may gain items after the released ones, as JSON may gain keys.
-        found = found | {"code": found["code"][: len(released["code"])]}
-    return [
-        key
-        for key, value in released.items()
-        if key not in found or not agree(value, found[key], tolerance)
-    ]
+def record(release: Release, options: argparse.Namespace) -> None:
+    """Write down what the release's own build gives."""
+    if options.c:
+        release.write("c", in_c.record(release, options.c))
+    elif options.python:
+        import in_python
 
-
-def check_command(release: Release, binary: Path) -> Iterator[str]:
-    """Yield the changes that are not listed as corrected, and the listed ones that are none."""
-    recorded = json.loads(release.record.read_text())
-    found = run_commands(release, binary)[0] | list_flags(release, binary)
-    found |= open_models(release, binary, recorded["models"])
-    if found.keys() != recorded["results"].keys():
-        yield f"{release.record.name} records other commands than there are; record it again"
-        return
-    changed = {name: changes(name, old, found[name]) for name, old in recorded["results"].items()}
-    excused: set[tuple[str, str]] = set()
-    for correction in release.settings.get("corrected", []):
-        patterns = (".*".join(map(re.escape, key.split("*"))) for key in correction["changes"])
-        pattern = re.compile("|".join(patterns))
-        if not correction.get("reason"):
-            yield f"a correction has no reason: {correction['commands']}"
-        for command in correction["commands"]:
-            keys = [key for key in changed.get(command, []) if pattern.fullmatch(key)]
-            excused |= {(command, key) for key in keys}
-            if not keys:
-                yield f"listed as corrected, but unchanged or unknown: {command}"
-    for command, keys in changed.items():
-        if lines := [
-            f"\n    {key}: {recorded['results'][command][key]} is now {found[command].get(key)}"
-            for key in keys
-            if (command, key) not in excused
-        ]:
-            yield command + "".join(line[:200] for line in lines)
-    corrected = len({command for command, _ in excused})
-    print(f"{release.commit}: {len(found)} commands, of which {corrected} give corrected results")
+        release.write("python", in_python.record(release))
+    else:
+        release.write("command", command.record(release, options.binary))
 
 
 def main() -> None:
-    """Run every check, and fail if any did."""
+    """Run the checks, and fail if any did."""
+
+    def absolute(path: str) -> Path:
+        return Path(path).resolve()
+
+    parser = argparse.ArgumentParser(".ci/release", description=__doc__)
+    parser.add_argument("--record", metavar="COMMIT", help="record this release from its own build")
+    part = parser.add_mutually_exclusive_group()
+    part.add_argument("binary", nargs="?", type=absolute, help="the command to record")
+    part.add_argument("--c", type=absolute, metavar="LIBRARY", help="take this libearlystop.a")
+    part.add_argument("--python", action="store_true", help="take the installed Python package")
+    options = parser.parse_args()
+    if not (options.c or options.python) and bool(options.record) != bool(options.binary):
+        parser.error("--record and a binary go together")
     with tempfile.TemporaryDirectory() as work:
-        match sys.argv[1:]:
-            case ["--record", commit, binary]:
-                return record(Release(commit, Path(work)), Path(binary).resolve())
-            case [_, *_]:
-                sys.exit(__doc__)
-        build = library.Build()
-        failures: list[str] = []
-        for settings in sorted(FOLDER.glob("*.toml")):
-            release = Release(settings.stem, Path(work))
-            faults = [
-                *library.check_features(release),
-                *library.check_programs(release, build),
-                *library.check_firmware(release, build),
-                *check_command(release, build.binary),
-            ]
-            failures += [f"{release.commit}: {fault}" for fault in faults]
+        if options.record:
+            return record(Release(options.record, Path(work)), options)
+        releases = [Release(file.stem, Path(work)) for file in sorted(FOLDER.glob("*.toml"))]
+        failures = [
+            f"{each.commit}: {fault}" for each in releases for fault in check(each, options)
+        ]
     if failures:
         sys.exit("\n".join(failures))
 

@@ -1,5 +1,6 @@
 """A release: its files from the repository's history, its settings and its manual."""
 
+import json
 import re
 import subprocess
 import sys
@@ -12,6 +13,9 @@ ROOT = FOLDER.parents[1]
 
 # The programs that a command of the manual may begin with to be run.
 PROGRAMS = ("earlystop ", "cat ", "head ", "printf ", "for ")
+
+# What a release's own build gave: its `results`, and what it stored.
+Record = dict[str, dict[str, Any]]
 
 
 class Example(NamedTuple):
@@ -39,7 +43,6 @@ class Release:
     def __init__(self, commit: str, work: Path) -> None:
         """Unpack `commit` into a folder in `work`."""
         self.commit, self.tree = commit, work / commit
-        self.record = FOLDER / f"{commit}.json"
         self.settings: dict[str, Any] = tomllib.loads((FOLDER / f"{commit}.toml").read_text())
         archive = subprocess.run(
             ["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE, check=False
@@ -49,6 +52,28 @@ class Release:
         self.tree.mkdir()
         subprocess.run(["tar", "-xC", self.tree], input=archive.stdout, check=True)
         self.manifest: dict[str, Any] = tomllib.loads((self.tree / "Cargo.toml").read_text())
+
+    def parts(self) -> list[str]:
+        """Return what the release has beside the Rust library."""
+        return ["command", *(part for part in ("c", "python") if part in self.settings)]
+
+    def record(self, part: str) -> Path:
+        """Return the file of a part's record."""
+        return FOLDER / self.commit / f"{part}.json"
+
+    def recorded(self, part: str) -> Record:
+        """Return a part's record."""
+        record: Record = json.loads(self.record(part).read_text())
+        return record
+
+    def write(self, part: str, record: Record) -> None:
+        """Write a part's record, an entry to a line."""
+        sections = []
+        for name, entries in record.items():
+            lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+            sections.append(f'"{name}": {{\n' + ",\n".join(lines) + "\n}")
+        self.record(part).parent.mkdir(exist_ok=True)
+        self.record(part).write_text("{" + ",\n".join(sections) + "}\n")
 
     def pages(self) -> list[Path]:
         """Return the README and the manual."""
