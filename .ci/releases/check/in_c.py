@@ -21,7 +21,7 @@ def execute(release: Release, library: Path, *arguments: str | Path) -> tuple[in
     """Build a program that needs every released function, and return its status and output."""
     header = (release.tree / INCLUDE / "earlystop.h").read_text()
     needed = [f"-Wl,--require-defined={name}" for name in re.findall(r"(earlystop_\w+)\(", header)]
-    program, links = release.tree / "program", [library, *needed, "-lm", "-lpthread", "-ldl"]
+    program, links = release.tree / "program", [str(library), *needed, "-lm", "-lpthread", "-ldl"]
     subprocess.run(
         [*CC, f"-I{release.tree / INCLUDE}", *arguments, *links, "-o", program], check=True
     )
