@@ -9,7 +9,21 @@ use super::lanes::part;
 use super::{Kernel, Lanes, Portable};
 use crate::support::slices::at;
 
-static WIDEST: LazyLock<Arch> = LazyLock::new(Arch::new);
+static WIDEST: LazyLock<Arch> = LazyLock::new(|| asked_for().unwrap_or_else(Arch::new));
+
+/// The narrower set that `EARLYSTOP_INSTRUCTIONS` names, so that one build of the tests serves for all. A build without
+/// debug assertions does not look.
+fn asked_for() -> Option<Arch> {
+    let name = cfg!(debug_assertions).then(|| std::env::var_os("EARLYSTOP_INSTRUCTIONS"))??;
+    let set = match name.to_str() {
+        Some("portable") => Some(Arch::Scalar),
+        #[cfg(target_arch = "x86_64")]
+        Some("avx2") => pulp::x86::V3::try_new().map(Arch::V3),
+        _ => None,
+    };
+    debug_assert!(set.is_some(), "EARLYSTOP_INSTRUCTIONS must be `portable`, or `avx2` on a processor with that");
+    set
+}
 
 #[derive(Clone, Copy)]
 struct Native<S>(S);

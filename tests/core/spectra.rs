@@ -11,6 +11,7 @@ in_both_precisions!(
     small_workspaces_give_the_same_triplets,
     random_spectra_in_random_workspaces,
     fast_decay_ends_at_the_rounding_level,
+    small_copies_among_many_columns_are_all_found,
     a_periodic_blur_has_pairs,
     triplets_are_computed_on_demand,
     a_spike_is_found_without_resolving_the_bulk,
@@ -220,6 +221,26 @@ fn hidden<T: Scalar, R>(
         diagonal.apply(x, out);
     };
     test(&Operator::new(values.len(), values.len(), apply, apply), &|| products.get())
+}
+
+/// A start has so little along these copies that its image is about one rounding of `λ₁`.
+fn small_copies_among_many_columns_are_all_found<T: Scalar>() {
+    let (size, small) = (10_000, 200.0 * epsilon::<T>());
+    for copies in 1..=5 {
+        let mut values = vec![0.0; size];
+        values[0] = 1.0;
+        (1..=copies).for_each(|copy| values[1000 * copy + copies] = small);
+        hidden::<T, _>(&values, |design, _| {
+            let mut svd = TruncatedSvd::new(design, &vec![T::ONE; size]).unwrap();
+            svd.step().unwrap();
+            for copy in 1..=copies {
+                let what = format!("copy {copy} of {copies}");
+                svd.step().expect(&what);
+                assert_within(&[svd.singular_value().to_f64()], &[small], 4.0 * epsilon::<T>(), &what);
+            }
+            assert_eq!(svd.step(), Err(Reason::Exhausted));
+        });
+    }
 }
 
 fn triplets_are_computed_on_demand<T: Scalar>() {

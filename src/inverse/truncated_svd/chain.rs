@@ -8,7 +8,7 @@ use super::basis::{Basis, sort, up_to};
 use super::bidiagonal::{Side, absorb_border, diagonalise};
 use crate::inverse::scatter;
 use crate::kernels::{add_scaled, divide, norm, orthogonalise};
-use crate::scalar::{max, odds_among, ratio};
+use crate::scalar::{max, odds_among, ratio, roundings};
 use crate::support::slices::{Access, at, copy, swap};
 use crate::{Backend, Pass, Reason, Scalar};
 
@@ -64,7 +64,7 @@ impl Chain {
             return Err(Reason::NotFinite);
         }
         basis.scale = max(basis.scale, beta);
-        self.closed = beta <= basis.tolerance() || slot + 1 == cols;
+        self.closed = is_nothing(beta, alpha, basis.tolerance()) || slot + 1 == cols;
         basis.values.put(slot, alpha);
         basis.above.put(slot, if self.closed { T::ZERO } else { beta });
         self.len += 1;
@@ -100,7 +100,7 @@ impl Chain {
         }
         let before = norm(left);
         let alpha = orthogonalise(lefts, left, overlaps, |_| {});
-        if alpha <= tolerance || slot == rows {
+        if is_nothing(alpha, beta, tolerance) || slot == rows {
             left.fill(T::ZERO);
             return (T::ZERO, false);
         }
@@ -201,4 +201,12 @@ impl Chain {
         vectors.copy_right(self.end(), first + keep);
         (self.first, self.len) = (first, keep);
     }
+}
+
+/// Whether a coupling is only the rounding of the `last` one, and so closes the chain.
+///
+/// Being below the `tolerance` of `λ₁` is not enough: a fresh start has only about `1 / √p` of its length along any
+/// singular vector, so its first couplings can lie far below the values that are left.
+fn is_nothing<T: Scalar>(coupling: T, last: T, tolerance: T) -> bool {
+    coupling <= roundings::<T>(2) * max(last, tolerance) + T::MIN_POSITIVE
 }
