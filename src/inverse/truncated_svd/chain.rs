@@ -64,7 +64,9 @@ impl Chain {
             return Err(Reason::NotFinite);
         }
         basis.scale = max(basis.scale, beta);
-        self.closed = is_nothing(beta, alpha, basis.tolerance()) || slot + 1 == cols;
+        // The next step divides by β.
+        self.closed =
+            is_nothing(beta, alpha, basis.tolerance()) || beta < T::MIN_POSITIVE || slot + 1 == cols;
         basis.values.put(slot, alpha);
         basis.above.put(slot, if self.closed { T::ZERO } else { beta });
         self.len += 1;
@@ -208,5 +210,5 @@ impl Chain {
 /// Being below the `tolerance` of `λ₁` is not enough: a fresh start has only about `1 / √p` of its length along any
 /// singular vector, so its first couplings can lie far below the values that are left.
 fn is_nothing<T: Scalar>(coupling: T, last: T, tolerance: T) -> bool {
-    coupling <= roundings::<T>(2) * max(last, tolerance) + T::MIN_POSITIVE
+    coupling <= roundings::<T>(2) * max(last, tolerance)
 }
