@@ -3,7 +3,7 @@
 use super::products::{Layout, Stored, stored_backend};
 use crate::Scalar;
 use crate::kernels::matrix::{Lines, Packed};
-use crate::kernels::narrow::{Combine, Image, Narrow};
+use crate::kernels::narrow::{Combine, Narrow};
 use crate::support::slices::at;
 
 struct View<'a, T, const COLS: usize>(&'a [[T; COLS]]);
@@ -37,17 +37,6 @@ impl<T: Scalar, const COLS: usize> Stored<T> for View<'_, T, COLS> {
     #[inline(always)]
     fn combine(&self, weights: &[T], out: &mut [T]) -> bool {
         self.is_narrow() && T::dispatch(Combine { rows: self.0, weights, out })
-    }
-
-    #[inline(always)]
-    fn is_tiny(&self) -> bool {
-        // Firmware does one thing at a time in any case.
-        cfg!(feature = "std") && self.0.len() <= 8 && COLS <= 8
-    }
-
-    #[inline(always)]
-    fn image(&self, x: &[T], out: &mut [T]) -> bool {
-        self.is_tiny() && T::dispatch(Image { rows: self.0, x, out })
     }
 }
 

@@ -47,25 +47,12 @@ pub(super) trait Stored<T>: Sync {
     fn combine(&self, _weights: &[T], _out: &mut [T]) -> bool {
         false
     }
-
-    /// [`Backend::is_tiny`](crate::Backend::is_tiny).
-    #[inline(always)]
-    fn is_tiny(&self) -> bool {
-        false
-    }
-
-    /// [`Image`](crate::kernels::narrow::Image), if it is.
-    #[inline(always)]
-    fn image(&self, _x: &[T], _out: &mut [T]) -> bool {
-        false
-    }
 }
 
 /// `out = A x`, or `Aᵀ x` if `transposed`.
 #[inline(always)]
 pub(super) fn product<T: Scalar>(view: &impl Stored<T>, transposed: bool, x: &[T], out: &mut [T]) {
     match (view.layout(), transposed) {
-        (Layout::Rows, false) if view.image(x, out) => {}
         (Layout::Rows, false) | (Layout::Columns, true) => matrix::dots(&view.lines(), x, out),
         (Layout::Rows, true) if view.combine(x, out) => {}
         (Layout::Rows, true) | (Layout::Columns, false) => {
@@ -108,7 +95,7 @@ pub(super) fn column<T: Scalar>(view: &impl Stored<T>, col: usize, out: &mut [T]
     });
 }
 
-#[cfg(feature = "std")]
+#[cfg(not(target_os = "none"))]
 pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out: [&mut [T]; 3]) {
     const PIECE: usize = 1 << 16;
     const ROWS_AHEAD: usize = 64;
@@ -132,7 +119,7 @@ pub(super) fn three_columns<T: Scalar>(view: &impl Stored<T>, first: usize, out:
 macro_rules! stored_backend {
     ([$($generics:tt)*] $matrix:ty $(where [$($bounds:tt)*])?, |$this:ident| $view:expr) => {
         const _: () = {
-            use $crate::backend::{ColumnSweep, Weigh};
+            use $crate::backend::{ColumnSweep, Reading, Weigh};
             use $crate::backends::one_read::{self, Route};
             use $crate::backends::products::{self, Stored};
             use $crate::{Backend, Columns, Pass};
@@ -180,18 +167,13 @@ macro_rules! stored_backend {
                     let $this = self;
                     products::bound_below(&$view, limit, spare)
                 }
-                fn scales_rows(&self) -> bool {
+                fn reading(&self) -> Reading<'_, T> {
                     let $this = self;
-                    Route::of(&$view) == Route::Rows
-                }
-                #[inline(always)]
-                fn is_tiny(&self) -> bool {
-                    let $this = self;
-                    Stored::is_tiny(&$view)
-                }
-                fn column_sweep(&self) -> Option<&dyn ColumnSweep<T>> {
-                    let $this = self;
-                    (Route::of(&$view) == Route::Columns).then_some(self)
+                    match Route::of(&$view) {
+                        Route::Rows => Reading::ByRows,
+                        Route::Columns => Reading::ByColumns(self),
+                        Route::Panels | Route::Twice => Reading::Plain,
+                    }
                 }
                 fn check_non_negative(&self) -> Result<(), $crate::Error> {
                     let $this = self;
@@ -222,7 +204,7 @@ macro_rules! stored_backend {
                     let $this = self;
                     products::column(&$view, col, out);
                 }
-                #[cfg(feature = "std")]
+                #[cfg(not(target_os = "none"))]
                 fn three_columns(&self, first: usize, out: [&mut [T]; 3]) {
                     let $this = self;
                     products::three_columns(&$view, first, out);

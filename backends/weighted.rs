@@ -3,7 +3,7 @@
 use core::cell::RefCell;
 use core::fmt;
 
-use crate::backend::{ColumnSweep, Weigh, column_sweep, subtract_from};
+use crate::backend::{ColumnSweep, Reading, Weigh, column_sweep, subtract_from};
 use crate::support::checks;
 use crate::support::slices::take;
 use crate::support::vectors::vectors;
@@ -149,7 +149,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Backend for Weighted<B, S
         gradient: &mut [T],
         pass: Pass<'_, T>,
     ) {
-        if !self.design.scales_rows() {
+        if !matches!(self.design.reading(), Reading::ByRows) {
             self.apply(x, residual);
             subtract_from(y, residual);
             return self.apply_transpose(residual, gradient);
@@ -170,7 +170,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Backend for Weighted<B, S
         gradient: &mut [T],
         pass: Pass<'_, T>,
     ) -> bool {
-        self.design.scales_rows()
+        matches!(self.design.reading(), Reading::ByRows)
             && self.with(|Vectors { weights, given, found, .. }| {
                 spread(y, weights, given, |value, _| value);
                 let fused =
@@ -198,8 +198,8 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Backend for Weighted<B, S
         self.design.check_non_negative()
     }
 
-    fn column_sweep(&self) -> Option<&dyn ColumnSweep<T>> {
-        column_sweep(&self.design).map(|_| self as _)
+    fn reading(&self) -> Reading<'_, T> {
+        column_sweep(&self.design).map_or(Reading::Plain, |_| Reading::ByColumns(self))
     }
 }
 

@@ -3,6 +3,7 @@
 use core::fmt;
 
 use crate::kernels::vectorised;
+use crate::support::BARE_METAL;
 use crate::{Error, Scalar};
 
 /// A linear operator `A`.
@@ -111,38 +112,40 @@ pub trait Backend {
         Ok(())
     }
 
-    /// The time of a pass, roughly, in entries of a dense design.
-    #[doc(hidden)]
+    /// The time of a product, roughly, as the number of entries in a dense design that takes as long.
+    ///
+    /// Landweber's leap weighs its own work against this. The default counts every entry, or those of the
+    /// [`diagonal`](Self::diagonal); a sparse or structured design should say less.
     fn work(&self) -> usize {
         self.diagonal().map_or(self.rows().saturating_mul(self.cols()), <[_]>::len)
     }
 
-    /// A number below `limit` that is at least `λ₁²`, if one read finds it. It may overwrite the two vectors, which
-    /// have the lengths of `A x` and of `x`.
-    #[doc(hidden)]
+    /// A number that is at least `λ₁²`, the square of the largest singular value, and below `limit`, if one is cheap
+    /// to find. `‖A‖₁ ‖A‖∞` is such a bound.
+    ///
+    /// It shows a given learning rate to be safe, and so spares up to 32 passes. The two `spare` vectors have the
+    /// lengths of `A x` and of `x`, and may be overwritten.
     fn bound_below(&self, limit: Self::Scalar, spare: [&mut [Self::Scalar]; 2]) -> Option<Self::Scalar> {
         let _ = (limit, spare);
         None
     }
 
-    /// Whether the fused passes multiply the rows by the factors that only this crate can put in a [`Pass`].
+    /// For this crate's backends and their wrappers alone: no other crate can name the type.
     #[doc(hidden)]
-    fn scales_rows(&self) -> bool {
-        false
+    fn reading(&self) -> Reading<'_, Self::Scalar> {
+        Reading::Plain
     }
+}
 
-    /// Whether a product takes so few operations that a step's time goes in waiting for one after another.
-    #[doc(hidden)]
-    fn is_tiny(&self) -> bool {
-        false
-    }
-
-    /// The pass by columns, if that is how `A` is best read once. [`scratch_len`](Self::scratch_len) then
-    /// includes room for two images, which the pass itself does not need.
-    #[doc(hidden)]
-    fn column_sweep(&self) -> Option<&dyn ColumnSweep<Self::Scalar>> {
-        None
-    }
+/// How a backend takes two products in one read.
+#[expect(missing_debug_implementations, reason = "no other crate can name it")]
+pub enum Reading<'a, T> {
+    /// By the public functions of [`Backend`], if at all.
+    Plain,
+    /// By those, which also multiply the rows by the factors in a [`Pass`].
+    ByRows,
+    /// [`Backend::scratch_len`] then includes the [`sweep_room`], which the pass itself does not need.
+    ByColumns(&'a dyn ColumnSweep<T>),
 }
 
 /// Makes the weights with which the columns enter an image, from their entries of a gradient.
@@ -183,10 +186,13 @@ pub trait ColumnSweep<T> {
     );
 }
 
-/// [`Backend::column_sweep`]. Firmware has no cache to gain from, and is spared the code.
+/// The pass by columns, if that is how the design is best read once.
 #[inline(always)]
 pub(crate) fn column_sweep<B: Backend + ?Sized>(design: &B) -> Option<&dyn ColumnSweep<B::Scalar>> {
-    if cfg!(feature = "std") { design.column_sweep() } else { None }
+    match (!BARE_METAL).then(|| design.reading()) {
+        Some(Reading::ByColumns(sweep)) => Some(sweep),
+        _ => None,
+    }
 }
 
 /// `values ← y − values`.
@@ -211,7 +217,7 @@ pub trait Columns: Backend + Sync {
 
     /// Overwrites `out` with the columns from `first` on, which rows give in one pass.
     #[doc(hidden)]
-    #[cfg(feature = "std")]
+    #[cfg(not(target_os = "none"))]
     fn three_columns(&self, first: usize, out: [&mut [Self::Scalar]; 3]) {
         out.into_iter().zip(first..).for_each(|(out, col)| self.column(col, out));
     }
@@ -249,7 +255,7 @@ impl<'a, T> Pass<'a, T> {
         Self { reversed: step % 2 == 1, scratch, scales: &[], has_gradient: false }
     }
 
-    /// For a backend that [scales its rows](Backend::scales_rows).
+    /// For a backend that reads [by rows](Reading::ByRows).
     pub(crate) fn scaled(self, scales: &'a [T]) -> Self {
         Self { scales, ..self }
     }
@@ -330,16 +336,9 @@ macro_rules! forward {
             fn bound_below(&self, limit: B::Scalar, spare: [&mut [B::Scalar]; 2]) -> Option<B::Scalar> {
                 B::bound_below(self, limit, spare)
             }
-            fn scales_rows(&self) -> bool {
-                B::scales_rows(self)
-            }
-            #[inline(always)]
-            fn is_tiny(&self) -> bool {
-                B::is_tiny(self)
-            }
-            fn column_sweep(&self) -> Option<&dyn ColumnSweep<B::Scalar>> {
+            fn reading(&self) -> Reading<'_, B::Scalar> {
                 $(self.$hook();)?
-                B::column_sweep(self)
+                B::reading(self)
             }
         }
 
@@ -354,7 +353,7 @@ macro_rules! forward {
                 $(self.$hook();)?
                 B::column(self, col, out);
             }
-            #[cfg(feature = "std")]
+            #[cfg(not(target_os = "none"))]
             fn three_columns(&self, first: usize, out: [&mut [B::Scalar]; 3]) {
                 $(self.$hook();)?
                 B::three_columns(self, first, out);

@@ -252,9 +252,13 @@ macro_rules! compressed_backend {
                 let $this = self;
                 if $view.sweeps() { $crate::backend::sweep_room($view.shape.0) } else { 0 }
             }
-            fn column_sweep(&self) -> Option<&dyn $crate::backend::ColumnSweep<T>> {
+            fn reading(&self) -> $crate::backend::Reading<'_, T> {
                 let $this = self;
-                $view.sweeps().then_some(self)
+                match () {
+                    () if $view.reads_once() => $crate::backend::Reading::ByRows,
+                    () if $view.sweeps() => $crate::backend::Reading::ByColumns(self),
+                    () => $crate::backend::Reading::Plain,
+                }
             }
             fn find_non_finite(&self) -> Option<(usize, usize)> {
                 let $this = self;
@@ -272,10 +276,6 @@ macro_rules! compressed_backend {
             fn bound_below(&self, limit: T, spare: [&mut [T]; 2]) -> Option<T> {
                 let $this = self;
                 $view.bound_below(limit, spare)
-            }
-            fn scales_rows(&self) -> bool {
-                let $this = self;
-                $view.reads_once()
             }
         }
 

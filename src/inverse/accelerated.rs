@@ -23,7 +23,7 @@ type WithMomentum<T> = Descent<T, true>;
 #[derive(Clone)]
 pub struct Accelerated<B: Backend, S>(Shell<WithMomentum<B::Scalar>, B, S>);
 
-estimator!(Accelerated<B: Backend>(WithMomentum), workspace_len(ROWS, COLS), inlines WithMomentum::NEW);
+estimator!(Accelerated<B: Backend>(WithMomentum), workspace_len(ROWS, COLS), inlined);
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> Accelerated<B, alloc::vec::Vec<T>> {

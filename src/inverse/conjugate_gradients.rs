@@ -22,7 +22,7 @@ use crate::{Backend, Error, Interpolates, ResidualVector, Scalar};
 #[derive(Clone)]
 pub struct ConjugateGradients<B: Backend, S>(Shell<Cgls<B::Scalar>, B, S>);
 
-estimator!(ConjugateGradients<B: Backend>(Cgls), workspace_len(ROWS, COLS), inlines Cgls::NEW);
+estimator!(ConjugateGradients<B: Backend>(Cgls), workspace_len(ROWS, COLS), inlined);
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> ConjugateGradients<B, alloc::vec::Vec<T>> {
@@ -68,7 +68,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
 
     /// The scalars of the step just taken.
     pub(crate) fn coefficients(&self) -> Coefficients<T> {
-        self.0.method.coefficients()
+        self.0.method.coefficients
     }
 
     /// The `d` of the step just taken.

@@ -26,7 +26,7 @@ type Plain<T> = Descent<T, false>;
 #[derive(Clone)]
 pub struct Landweber<B: Backend, S>(Shell<Plain<B::Scalar>, B, S>);
 
-estimator!(Landweber<B: Backend>(Plain), workspace_len(ROWS, COLS), inlines Plain::NEW);
+estimator!(Landweber<B: Backend>(Plain), workspace_len(ROWS, COLS), inlined);
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> Landweber<B, alloc::vec::Vec<T>> {

@@ -18,7 +18,7 @@ pub use truncated_svd::TruncatedSvd;
 #[cfg(feature = "theory")]
 pub(crate) use truncated_svd::bidiagonal::{Side, diagonalise};
 
-use crate::kernels::{Arithmetic, Length, divide, norm};
+use crate::kernels::{divide, norm};
 use crate::scalar::{ratio, roundings};
 use crate::support::diagnosis;
 use crate::support::slices::copy;
@@ -30,24 +30,16 @@ fn set_start<T: Scalar>(f0: &[T], f: &mut [T]) {
     if f0.is_empty() { f.fill(T::ZERO) } else { copy(f0, f) }
 }
 
-/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, which may be known to be zero, and returns their
-/// lengths. If they are no usable numbers, it leaves `f = 0` and `r = y`.
-#[cfg_attr(feature = "std", inline(always))]
-fn first_residual<T: Scalar, B: Backend<Scalar = T>>(
-    a: &B,
+/// Forms `r = y − A f` and `g = Aᵀr` for a start value `f`, and returns their norms. If they are no usable numbers, it
+/// leaves `f = 0` and `r = y`.
+fn first_residual<T: Scalar>(
+    a: &impl Backend<Scalar = T>,
     y: &[T],
     [f, r, g]: [&mut [T]; 3],
-    is_zero: bool,
     scratch: &mut [T],
-    by: impl Arithmetic<B>,
-) -> Result<[Length<T>; 2], Error> {
-    if is_zero && a.is_tiny() {
-        copy(y, r);
-        by.apply_transpose(a, y, g);
-    } else {
-        by.residual_and_gradient(a, [f, y], [r, g], Pass::new(0, scratch));
-    }
-    diagnosis::start(a, f, r, g, by).inspect_err(|_| {
+) -> Result<[T; 2], Error> {
+    a.residual_and_gradient(f, y, r, g, Pass::new(0, scratch));
+    diagnosis::start(a, f, r, g).inspect_err(|_| {
         f.fill(T::ZERO);
         copy(y, r);
     })

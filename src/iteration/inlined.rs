@@ -1,11 +1,11 @@
-//! The set-up and a whole step on a small array, each compiled for its shape, after one choice of instructions.
+//! A whole step on a small array, compiled for its shape, after one choice of instructions.
 //!
 //! The kernels are those that any step calls, so the bits are the same.
 
 use super::shell::{Method, Shell};
-use crate::kernels::narrow::{Combine, Image, Narrow};
+use crate::kernels::narrow::{Combine, Narrow};
 use crate::kernels::{Arithmetic, Blend, Kernel, Lanes, SquareAndDot, Sum};
-use crate::{Backend, Error, Pass, Reason, Scalar};
+use crate::{Backend, Pass, Reason, Scalar};
 
 /// Takes a step of a [`Shell`].
 pub(super) type Advance<S> = fn(&mut S) -> Result<(), Reason>;
@@ -18,47 +18,14 @@ pub(crate) const fn pays(rows: usize, cols: usize) -> bool {
     rows <= 128 && cols <= 128
 }
 
-/// The estimator that `wrap` makes of a `method` at iteration 0. It is built where it will stand, as a short run would
-/// feel each copy.
-#[inline(always)]
-pub(crate) fn start<'a, T, M, E, const ROWS: usize, const COLS: usize, const LEN: usize>(
-    method: impl FnOnce() -> M,
-    design: &'a [[T; COLS]; ROWS],
-    response: &[T; ROWS],
-    memory: &'a mut [T; LEN],
-    wrap: impl FnOnce(OnArrays<'a, T, M, ROWS, COLS, LEN>) -> E,
-) -> Result<E, Error>
+pub(super) fn advance<'a, T, M, const ROWS: usize, const COLS: usize, const LEN: usize>(
+    shell: &mut OnArrays<'a, T, M, ROWS, COLS, LEN>,
+) -> Result<(), Reason>
 where
     T: Scalar,
     M: Method<&'a [[T; COLS]; ROWS]>,
 {
-    T::dispatch(Start { method, design, response, memory, wrap })
-}
-
-struct Start<'a, 'r, T, N, W, const ROWS: usize, const COLS: usize, const LEN: usize> {
-    method: N,
-    design: &'a [[T; COLS]; ROWS],
-    response: &'r [T; ROWS],
-    memory: &'a mut [T; LEN],
-    wrap: W,
-}
-
-impl<'a, T, M, E, N, W, const ROWS: usize, const COLS: usize, const LEN: usize> Kernel<T>
-    for Start<'a, '_, T, N, W, ROWS, COLS, LEN>
-where
-    T: Scalar,
-    M: Method<&'a [[T; COLS]; ROWS]>,
-    N: FnOnce() -> M,
-    W: FnOnce(OnArrays<'a, T, M, ROWS, COLS, LEN>) -> E,
-{
-    type Output = Result<E, Error>;
-
-    #[inline(always)]
-    fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output {
-        let Self { method, design, response, memory, wrap } = self;
-        Shell::new_by(method(), design, response, memory, Inlined(lanes), |shell| T::dispatch(Step(shell)))
-            .map(wrap)
-    }
+    T::dispatch(Step(shell))
 }
 
 struct Step<'a, S>(&'a mut S);
@@ -108,20 +75,6 @@ impl<T: Scalar, L: Lanes<T>, const ROWS: usize, const COLS: usize> Arithmetic<&[
     #[inline(always)]
     fn vectorised(self, body: impl FnOnce()) {
         body();
-    }
-
-    #[inline(always)]
-    fn apply(self, rows: &&[[T; COLS]; ROWS], x: &[T], out: &mut [T]) {
-        if !(rows.is_tiny() && Image { rows: *rows, x, out }.run(self.0)) {
-            rows.apply(x, out);
-        }
-    }
-
-    #[inline(always)]
-    fn apply_transpose(self, rows: &&[[T; COLS]; ROWS], y: &[T], out: &mut [T]) {
-        if !(Combine { rows: *rows, weights: y, out }).run(self.0) {
-            rows.apply_transpose(y, out);
-        }
     }
 
     #[inline(always)]

@@ -40,11 +40,6 @@ pub(crate) trait Method<B: Backend> {
     /// Sets up iteration 0 and returns its residual. After an error the estimate is zero.
     fn begin(&mut self, frame: Frame<'_, B>) -> Result<B::Scalar, Error>;
 
-    /// The same with the given kernels, inlined.
-    fn begin_by(&mut self, frame: Frame<'_, B>, _: impl Arithmetic<B>) -> Result<B::Scalar, Error> {
-        self.begin(frame)
-    }
-
     /// Whether work was put off until a step is asked for.
     fn is_behind(&self) -> bool {
         false
@@ -234,19 +229,10 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
         method: M,
         design: B,
         response: &[T],
-        memory: (S, usize),
+        (memory, _padding): (S, usize),
         shape: (usize, usize),
     ) -> Result<Self, Error> {
-        let mut shell = Self::blank(method, design, memory, shape);
-        let (method, frame) = shell.open();
-        method.prepare(frame)?;
-        shell.restart(response, None)?;
-        Ok(shell)
-    }
-
-    #[inline(always)]
-    fn blank(method: M, design: B, (memory, _padding): (S, usize), shape: (usize, usize)) -> Self {
-        Self {
+        let mut shell = Self {
             method,
             design,
             memory,
@@ -261,7 +247,11 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>
             halt: None,
             #[cfg(feature = "std")]
             inlined: None,
-        }
+        };
+        let (method, frame) = shell.open();
+        method.prepare(frame)?;
+        shell.restart(response, None)?;
+        Ok(shell)
     }
 
     /// The method, and what it works on.
@@ -391,29 +381,17 @@ impl<'a, T: Scalar, M, const ROWS: usize, const COLS: usize, const LEN: usize>
 where
     M: Method<&'a [[T; COLS]; ROWS]>,
 {
-    /// [`new`](Self::new) with the given kernels inlined, for a method that has nothing to prepare or check.
+    /// Has its steps compiled for the shape of the arrays. Their bits stay.
     #[inline(always)]
-    pub(super) fn new_by(
-        mut method: M,
-        design: &'a [[T; COLS]; ROWS],
-        response: &[T; ROWS],
-        memory: &'a mut [T; LEN],
-        by: impl Arithmetic<&'a [[T; COLS]; ROWS]>,
-        advance: inlined::Advance<Self>,
-    ) -> Result<Self, Error> {
-        checks::response_of(by.dot(response, response), response)?;
-        let (shape, Inputs { y, rest, .. }) = ((ROWS, COLS), Self::inputs(&mut memory[..], 0, (ROWS, COLS)));
-        copy(response, y);
-        let frame = Frame { design: &design, shape, y, f0: &[], m: 0, residual: T::ZERO, memory: rest };
-        let residual = method.begin_by(frame, by)?;
-        Ok(Self { residual, inlined: Some(advance), ..Self::blank(method, design, (memory, 0), shape) })
+    pub(crate) fn inlined(self) -> Self {
+        Self { inlined: Some(inlined::advance), ..self }
     }
 }
 
 /// Makes an [`Estimator`](crate::Estimator) of `struct $name<B, S>(Shell<$method<B::Scalar>, B, S>)`. Its
-/// least workspace for arrays of `ROWS` and `COLS` is `$len`. A method with [`Method::advance_by`] names its `$new`.
+/// least workspace for arrays of `ROWS` and `COLS` is `$len`. A method with [`Method::advance_by`] adds `inlined`.
 macro_rules! estimator {
-    ($name:ident<B: $design:ident>($method:ident), $len:expr $(, inlines $new:expr)?) => {
+    ($name:ident<B: $design:ident>($method:ident), $len:expr $(, $inlined:ident)?) => {
         const _: () = {
             use $crate::iteration::estimator::{Details, Internal};
             use $crate::{Error, Estimator, Position, Progress, Reason, Scalar};
@@ -437,7 +415,7 @@ macro_rules! estimator {
                     $(
                         #[cfg(feature = "std")]
                         if const { $crate::iteration::inlined::pays(ROWS, COLS) } {
-                            return $crate::iteration::inlined::start(|| $new, design, response, workspace, Self);
+                            return Ok(Self(Self::with_workspace(design, response, workspace)?.0.$inlined()));
                         }
                     )?
                     Self::with_workspace(design, response, workspace)

@@ -1,6 +1,6 @@
 //! What a step computes with, so that it is written once for any design and for small arrays.
 
-use super::{Length, add, blend, dot, norm, norm_from, square_and_dot, vectorised};
+use super::{add, blend, dot, square_and_dot, vectorised};
 use crate::{Backend, Pass};
 
 /// The kernels of a step on the design `B`. The provided ones are calls that each choose their instructions.
@@ -8,16 +8,6 @@ pub(crate) trait Arithmetic<B: Backend>: Copy {
     #[inline(always)]
     fn dot(self, a: &[B::Scalar], b: &[B::Scalar]) -> B::Scalar {
         dot(a, b)
-    }
-
-    #[inline(always)]
-    fn length(self, values: &[B::Scalar]) -> Length<B::Scalar> {
-        let squares = self.dot(values, values);
-        // On a microcontroller a second pass costs less than a second copy of the code.
-        Length {
-            norm: if cfg!(feature = "std") { norm_from(squares, values) } else { norm(values) },
-            squares,
-        }
     }
 
     #[inline(always)]
@@ -40,16 +30,6 @@ pub(crate) trait Arithmetic<B: Backend>: Copy {
     #[inline(always)]
     fn vectorised(self, body: impl FnOnce()) {
         vectorised::<B::Scalar, _>(body);
-    }
-
-    #[inline(always)]
-    fn apply(self, design: &B, x: &[B::Scalar], out: &mut [B::Scalar]) {
-        design.apply(x, out);
-    }
-
-    #[inline(always)]
-    fn apply_transpose(self, design: &B, y: &[B::Scalar], out: &mut [B::Scalar]) {
-        design.apply_transpose(y, out);
     }
 
     /// [`Backend::residual_and_gradient`] of `[x, y]`.

@@ -9,7 +9,7 @@ use super::lanes::part;
 use super::{Kernel, Lanes, Portable};
 use crate::support::slices::at;
 
-static WIDEST: LazyLock<Arch> = LazyLock::new(|| asked_for().unwrap_or_else(Arch::new));
+pub(super) static WIDEST: LazyLock<Arch> = LazyLock::new(|| asked_for().unwrap_or_default());
 
 /// The narrower set that `EARLYSTOP_INSTRUCTIONS` names, so that one build of the tests serves for all. A build without
 /// debug assertions does not look.
@@ -21,7 +21,10 @@ fn asked_for() -> Option<Arch> {
         Some("avx2") => pulp::x86::V3::try_new().map(Arch::V3),
         _ => None,
     };
-    debug_assert!(set.is_some(), "EARLYSTOP_INSTRUCTIONS must be `portable`, or `avx2` on a processor with that");
+    debug_assert!(
+        set.is_some(),
+        "EARLYSTOP_INSTRUCTIONS must be `portable`, or `avx2` on a processor with that"
+    );
     set
 }
 

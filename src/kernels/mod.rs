@@ -23,6 +23,6 @@ pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
 #[cfg(feature = "std")]
 pub(crate) use vector::{Blend, SquareAndDot, Sum};
 pub(crate) use vector::{
-    Length, add, add_scaled, blend, centre, divide, dot, is_in_range, is_zero, norm, norm_from,
-    orthogonalise, rotate, square_and_dot,
+    add, add_scaled, blend, centre, divide, dot, is_in_range, is_zero, norm, norm_from, orthogonalise,
+    rotate, square_and_dot,
 };

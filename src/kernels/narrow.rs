@@ -3,7 +3,7 @@
 // Constant ranges unroll where iterators over arrays may not.
 #![allow(clippy::needless_range_loop)]
 
-use super::square::{Square, WIDEST, sum_each, transpose, weigh};
+use super::square::{WIDEST, sum_each};
 use super::{Kernel, Lanes};
 use crate::Scalar;
 
@@ -29,13 +29,6 @@ pub(crate) struct Combine<'a, T, const COLS: usize> {
     pub(crate) out: &'a mut [T],
 }
 
-/// `out = A x`, on the same terms.
-pub(crate) struct Image<'a, T, const COLS: usize> {
-    pub(crate) rows: &'a [[T; COLS]],
-    pub(crate) x: &'a [T],
-    pub(crate) out: &'a mut [T],
-}
-
 #[inline(always)]
 fn load<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, row: &[T; COLS]) -> Row<T, L> {
     let (whole, tail) = lanes.split(row);
@@ -48,16 +41,6 @@ fn load<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, row: &[T; COLS]) ->
         }
     }
     vectors
-}
-
-/// The first vector of each row.
-#[inline(always)]
-fn load_square<T: Scalar, L: Lanes<T>, const COLS: usize>(lanes: L, rows: &[[T; COLS]]) -> Square<T, L> {
-    let mut square = [lanes.splat(T::ZERO); WIDEST];
-    for i in 0..L::WIDTH.min(rows.len()) {
-        square[i] = load(lanes, &rows[i])[0];
-    }
-    square
 }
 
 #[inline(always)]
@@ -106,10 +89,6 @@ fn dot_each<T: Scalar, L: Lanes<T>, const COLS: usize>(
     rows: &[[T; COLS]],
     x: &Row<T, L>,
 ) -> L::Vector {
-    if COLS <= L::WIDTH {
-        // Turning the rows need not wait for `x`.
-        return weigh(lanes, transpose(lanes, load_square(lanes, rows)), x[0], COLS);
-    }
     let mut dots = [lanes.splat(T::ZERO); WIDEST];
     for i in 0..L::WIDTH.min(rows.len()) {
         dots[i] = dot::<T, L, COLS>(lanes, &load(lanes, &rows[i]), x);
@@ -125,10 +104,6 @@ fn add_each<T: Scalar, L: Lanes<T>, const COLS: usize>(
     weights: L::Vector,
     sums: &mut [Row<T, L>; 2],
 ) {
-    if COLS <= L::WIDTH {
-        sums[0][0] = lanes.add(sums[0][0], weigh(lanes, load_square(lanes, rows), weights, L::WIDTH));
-        return;
-    }
     for i in 0..L::WIDTH.min(rows.len()) {
         add::<T, L, COLS>(lanes, &load(lanes, &rows[i]), lanes.spread(weights, i), &mut sums[i % 2]);
     }
@@ -182,41 +157,13 @@ impl<T: Scalar, const COLS: usize> Kernel<T> for Combine<'_, T, COLS> {
         if const { COLS > VECTORS * L::WIDTH } {
             return false;
         }
-        let (mut rows, mut weights) = (self.rows, self.weights);
+        let Self { rows, weights, out } = self;
         // A product that is zero is `+0`, as on any other backend.
-        let mut sums = [[lanes.nothing(); VECTORS], [lanes.splat(T::ZERO); VECTORS]];
-        if const { L::WIDTH > 1 && COLS <= L::WIDTH } {
-            let whole;
-            (whole, weights) = lanes.split(weights);
-            for &weights in whole {
-                let Some(first) = rows.split_off(..L::WIDTH) else { break };
-                add_each(lanes, first, weights, &mut sums);
-            }
-        }
+        let mut sum = [lanes.splat(T::ZERO); VECTORS];
         for i in 0..rows.len().min(weights.len()) {
-            add::<T, L, COLS>(lanes, &load(lanes, &rows[i]), lanes.splat(weights[i]), &mut sums[0]);
+            add::<T, L, COLS>(lanes, &load(lanes, &rows[i]), lanes.splat(weights[i]), &mut sum);
         }
-        store_both::<T, L, COLS>(lanes, sums, self.out);
-        true
-    }
-}
-
-impl<T: Scalar, const COLS: usize> Kernel<T> for Image<'_, T, COLS> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<L: Lanes<T>>(self, lanes: L) -> bool {
-        let (Ok(x), true) = (<&[T; COLS]>::try_from(self.x), const { COLS <= VECTORS * L::WIDTH }) else {
-            return false;
-        };
-        let (x, mut rows, (whole, tail)) = (load(lanes, x), self.rows, lanes.split_mut(self.out));
-        for image in whole {
-            let Some(first) = rows.split_off(..L::WIDTH) else { break };
-            *image = dot_each(lanes, first, &x);
-        }
-        if !tail.is_empty() {
-            lanes.store_tail(tail, dot_each(lanes, rows, &x));
-        }
+        store::<T, L, COLS>(lanes, &sum, out);
         true
     }
 }

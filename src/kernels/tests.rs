@@ -4,7 +4,7 @@ use std::vec::Vec;
 
 use pulp::Arch;
 
-use super::dispatch::FORCED;
+use super::dispatch::{FORCED, WIDEST};
 use crate::noise::{NearestNeighbour, ScaledLasso};
 use crate::prelude::*;
 use crate::{Pass, Scalar};
@@ -15,6 +15,17 @@ fn instruction_sets() -> Vec<Arch> {
     #[cfg(not(target_arch = "x86_64"))]
     let narrower = None;
     [Arch::Scalar, Arch::new()].into_iter().chain(narrower).collect()
+}
+
+#[test]
+fn the_instructions_are_those_asked_for() {
+    let asked = std::env::var("EARLYSTOP_INSTRUCTIONS").ok().filter(|_| cfg!(debug_assertions));
+    let expected = match asked.as_deref() {
+        Some("portable") => Arch::Scalar,
+        Some(_) => instruction_sets()[2],
+        None => Arch::new(),
+    };
+    assert_eq!(core::mem::discriminant(&*WIDEST), core::mem::discriminant(&expected));
 }
 
 /// Small whole numbers, whose sums are exact in any order.
@@ -63,7 +74,7 @@ fn is_exact_and_fused<T: Scalar>(design: &dyn Backend<Scalar = T>, a: &[i64]) ->
             assert_eq!((&out, &first, &second), (&floats(&image), &back(&image), &back(&y)));
         }
         assert_eq!(super::dot(&xs, &xs).to_f64(), x.iter().map(|x| x * x).sum::<i64>() as f64);
-        if let Some(sweep) = design.column_sweep() {
+        if let Some(sweep) = crate::backend::column_sweep(design) {
             let gradient = back(&y);
             sweep.gradient_and_image(
                 &ys,

@@ -106,13 +106,6 @@ pub(crate) fn norm_from<T: Scalar>(squares: T, values: &[T]) -> T {
     rescaled_norm(squares, values)
 }
 
-/// A vector's [`norm`], and the plain sum of its squares.
-#[derive(Clone, Copy)]
-pub(crate) struct Length<T> {
-    pub(crate) norm: T,
-    pub(crate) squares: T,
-}
-
 /// Whether a plain sum of squares has lost nothing to overflow or underflow.
 #[inline(always)]
 pub(crate) fn is_in_range<T: Scalar>(squares: T) -> bool {

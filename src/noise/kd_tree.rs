@@ -6,6 +6,7 @@
 use crate::kernels::divide;
 use crate::regression::standardise::measure;
 use crate::scalar::{max, min};
+use crate::support::BARE_METAL;
 use crate::support::slices::{Access, at, copy, take};
 use crate::support::sorting::heapsort;
 use crate::{Columns, Error, Scalar};
@@ -167,7 +168,7 @@ impl<'a, T: Scalar> KdTree<'a, T> {
         order.iter_mut().zip(0..u32::MAX).for_each(|(slot, index)| *slot = index);
         let value = |index: u32| at(column, index as usize);
         // The standard library's selection recurses and can panic, which firmware must do without.
-        if cfg!(feature = "std") {
+        if !BARE_METAL {
             order.select_nth_unstable_by(lefts, |&a, &b| (value(a) > value(b)).cmp(&(value(a) < value(b))));
         } else {
             heapsort(order, |a, b| value(a) < value(b));

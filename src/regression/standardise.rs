@@ -2,6 +2,7 @@
 
 use crate::kernels::{centre, divide, dot, norm, vectorised};
 use crate::scalar::roundings;
+use crate::support::BARE_METAL;
 use crate::support::slices::{Access, at, copy, take};
 use crate::support::{checks, diagnosis};
 use crate::{Columns, Error, Scalar};
@@ -65,9 +66,9 @@ impl<'a, T: Scalar> Scales<'a, T> {
         let cols = self.means.len();
         checks::indexable::<T>(cols)?;
         for col in 0..cols {
-            let in_threes = cfg!(feature = "std") && buffers.len() == 3 && col < cols - cols % 3;
+            let in_threes = !BARE_METAL && buffers.len() == 3 && col < cols - cols % 3;
             match buffers {
-                #[cfg(feature = "std")]
+                #[cfg(not(target_os = "none"))]
                 [a, b, c] if in_threes && col.is_multiple_of(3) => design.three_columns(col, [a, b, c]),
                 [first, ..] if !in_threes => design.column(col, first),
                 _ => {}

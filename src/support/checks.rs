@@ -43,13 +43,7 @@ pub(crate) fn vector<T: Scalar>(input: Input, values: &[T], expected: usize) -> 
 /// A response whose squared norm, in which every rule works, is a usable number.
 pub(crate) fn response<T: Scalar>(values: &[T], rows: usize) -> Result<(), Error> {
     length(Input::Response, rows, values.len())?;
-    response_of(dot(values, values), values)
-}
-
-/// The same, given the plain sum of its `squares`.
-#[inline(always)]
-pub(crate) fn response_of<T: Scalar>(squares: T, values: &[T]) -> Result<(), Error> {
-    let rows = values.len();
+    let squares = dot(values, values);
     let large_enough =
         squares >= T::MIN_POSITIVE * T::from_usize(rows) || values.iter().all(|&v| v == T::ZERO);
     if (squares * T::from_usize(4)).is_finite() && large_enough {

@@ -1,6 +1,6 @@
 //! Finds out which input spoilt a product with the design.
 
-use crate::kernels::{Arithmetic, Length, divide, norm};
+use crate::kernels::{divide, norm};
 use crate::{Backend, Columns, Error, Input, Scalar};
 
 /// Why a product with the design went wrong. NaN spreads to any product, so no pass is spent on looking
@@ -40,17 +40,14 @@ pub(crate) fn entry_fault(design: &impl Columns) -> Error {
 }
 
 /// Iteration 0 of an inverse method: its residual, and the square of the gain from that to the gradient,
-/// are usable numbers. Returns the lengths of the two.
-#[cfg_attr(feature = "std", inline(always))]
+/// are usable numbers. Returns the norms of the two.
 pub(crate) fn start<T: Scalar, B: Backend<Scalar = T>>(
     design: &B,
     start: &[T],
     residual: &mut [T],
     gradient: &mut [T],
-    by: impl Arithmetic<B>,
-) -> Result<[Length<T>; 2], Error> {
-    let lengths = [by.length(residual), by.length(gradient)];
-    let (before, after) = (lengths[0].norm, lengths[1].norm);
+) -> Result<[T; 2], Error> {
+    let (before, after) = (norm(residual), norm(gradient));
     let square = (after / before) * (after / before);
     let fits = (before * before).is_finite();
     let usable = if after == T::ZERO {
@@ -59,7 +56,7 @@ pub(crate) fn start<T: Scalar, B: Backend<Scalar = T>>(
         square.is_finite() && square >= T::MIN_POSITIVE
     };
     if fits && usable {
-        return Ok(lengths);
+        return Ok([before, after]);
     }
     match design_fault(design) {
         Error::Range { .. } if !fits && norm(start) > T::ZERO => Err(Error::Range { input: Input::Start }),

@@ -58,7 +58,7 @@ fn by_columns<T: Scalar>(a: &Matrix) -> [Box<dyn Columns<Scalar = T>>; 2] {
         Box::new(Dense::from_columns(values.clone(), rows, cols).unwrap()),
         Box::new(Sparse::from_columns(offsets, indices, values, rows, cols).unwrap()),
     ];
-    assert!(designs.iter().all(|design| design.column_sweep().is_some()), "too small to be read once");
+    assert!(designs.iter().all(|design| design.scratch_len() >= 2 * rows), "too small to be read once");
     designs
 }
 

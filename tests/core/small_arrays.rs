@@ -1,4 +1,4 @@
-//! Conjugate gradients on a small array have a set-up and recurrences of their own.
+//! Conjugate gradients on a small array take steps that are compiled for its shape.
 
 use std::array::from_fn;
 

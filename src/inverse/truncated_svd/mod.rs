@@ -15,7 +15,7 @@ use self::lanczos::Lanczos;
 use crate::backend::{column_sweep, sweep_room};
 use crate::iteration::estimator::{Details, Triplet};
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
-use crate::kernels::{Called, add_scaled, dot, norm};
+use crate::kernels::{add_scaled, dot, norm};
 use crate::support::slices::{Access, at, copy};
 use crate::support::vectors::vectors;
 use crate::support::{checks, diagnosis};
@@ -182,7 +182,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> TruncatedSvd
         let (_, Frame { design, shape, memory, .. }) = shell.open();
         let Vectors { f, r, .. } = Vectors::of(memory, shape);
         design.apply_transpose(r, f);
-        diagnosis::start(design, &[], r, f, Called)?;
+        diagnosis::start(design, &[], r, f)?;
         f.fill(T::ZERO);
         Ok(Self(shell))
     }

@@ -1,6 +1,7 @@
 //! A design, or its transpose if that is the one whose rows are contiguous. Both have the same triplets.
 
 use crate::backend::{column_sweep, subtract_from};
+use crate::support::BARE_METAL;
 use crate::support::slices::at;
 use crate::{Backend, Pass, Scalar};
 
@@ -21,7 +22,7 @@ impl<'a, B> Oriented<'a, B> {
     }
 
     fn is_transposed(&self) -> bool {
-        cfg!(feature = "std") && self.transposed
+        !BARE_METAL && self.transposed
     }
 }
 

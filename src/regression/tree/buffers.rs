@@ -23,7 +23,7 @@ pub(super) struct Layout {
     /// Whether there is room for the unpartitioned orders.
     pub(super) saves_orders: bool,
     /// Whether the rows are many, and there is room to [renumber](super::numbering) them.
-    #[cfg(feature = "std")]
+    #[cfg(not(target_os = "none"))]
     pub(super) renumbers: bool,
 }
 
@@ -56,10 +56,10 @@ pub(super) struct Buffers<'a, T> {
     /// One bit each.
     pub(super) goes_left: &'a mut [u32],
     /// The table's row that a number in the orders stands for. Empty if rows are never renumbered.
-    #[cfg(feature = "std")]
+    #[cfg(not(target_os = "none"))]
     pub(super) table_rows: &'a mut [u32],
     /// With those, the rows partitioned so far: whole levels, and the rest.
-    #[cfg(feature = "std")]
+    #[cfg(not(target_os = "none"))]
     pub(super) partitioned: &'a mut [u32],
 
     // For each column.
@@ -116,9 +116,9 @@ impl<'a, T: Scalar> Buffers<'a, T> {
             best_columns: index(layout.nodes),
             best_lefts: index(layout.nodes),
             saved_orders: index(if layout.saves_orders { rows * cols } else { 0 }),
-            #[cfg(feature = "std")]
+            #[cfg(not(target_os = "none"))]
             table_rows: index(if layout.renumbers { rows } else { 0 }),
-            #[cfg(feature = "std")]
+            #[cfg(not(target_os = "none"))]
             partitioned: index(if layout.renumbers { 2 } else { 0 }),
             nodes,
         }
@@ -127,7 +127,7 @@ impl<'a, T: Scalar> Buffers<'a, T> {
     /// The table's row for an entry of the orders.
     #[inline(always)]
     pub(super) fn table_row(&self, entry: u32) -> usize {
-        #[cfg(feature = "std")]
+        #[cfg(not(target_os = "none"))]
         if let Some(&row) = self.table_rows.get(row(entry)) {
             return row as usize;
         }

@@ -57,7 +57,7 @@ impl<T: Scalar> Buffers<'_, T> {
                 }
             },
         );
-        #[cfg(feature = "std")]
+        #[cfg(not(target_os = "none"))]
         self.count_partition(rows);
     }
 }

@@ -5,6 +5,7 @@ use super::order::row;
 use super::{Node, Split};
 use crate::kernels::{centre, dot};
 use crate::scalar::ratio;
+use crate::support::BARE_METAL;
 use crate::support::slices::{Access, at, index_at};
 use crate::{Columns, Reason, Scalar};
 
@@ -57,7 +58,7 @@ impl<T: Scalar> Buffers<'_, T> {
     ) -> Result<(), Reason> {
         // The first levels' partitions may end in a numbering that speeds up the searches, so they come first.
         // Later, a pair is searched while its partition is in cache.
-        let is_early = cfg!(feature = "std") && built.nodes - built.searched <= 8;
+        let is_early = !BARE_METAL && built.nodes - built.searched <= 8;
         if is_early {
             (built.searched / 2..built.nodes / 2).for_each(|pair| self.partition(2 * pair + 1));
         }
@@ -91,7 +92,7 @@ impl<T: Scalar> Buffers<'_, T> {
 
     /// Makes node 0 a leaf of all rows.
     pub(super) fn make_root(&mut self) {
-        #[cfg(feature = "std")]
+        #[cfg(not(target_os = "none"))]
         self.reset_numbers();
         self.make_leaf(0, 0, 0, 0, self.layout.rows);
     }

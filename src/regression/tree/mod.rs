@@ -15,12 +15,12 @@ mod columns;
 mod fitted;
 mod growth;
 mod model;
-#[cfg(feature = "std")]
+#[cfg(not(target_os = "none"))]
 mod numbering;
 mod order;
 mod pruned;
 mod pruning;
-#[cfg(feature = "std")]
+#[cfg(not(target_os = "none"))]
 mod radix;
 mod room;
 mod scan;
@@ -113,7 +113,7 @@ impl<T: Scalar, B: Columns<Scalar = T>>
             (1, workspace::tree_indices(rows, cols, nodes)),
             (1, size),
             (2 * (threads - 1), rows),
-            #[cfg(feature = "std")]
+            #[cfg(not(target_os = "none"))]
             (1, rows + 2),
         ]);
         Self::start(
@@ -202,7 +202,7 @@ where
             nodes: capacity,
             threads,
             saves_orders: after_copy.is_some(),
-            #[cfg(feature = "std")]
+            #[cfg(not(target_os = "none"))]
             renumbers: rows > numbering::CACHED
                 && after_copy.is_some_and(|spare| spare >= (2 * threads - 1) * rows + 2),
         };

@@ -26,9 +26,9 @@ pub(super) fn sort<T: Scalar>(
     let finite = values.iter().all(|value| value.is_finite());
     if finite {
         order.iter_mut().zip(0..u32::MAX).for_each(|(entry, row)| *entry = row);
-        #[cfg(feature = "std")]
+        #[cfg(not(target_os = "none"))]
         super::radix::sort(values, order, scratch);
-        #[cfg(not(feature = "std"))]
+        #[cfg(target_os = "none")]
         sort_exactly(values, order);
     }
     let _ = scratch;
@@ -39,9 +39,9 @@ pub(super) fn sort<T: Scalar>(
 pub(super) fn sort_exactly<T: Scalar>(values: &[T], entries: &mut [u32]) {
     let value = |entry| at(values, row(entry));
     let before = |a, b| value(a) < value(b) || (value(a) == value(b) && a < b);
-    #[cfg(feature = "std")]
+    #[cfg(not(target_os = "none"))]
     entries.sort_unstable_by(|&a, &b| before(b, a).cmp(&before(a, b)));
-    #[cfg(not(feature = "std"))]
+    #[cfg(target_os = "none")]
     crate::support::sorting::heapsort(entries, before);
     let mut last = None;
     for entry in entries {

@@ -6,6 +6,7 @@
 use super::order::{RISES, row};
 use crate::Scalar;
 use crate::scalar::{max, min, roundings};
+use crate::support::BARE_METAL;
 use crate::support::slices::{Access, at};
 
 /// Rows summed plainly. The blocks' sums are compensated, so that errors do not grow with the node.
@@ -54,7 +55,7 @@ impl<'a, T: Scalar> Scan<'a, T> {
             let (front, back) =
                 (entries.span(cut, block), entries.span(entries.len().wrapping_sub(cut + block), block));
             // In the first block the weights fall too fast for one of them to stand for all.
-            let skimmed = (cfg!(feature = "std") && cut > 0).then(|| self.skim([front, back], bases, lost));
+            let skimmed = (!BARE_METAL && cut > 0).then(|| self.skim([front, back], bases, lost));
             let mut partials = lost;
             if let Some((ends, farthest)) = skimmed
                 && farthest * at(self.weights, cut) * farthest < wanted(state)

@@ -126,12 +126,8 @@ impl Backend for Design {
         self.inner().work()
     }
 
-    fn scales_rows(&self) -> bool {
-        self.inner().scales_rows()
-    }
-
-    fn column_sweep(&self) -> Option<&dyn crate::backend::ColumnSweep<f64>> {
-        self.inner().column_sweep()
+    fn reading(&self) -> crate::backend::Reading<'_, f64> {
+        self.inner().reading()
     }
 
     fn diagonal(&self) -> Option<&[f64]> {
