@@ -16,7 +16,7 @@ RACES: dict[str, Callable[[], Race]] = {
     **{
         f"{m}-array-{n}": partial(inverse.small_race, m, n)
         for m in ITERATIVE
-        for n in (8, 16, 32, 64)
+        for n in (16, 32, 64)
     },
     "cg-sparse": structured.sparse_race,
     "cg-image-separable": partial(structured.image_race, 1024, True, 5),

@@ -11,7 +11,6 @@ use crate::{fastest, report};
 
 pub fn run(job: &Job) -> Result<()> {
     let answer = match job.array::<f64>("response")?.len() {
-        8 => sized::<8, { workspace::conjugate_gradients(8, 8) }>(job),
         16 => sized::<16, { workspace::conjugate_gradients(16, 16) }>(job),
         32 => sized::<32, { workspace::conjugate_gradients(32, 32) }>(job),
         64 => sized::<64, { workspace::conjugate_gradients(64, 64) }>(job),
