@@ -100,18 +100,33 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsMut<[T]>> Smoothed<B, S> {
     /// `out = M z`. The weights sum to about 1.
     fn filter(&self, z: &[T], out: &mut [T], pivots: &mut [T]) {
         let longest = self.shape.into_iter().max().unwrap_or(1);
-        let (mut length, mut weight) = (max(ratio(longest, 8), T::ONE), ratio::<T>(3, 4));
         out.fill(T::ZERO);
-        while length >= ratio(1, 4) {
+        for (length, weight) in levels(longest_smoothing::<T>(longest)) {
             crate::kernels::add_scaled(weight, z, out);
             let mut stride = 1;
             for len in self.shape.into_iter().rev().filter(|&len| len > 1) {
                 diffuse(out, stride, length * length, pivots.span_mut(0, len));
                 stride *= len;
             }
-            (length, weight) = (length * ratio(1, 4), weight * ratio(1, 4));
         }
     }
+}
+
+/// The longest `ℓ` for unknowns with this longest side.
+pub(crate) fn longest_smoothing<T: Scalar>(side: usize) -> T {
+    max(ratio(side, 8), T::ONE)
+}
+
+/// Each `ℓ` and its weight, from the longest.
+fn levels<T: Scalar>(longest: T) -> impl Iterator<Item = (T, T)> {
+    let quarters = |&(length, weight): &(T, T)| Some((length * ratio(1, 4), weight * ratio(1, 4)));
+    core::iter::successors(Some((longest, ratio(3, 4))), quarters).take_while(|level| level.0 >= ratio(1, 4))
+}
+
+/// What `M` passes of a wave along one axis, whose eigenvalue of `L` is given.
+pub(crate) fn smoothing_gain<T: Scalar>(longest: T, laplacian: T) -> T {
+    levels(longest)
+        .fold(T::ZERO, |gain, (length, weight)| (gain + weight) / (T::ONE + length * length * laplacian))
 }
 
 /// Applies `(I + c L)⁻¹` along an axis that has a value for each of `pivots`, `stride` apart.

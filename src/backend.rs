@@ -97,6 +97,13 @@ pub trait Backend {
         None
     }
 
+    /// The kernel and the shapes, if this is one of this crate's convolutions. No other crate can name the type.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn blur(&self) -> Option<crate::backends::Blur<'_, Self::Scalar>> {
+        None
+    }
+
     /// The row and column of an entry that is NaN or infinite. It is asked only after a product came out
     /// so, to name the place in the error.
     fn find_non_finite(&self) -> Option<(usize, usize)> {
@@ -323,6 +330,10 @@ macro_rules! forward {
             }
             fn diagonal(&self) -> Option<&[B::Scalar]> {
                 B::diagonal(self)
+            }
+            #[inline(always)]
+            fn blur(&self) -> Option<crate::backends::Blur<'_, B::Scalar>> {
+                B::blur(self)
             }
             fn find_non_finite(&self) -> Option<(usize, usize)> {
                 B::find_non_finite(self)

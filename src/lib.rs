@@ -51,7 +51,6 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(feature = "alloc")]
 mod auto;
 mod backend;
 #[path = "../backends/mod.rs"]
@@ -70,7 +69,8 @@ mod support;
 pub mod workspace;
 
 #[cfg(feature = "alloc")]
-pub use auto::{fit, solve};
+pub use auto::fit;
+pub use auto::solve;
 #[cfg(feature = "std")]
 #[doc(hidden)]
 pub use backend::Hooked;

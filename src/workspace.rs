@@ -36,7 +36,7 @@
 
 #[cfg(feature = "heapless")]
 pub use crate::ecosystem::fixed_capacity::filled;
-use crate::{inverse, regression};
+use crate::{auto, inverse, regression};
 
 /// `Σ a·b`, saturating.
 pub(crate) const fn total(mut terms: &[(usize, usize)]) -> usize {
@@ -92,7 +92,7 @@ pub const fn richardson_lucy(rows: usize, cols: usize) -> usize {
 
 /// Scalars for [`CountsTwin`](crate::rules::CountsTwin).
 pub const fn counts_twin(rows: usize, cols: usize) -> usize {
-    crate::rules::counts_twin_len(rows, cols)
+    auto::search::counts_len(rows, cols)
 }
 
 /// Scalars for [`Weighted`](crate::backends::Weighted).
@@ -112,7 +112,27 @@ pub const fn conjugate_gradients(rows: usize, cols: usize) -> usize {
 
 /// Scalars for [`Twin`](crate::rules::Twin).
 pub const fn twin(rows: usize, cols: usize) -> usize {
-    crate::rules::twin_len(rows, cols)
+    auto::search::probe_len(rows, cols).saturating_add(cols)
+}
+
+/// Scalars for a [`Survey`](crate::solve::Survey).
+pub const fn survey(rows: usize, cols: usize) -> usize {
+    auto::survey::survey_len(rows, cols)
+}
+
+/// Scalars for [`Auto`](crate::solve::Auto).
+pub const fn auto(rows: usize, cols: usize) -> usize {
+    conjugate_gradients(rows, cols).saturating_add(twin(rows, cols))
+}
+
+/// Scalars for [`AutoBounded`](crate::solve::AutoBounded).
+pub const fn auto_bounded(rows: usize, cols: usize) -> usize {
+    accelerated(rows, cols).saturating_add(auto(rows, cols))
+}
+
+/// Scalars for [`AutoCounts`](crate::solve::AutoCounts).
+pub const fn auto_counts(rows: usize, cols: usize) -> usize {
+    richardson_lucy(rows, cols).saturating_add(counts_twin(rows, cols))
 }
 
 /// Scalars for [`PictureTwin`](crate::rules::PictureTwin), whatever the picture's size.

@@ -3,6 +3,7 @@
 #[cfg(feature = "std")]
 mod ahead;
 mod axis;
+mod blur;
 #[cfg(feature = "fft")]
 mod circulant;
 mod direct;
@@ -30,6 +31,7 @@ use crate::support::checks;
 use crate::support::slices::{Access, at};
 use crate::{Backend, Columns, Error, Input, Scalar};
 use axis::Axis;
+pub(crate) use blur::Blur;
 
 /// The part of the full convolution that is observed, along each axis, for `n` unknowns and `k` taps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -156,7 +158,20 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         self.axes.map(|axis| axis.output).into()
     }
 
-    fn from_axes(kernel: S, [deep, down, across]: [Axis; 3]) -> Result<Self, Error> {
+    fn from_axes(kernel: S, axes: [Axis; 3]) -> Result<Self, Error> {
+        Self::unrouted(kernel, axes)?.routed()
+    }
+
+    /// Chooses the fastest way to take products, which may plan transforms.
+    pub(crate) fn routed(self) -> Result<Self, Error> {
+        Ok(Self {
+            #[cfg(feature = "std")]
+            route: route::choose(self.taps())?,
+            ..self
+        })
+    }
+
+    fn unrouted(kernel: S, [deep, down, across]: [Axis; 3]) -> Result<Self, Error> {
         let (values, height, width) = (kernel.as_ref(), down.kernel_len, across.kernel_len);
         checks::vector(Input::Kernel, values, deep.kernel_len.saturating_mul(height).saturating_mul(width))?;
         let size = deep.extent().saturating_mul(down.extent()).saturating_mul(across.extent());
@@ -173,11 +188,15 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
             .map(|(axis, stride)| axis.trimmed(|index| counts(index, axis.kernel_len, stride)));
         Ok(Self {
             #[cfg(feature = "std")]
-            route: route::choose(Taps { values, axes })?,
+            route: None,
             kernel,
             axes,
             scalar: PhantomData,
         })
+    }
+
+    pub(crate) fn as_blur(&self) -> Blur<'_, T> {
+        Blur { kernel: self.kernel.as_ref(), axes: &self.axes }
     }
 
     fn taps(&self) -> Taps<'_, T> {
@@ -259,6 +278,11 @@ impl<T: Scalar, S: AsRef<[T]>> Backend for Convolution<T, S> {
             return chosen.cost;
         }
         self.axes.iter().fold(self.rows(), |work, axis| work.saturating_mul(axis.taps.min(axis.input)))
+    }
+
+    #[inline(always)]
+    fn blur(&self) -> Option<Blur<'_, T>> {
+        Some(self.as_blur())
     }
 
     fn check_non_negative(&self) -> Result<(), Error> {

@@ -1,6 +1,7 @@
 //! Projected gradient descent with Nesterov's momentum.
 
 use super::descent::{Bounds, Descent, workspace_len};
+use crate::auto::method::inverse;
 use crate::iteration::shell::{Method, Shell, estimator};
 use crate::{Backend, Error, ResidualVector, Scalar};
 
@@ -24,6 +25,7 @@ type WithMomentum<T> = Descent<T, true>;
 pub struct Accelerated<B: Backend, S>(Shell<WithMomentum<B::Scalar>, B, S>);
 
 estimator!(Accelerated<B: Backend>(WithMomentum), workspace_len(ROWS, COLS), inlined);
+inverse!(Accelerated(WithMomentum));
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> Accelerated<B, alloc::vec::Vec<T>> {

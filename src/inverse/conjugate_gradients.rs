@@ -1,7 +1,8 @@
 //! Conjugate gradients as an estimator.
 
-use super::cgls::{Cgls, Coefficients, Vectors, workspace_len};
-use crate::iteration::shell::{Method, Shell, View, estimator};
+use super::cgls::{Cgls, Coefficients, workspace_len};
+use crate::auto::method::inverse;
+use crate::iteration::shell::{Method, Shell, estimator};
 use crate::support::checks;
 use crate::{Backend, Error, Interpolates, ResidualVector, Scalar};
 
@@ -23,6 +24,7 @@ use crate::{Backend, Error, Interpolates, ResidualVector, Scalar};
 pub struct ConjugateGradients<B: Backend, S>(Shell<Cgls<B::Scalar>, B, S>);
 
 estimator!(ConjugateGradients<B: Backend>(Cgls), workspace_len(ROWS, COLS), inlined);
+inverse!(ConjugateGradients(Cgls));
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> ConjugateGradients<B, alloc::vec::Vec<T>> {
@@ -69,12 +71,6 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
     /// The scalars of the step just taken.
     pub(crate) fn coefficients(&self) -> Coefficients<T> {
         self.0.method.coefficients
-    }
-
-    /// The `d` of the step just taken.
-    pub(crate) fn direction(&self) -> &[T] {
-        let View { memory, shape, .. } = self.0.view();
-        Vectors::of(memory, shape).d
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::descent::{Bounds, Descent, Rate, bound_for, squared_norm, workspace_len};
 use super::leap::{self, Memory, Witness};
+use crate::auto::method::inverse;
 use crate::iteration::shell::{Method, Shell, estimator};
 use crate::rules::{Observation, Rule};
 use crate::support::{checks, diagnosis};
@@ -27,6 +28,7 @@ type Plain<T> = Descent<T, false>;
 pub struct Landweber<B: Backend, S>(Shell<Plain<B::Scalar>, B, S>);
 
 estimator!(Landweber<B: Backend>(Plain), workspace_len(ROWS, COLS), inlined);
+inverse!(Landweber(Plain));
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> Landweber<B, alloc::vec::Vec<T>> {

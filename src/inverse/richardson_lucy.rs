@@ -5,6 +5,7 @@
 //! m = A f + b,   r = y − m         b is the background
 //! ```
 
+use crate::auto::method::inverse;
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
 use crate::kernels::{dot, norm, vectorised};
 use crate::noise::statistics::{mean, sum_of};
@@ -88,7 +89,7 @@ impl<T: Scalar> Update<T> {
 }
 
 #[derive(Clone)]
-struct Maximisation<T> {
+pub(crate) struct Maximisation<T> {
     update: Update<T>,
     stationary: bool,
 }
@@ -183,6 +184,7 @@ fn residual<T: Scalar>(y: &[T], m: &[T], r: &mut [T]) -> T {
 pub struct RichardsonLucy<B: Backend, S>(Shell<Maximisation<B::Scalar>, B, S>);
 
 estimator!(RichardsonLucy<B: Backend>(Maximisation), workspace_len(ROWS, COLS));
+inverse!(RichardsonLucy(Maximisation));
 
 #[cfg(feature = "alloc")]
 impl<T: Scalar, B: Backend<Scalar = T>> RichardsonLucy<B, alloc::vec::Vec<T>> {

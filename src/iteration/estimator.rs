@@ -158,6 +158,6 @@ pub(crate) fn drive<P: Progress + ?Sized>(
     };
     match (end == Reason::Exhausted).then(|| rule.conclude(progress)).flatten() {
         Some(stop) => (stop, Reason::RuleMet, end),
-        None => (progress.iteration().into(), end, end),
+        None => (rule.settle(progress).unwrap_or(progress.iteration().into()), end, end),
     }
 }

@@ -8,4 +8,5 @@ pub(crate) mod outcome;
 pub(crate) mod path;
 pub(crate) mod position;
 pub(crate) mod progress;
+pub(crate) mod shadow;
 pub(crate) mod shell;

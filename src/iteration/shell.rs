@@ -187,6 +187,16 @@ impl<T: Scalar, M: Method<B>, B: Backend<Scalar = T>, S: AsRef<[T]>> Shell<M, B,
         (&self.design, Self::inputs(self.memory.as_ref(), self.padding(), self.shape).y)
     }
 
+    /// Empty for zero.
+    pub(crate) fn start_value(&self) -> &[T] {
+        if self.has_start { Self::inputs(self.memory.as_ref(), self.padding(), self.shape).f0 } else { &[] }
+    }
+
+    /// For a change that keeps the shape, and what the method knows of the design, before a restart.
+    pub(crate) fn design_mut(&mut self) -> &mut B {
+        &mut self.design
+    }
+
     #[inline]
     pub(crate) fn show(&self) -> Shown<'_, T> {
         self.method.show(self.view())

@@ -15,6 +15,9 @@ use crate::{Position, Progress, Scalar};
 /// ```
 pub trait Compose: Sized {
     /// Gives up at iteration `cap`. A rule that is met there still counts as met.
+    ///
+    /// Under a twin or [`LookAhead`](super::LookAhead) the run then stands at its best step so far. If it goes on
+    /// from there, it first takes the later steps again, and at least one new one.
     fn capped(self, cap: usize) -> Capped<Self> {
         Capped { rule: self, cap }
     }
@@ -40,7 +43,9 @@ pub struct Capped<R> {
 impl<P: Progress + ?Sized, R: Rule<P>> Rule<P> for Capped<R> {
     fn observe(&mut self, progress: &P) -> Verdict<P::Scalar> {
         match self.rule.observe(progress) {
-            Verdict::Continue if progress.iteration() >= self.cap => Verdict::GiveUp,
+            Verdict::Continue if progress.iteration() >= self.cap && !self.rule.is_retracing() => {
+                Verdict::GiveUp
+            }
             verdict => verdict,
         }
     }
@@ -55,6 +60,14 @@ impl<P: Progress + ?Sized, R: Rule<P>> Rule<P> for Capped<R> {
 
     fn lacks_history(&self, first: &P) -> bool {
         self.rule.lacks_history(first)
+    }
+
+    fn settle(&mut self, last: &P) -> Option<Position<P::Scalar>> {
+        self.rule.settle(last)
+    }
+
+    fn is_retracing(&self) -> bool {
+        self.rule.is_retracing()
     }
 }
 

@@ -10,6 +10,7 @@
 //! The best of `p` useless columns gains about `2 ln p`. Where many steps have gained little more than that,
 //! the signal is spread thin and the next column is likelier to be real, so the price falls.
 
+use super::memory::Trail;
 use super::{Compose, Rule, Verdict};
 use crate::scalar::{max, min, ratio};
 use crate::support::checks;
@@ -46,6 +47,7 @@ pub struct LookAhead<T> {
     log_cols: T,
     sees_all: bool,
     search: Option<Search<T>>,
+    trail: Trail<T>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -67,7 +69,7 @@ impl<T: Scalar> LookAhead<T> {
         checks::not_empty(rows, cols)?;
         // With few rows for each column, a dense signal shows only once nearly all columns are in.
         let sees_all = cols <= SHORT_PATH && (cols + 2..5 * cols).contains(&rows);
-        Ok(Self { rows, log_cols: T::from_usize(cols).ln(), sees_all, search: None })
+        Ok(Self { rows, log_cols: T::from_usize(cols).ln(), sees_all, search: None, trail: Trail::NONE })
     }
 
     /// `RSS / (n − b − 1)` at the best iteration so far, `b`; nothing before the first observation.
@@ -106,6 +108,9 @@ impl<T: Scalar> LookAhead<T> {
 impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Rule<P> for LookAhead<T> {
     fn observe(&mut self, progress: &P) -> Verdict<T> {
         let latest @ (iteration, _) = (progress.iteration(), progress.residual());
+        if self.trail.follow(iteration, latest.1, self.search.map_or(0, |search| search.latest.0)) {
+            return Verdict::Continue;
+        }
         let search = match self.search.filter(|_| iteration > 0) {
             Some(old) if old.latest.0 == iteration => old,
             Some(old) if old.latest.0 == iteration - 1 => self.advance(old, latest),
@@ -121,6 +126,16 @@ impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Rule<P> for LookAhead<T> {
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {
         self.search.map(|search| search.best.0.into())
+    }
+
+    fn settle(&mut self, last: &P) -> Option<Position<T>> {
+        let best = self.search?.best.0;
+        self.trail.went_back(best, last.iteration());
+        Some(best.into())
+    }
+
+    fn is_retracing(&self) -> bool {
+        self.trail.is_retracing()
     }
 }
 

@@ -64,3 +64,40 @@ impl<T: Scalar> Minimum<T> {
         self.best.map(|(iteration, _)| iteration)
     }
 }
+
+/// Lets a search go on after a run has gone back to its best step, by knowing the steps that it has seen.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Trail<T> {
+    /// The iteration that the run stands at. It is behind the search's own while the run retraces.
+    behind: Option<usize>,
+    /// The residual of iteration 0, which tells the same run from a new one.
+    first_residual: T,
+}
+
+impl<T: Scalar> Trail<T> {
+    pub(super) const NONE: Self = Self { behind: None, first_residual: T::ZERO };
+
+    pub(super) fn went_back(&mut self, to: usize, latest: usize) {
+        self.behind = (to < latest).then_some(to);
+    }
+
+    /// Whether this iteration is the one that the run went back to, or the next on its way to `latest`.
+    pub(super) fn holds(&self, iteration: usize, residual: T, latest: usize) -> bool {
+        let is_next =
+            self.behind.is_some_and(|behind| iteration.wrapping_sub(behind) <= 1 && iteration <= latest);
+        is_next && (iteration > 0 || residual == self.first_residual)
+    }
+
+    /// Follows the run, and returns whether it [is retracing](Self::is_retracing).
+    pub(super) fn follow(&mut self, iteration: usize, residual: T, latest: usize) -> bool {
+        self.behind = self.holds(iteration, residual, latest).then_some(iteration);
+        if iteration == 0 {
+            self.first_residual = residual;
+        }
+        self.is_retracing()
+    }
+
+    pub(super) fn is_retracing(&self) -> bool {
+        self.behind.is_some()
+    }
+}

@@ -10,8 +10,8 @@
 //! | [`LookAhead`] | OMP | at the least information criterion, once ten more steps have not beaten it |
 //! | [`CorrectedAic`] | plain boosting | at the least AIC, counting the columns in use |
 //! | [`TwoStep`] | the noise level; truncated SVD or boosting | at the least AIC up to another rule's stop |
-//! | [`Twin`] | conjugate gradients | where a step gains no more than it does on pure noise |
-//! | [`PictureTwin`] | the same, on a photograph | there, or where noise from the camera takes over |
+//! | [`Twin`] | conjugate gradients | before noise is magnified: the automatic stop |
+//! | [`PictureTwin`] | the same, on a picture | there, in little memory |
 //! | [`CountsTwin`] | Richardson–Lucy | where a step gains no more than it does on the noise of counts |
 //! | [`Periodogram`] | an inverse method | where the residual looks most like white noise |
 //! | [`Gcv`] | truncated SVD | at the least generalised cross-validation score |
@@ -46,10 +46,12 @@ mod discrepancy;
 mod gcv;
 mod guarded;
 mod iterations;
+mod lent;
 mod look_ahead;
 mod memory;
 mod observation;
 mod periodogram;
+mod picture_twin;
 mod residual_ratio;
 mod spectrum;
 mod twin;
@@ -59,7 +61,6 @@ mod when;
 pub use compose::{And, Capped, Compose, Or};
 pub use corrected_aic::CorrectedAic;
 pub use counts_twin::CountsTwin;
-pub(crate) use counts_twin::counts_twin_len;
 pub use discrepancy::{Discrepancy, Growing, Interpolated};
 pub use gcv::Gcv;
 pub use guarded::Guarded;
@@ -67,11 +68,11 @@ pub use iterations::Iterations;
 pub use look_ahead::LookAhead;
 pub use observation::Observation;
 pub use periodogram::Periodogram;
+pub use picture_twin::PictureTwin;
+pub(crate) use picture_twin::picture_twin_len;
 pub use residual_ratio::ResidualRatio;
-#[cfg(feature = "alloc")]
-pub(crate) use twin::{Finding, is_picture};
-pub use twin::{PictureTwin, Twin};
-pub(crate) use twin::{picture_twin_len, twin_len};
+pub(crate) use spectrum::unit_root;
+pub use twin::Twin;
 pub use two_step::{BoostingAic, FirstStep, SpectralAic, TwoStep};
 pub use when::{When, when};
 
@@ -130,6 +131,18 @@ pub trait Rule<P: Progress + ?Sized> {
         let _ = first;
         false
     }
+
+    /// Where a run that ends at `last` before the rule is met should stand: the best step of a search so far.
+    fn settle(&mut self, last: &P) -> Option<Position<P::Scalar>> {
+        let _ = last;
+        None
+    }
+
+    /// Whether a run that went back to that step is retracing the ones after it, which no cap should stop.
+    #[doc(hidden)]
+    fn is_retracing(&self) -> bool {
+        false
+    }
 }
 
 macro_rules! forward {
@@ -146,6 +159,12 @@ macro_rules! forward {
             }
             fn lacks_history(&self, first: &P) -> bool {
                 R::lacks_history(self, first)
+            }
+            fn settle(&mut self, last: &P) -> Option<Position<P::Scalar>> {
+                R::settle(self, last)
+            }
+            fn is_retracing(&self) -> bool {
+                R::is_retracing(self)
             }
         }
 

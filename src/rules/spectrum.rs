@@ -44,7 +44,8 @@ impl Spectrum {
 }
 
 /// The cosine and sine of `2π k / n ≤ π` by their series; `libm`'s would pull `f64` into an `f32` build.
-pub(super) fn unit_root<T: Scalar>(k: usize, n: usize) -> (T, T) {
+#[inline(never)]
+pub(crate) fn unit_root<T: Scalar>(k: usize, n: usize) -> (T, T) {
     // Continued fractions of 2π: one good to 10⁻¹⁶, and one that half precision can hold.
     let turn = ratio::<T>(491_701_844, 78_256_779);
     let angle = if turn.is_finite() { turn } else { ratio(710, 113) } * ratio(k, n);

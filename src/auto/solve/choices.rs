@@ -1,28 +1,11 @@
 //! What can be named, or left to be chosen.
 
-/// An iteration for an inverse problem.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// [`TruncatedSvd`](crate::TruncatedSvd).
-    TruncatedSvd,
-    /// [`Landweber`](crate::Landweber).
-    Landweber,
-    /// [`ConjugateGradients`](crate::ConjugateGradients).
-    ConjugateGradients,
-    /// [`Accelerated`](crate::Accelerated).
-    Accelerated,
-    /// [`RichardsonLucy`](crate::RichardsonLucy).
-    RichardsonLucy,
-}
-
 /// Where to stop.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Rule {
-    /// The best rule known, which needs no noise level: today [`Twin`](crate::rules::Twin) or
-    /// [`PictureTwin`](crate::rules::PictureTwin). Other methods stop at the residual that these find;
-    /// under bounds and for [counts](crate::rules::CountsTwin), by a twin of their own.
+    /// The best rule known, which needs no noise level: that of [`Auto`](super::Auto), or under bounds and for
+    /// counts of its siblings. Other methods stop at the residual of conjugate gradients.
     Auto,
     /// [`Discrepancy`](crate::rules::Discrepancy).
     Discrepancy,
@@ -44,4 +27,14 @@ pub enum Ends {
     Zero,
     /// More signal, which is estimated too.
     Open,
+}
+
+/// What becomes of samples that no signal behind the kernel explains: spikes, dropouts, hot or saturated pixels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outliers {
+    /// They are left out and estimated, with a warning.
+    Auto,
+    /// They count as any other.
+    Keep,
 }

@@ -98,7 +98,8 @@ fn add_edge_residuals<T: Scalar>(
     let (mut f, mut scratch) = (vec![T::ZERO; cols], vec![T::ZERO; rows + cols]);
     blur.start(record, &mut f, &mut scratch)?;
     let (r, g) = scratch.split_at_mut(rows);
-    let (reach, rounding) = (blur.kernel().0.len().max(8), T::from_usize(64) * T::EPSILON * norm(record));
+    let (reach, rounding) =
+        (blur.as_blur().kernel.len().max(8), T::from_usize(64) * T::EPSILON * norm(record));
     for (sum, steps) in sums.iter_mut().zip([1, STEPS]) {
         for step in 0..steps {
             blur.residual_and_gradient(&f, record, r, g, Pass::new(step, &mut []));

@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::bounded::BoundedTwin;
 use super::engine::{Engine, Stop};
 use super::policy::{Decided, Decision, Job};
 use super::reference::Reference;
 use super::{Method, Note, Rule};
+use crate::auto::search::{Finding, Pilot};
 use crate::rules::Discrepancy;
 use crate::scalar::{min, ratio};
 use crate::{Reason, Scalar};
@@ -15,7 +15,7 @@ impl<T: Scalar> Job<'_, T> {
     /// The guarded discrepancy rule, unless the data contradict its level.
     pub(super) fn by_level(
         &self,
-        engine: &mut Engine<'_, T>,
+        engine: &mut dyn Engine<'_, T>,
         level: T,
         mut reference: Option<Reference<T>>,
     ) -> Decided<T> {
@@ -27,7 +27,7 @@ impl<T: Scalar> Job<'_, T> {
         if reference.is_none() && level > T::ZERO && (!is_borne_out || self.is_picture()) && rows >= 16 {
             reference = Some(Reference::find(self, engine)?);
         }
-        let correct = |engine: &mut Engine<'_, T>, reference: Reference<T>| {
+        let correct = |engine: &mut dyn Engine<'_, T>, reference: Reference<T>| {
             let note = Note::NoiseLevelCorrected {
                 given: level.to_f64(),
                 estimated: reference.finding.level.to_f64(),
@@ -47,8 +47,9 @@ impl<T: Scalar> Job<'_, T> {
         let rule = Discrepancy::from_noise_level(level, rows)?;
         // Under bounds the threshold is often out of reach.
         let stop = match engine.method() {
-            method @ Method::Accelerated if level > T::ZERO => {
-                Stop::Bounded(BoundedTwin::new(self, method, level, rule.threshold())?)
+            Method::Accelerated if level > T::ZERO => {
+                let finding = Finding { level, ..Finding::NOTHING };
+                Stop::Bounded(Pilot { finding, threshold: rule.threshold(), holds_under_bounds: true })
             }
             _ => Stop::Guarded(rule),
         };

@@ -12,7 +12,7 @@ use crate::scalar::ratio;
 
 impl<T: Scalar> Job<'_, T> {
     /// A named rule to the letter.
-    pub(super) fn literal(&self, engine: &mut Engine<'_, T>, rule: Rule) -> Decided<T> {
+    pub(super) fn literal(&self, engine: &mut dyn Engine<'_, T>, rule: Rule) -> Decided<T> {
         let (settings, rows) = (self.settings, self.response.len());
         let (mut level, mut threshold, mut periodogram) = (settings.level(), None, None);
         let stop = match rule {
@@ -47,7 +47,7 @@ impl<T: Scalar> Job<'_, T> {
     }
 
     /// Adds the warnings for a stop that must stand.
-    pub(super) fn warn(&self, engine: &mut Engine<'_, T>, mut decision: Decision<T>) -> Decided<T> {
+    pub(super) fn warn(&self, engine: &mut dyn Engine<'_, T>, mut decision: Decision<T>) -> Decided<T> {
         let (differences, rows) = (self.differences(), self.response.len());
         decision.noise_level = decision.noise_level.or(differences);
         let mut decision = self.inspect(decision);

@@ -1,251 +1,60 @@
-//! Inverse problems with no tuning: [`Solve`] picks the method, the ends and the rule, and says what it picked.
+//! Inverse problems with no tuning.
 //!
-//! ```
-//! use earlystop::solve::{Ends, Solve};
-//!
-//! let level = Solve::new().deconvolve(&[0.25, 0.5, 0.25], &[100.0_f64; 8])?;
-//! assert_eq!((level.estimate(), level.ends()), (&[100.0; 8][..], Some(Ends::Open)));
-//!
-//! let found = Solve::new().run(&[[2.0_f64, 1.0], [1.0, 3.0]], &[4.0, 7.0])?;
-//! assert!((found.estimate()[1] - 2.0).abs() < 1e-12);
-//! found.notes().iter().for_each(|note| eprintln!("{note}"));
-//! # Ok::<(), earlystop::Error>(())
-//! ```
-//!
-//! | you name | you get |
-//! |---|---|
-//! | no method, or [`Rule::Auto`] | the best choice known, which may improve in any release |
-//! | a method, and perhaps a noise level | its classical rule, corrected with a [`Note`] where a check shows that wrong |
-//! | another rule, a threshold or the ends | that to the letter, with a warning if a check fails |
-//!
-//! It only chooses and wires. The estimators, [`rules`](crate::rules), [`noise`](crate::noise) estimates and
-//! [open ends](crate::backends::Convolution::with_open_ends) work alone, and without a heap.
+//! `Solve` picks the method, the ends and the rule, and says in [`Note`]s what it did and what is in doubt. It needs
+//! the feature `alloc`. [`Auto`], [`AutoBounded`] and [`AutoCounts`] give the same estimates and notes in lent
+//! memory. On a kernel, all of them begin with a [`Survey`] of the record.
 
-mod bounded;
+#[cfg(feature = "alloc")]
+mod builder;
+#[cfg(feature = "alloc")]
 mod choices;
-mod counts;
+#[cfg(feature = "alloc")]
 mod ends;
-mod engine;
-mod follow;
+#[cfg(feature = "alloc")]
+pub(super) mod engine;
+#[cfg(feature = "alloc")]
 mod kernel;
+#[cfg(feature = "alloc")]
 mod level;
+#[cfg(feature = "alloc")]
 mod literal;
+#[cfg(feature = "alloc")]
 mod log;
-mod note;
+#[cfg(feature = "alloc")]
 mod own_rule;
+#[cfg(feature = "alloc")]
 mod plan;
+#[cfg(feature = "alloc")]
 mod policy;
+#[cfg(feature = "alloc")]
 mod recast;
+#[cfg(feature = "alloc")]
+mod record;
+#[cfg(feature = "alloc")]
 mod reference;
+#[cfg(feature = "alloc")]
 mod settings;
+#[cfg(feature = "alloc")]
 mod solution;
+#[cfg(feature = "alloc")]
 mod start;
+#[cfg(feature = "alloc")]
 mod trace;
 
-use alloc::vec::Vec;
-
-pub use choices::{Ends, Method, Rule};
-pub use note::Note;
-pub use plan::Plan;
-pub use solution::Solution;
+#[cfg(feature = "alloc")]
+pub use {
+    builder::Solve,
+    choices::{Ends, Outliers, Rule},
+    plan::Plan,
+    solution::Solution,
+};
 #[cfg(feature = "studies")]
-pub(crate) use {engine::Engine, policy::Job};
+pub(crate) use {
+    engine::{Boxed, error_paths},
+    policy::Job,
+};
 
-use crate::backends::Window;
-use crate::{Backend, Error, Scalar};
-
-/// What you know of an inverse problem `y = A f + noise`, and what you want of its solution.
-///
-/// Every setting may be left out. They are checked when a problem is given.
-#[derive(Debug, Clone)]
-#[must_use]
-pub struct Solve<T> {
-    method: Option<Method>,
-    rule: Option<Rule>,
-    ends: Option<Ends>,
-    window: Window,
-    noise_level: Option<T>,
-    threshold: Option<T>,
-    safety_factor: Option<T>,
-    interpolates: bool,
-    takes_second_step: bool,
-    aic_constant: Option<T>,
-    max_iterations: Option<usize>,
-    learning_rate: Option<T>,
-    bounds: [Option<T>; 2],
-    start: Option<Vec<T>>,
-    counts: bool,
-    background: Option<T>,
-    noise_levels: Option<Vec<T>>,
-    is_smooth: bool,
-    shape: Option<Vec<usize>>,
-}
-
-impl<T: Scalar> Default for Solve<T> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl<T: Scalar> Solve<T> {
-    /// Leaves every choice open.
-    pub const fn new() -> Self {
-        Self {
-            method: None,
-            rule: None,
-            ends: None,
-            window: Window::Same,
-            noise_level: None,
-            threshold: None,
-            safety_factor: None,
-            interpolates: false,
-            takes_second_step: false,
-            aic_constant: None,
-            max_iterations: None,
-            learning_rate: None,
-            bounds: [None; 2],
-            start: None,
-            counts: false,
-            background: None,
-            noise_levels: None,
-            is_smooth: false,
-            shape: None,
-        }
-    }
-
-    /// Names the method. Otherwise it is conjugate gradients, unless another setting needs another.
-    pub fn method(self, method: Method) -> Self {
-        Self { method: Some(method), ..self }
-    }
-
-    /// Names the rule.
-    pub fn rule(self, rule: Rule) -> Self {
-        Self { rule: Some(rule), ..self }
-    }
-
-    /// Says what lies beyond the record of a convolution in the window `Same` or `Causal`.
-    pub fn ends(self, ends: Ends) -> Self {
-        Self { ends: Some(ends), ..self }
-    }
-
-    /// Says how a kernel lines up with the response; by default it is centred.
-    pub fn window(self, window: Window) -> Self {
-        Self { window, ..self }
-    }
-
-    /// Gives the standard deviation of the noise in each observation.
-    pub fn noise_level(self, level: T) -> Self {
-        Self { noise_level: Some(level), ..self }
-    }
-
-    /// Gives a standard deviation for each row, by which it is [weighted](crate::backends::Weighted). Infinity
-    /// leaves a row out, and it may then hold anything. For several responses give one list for all, or one after
-    /// another. Residuals, thresholds and a solution's noise level are then in units of these levels.
-    pub fn noise_levels(self, levels: impl Into<Vec<T>>) -> Self {
-        Self { noise_levels: Some(levels.into()), ..self }
-    }
-
-    /// Says that the response is Poisson counts, which takes Richardson–Lucy.
-    pub fn counts(self) -> Self {
-        Self { counts: true, ..self }
-    }
-
-    /// Gives the counts that each row expects without any signal, which takes Richardson–Lucy.
-    pub fn background(self, background: T) -> Self {
-        Self { background: Some(background), ..self }
-    }
-
-    /// Says that the solution is [smooth](crate::backends::Smoothed).
-    pub fn smooth(self) -> Self {
-        Self { is_smooth: true, ..self }
-    }
-
-    /// Says that the unknowns of a design are an array of this shape, whose last axis runs fastest, and not a
-    /// signal. Only [`smooth`](Self::smooth) needs to know.
-    pub fn shape(self, shape: impl Into<Vec<usize>>) -> Self {
-        Self { shape: Some(shape.into()), ..self }
-    }
-
-    /// Names the discrepancy rule, with this threshold on the residual's sum of squares.
-    pub fn threshold(self, threshold: T) -> Self {
-        Self { threshold: Some(threshold), ..self }
-    }
-
-    /// Names the discrepancy rule, with the noise level multiplied by `factor`.
-    pub fn safety_factor(self, factor: T) -> Self {
-        Self { safety_factor: Some(factor), ..self }
-    }
-
-    /// Names the discrepancy rule, which stops conjugate gradients between two iterations.
-    pub fn interpolate(self) -> Self {
-        Self { interpolates: true, ..self }
-    }
-
-    /// Names the discrepancy rule, after which truncated SVD goes back to the least AIC.
-    pub fn two_step(self) -> Self {
-        Self { takes_second_step: true, ..self }
-    }
-
-    /// Sets the `K` of that AIC; by default 2.
-    pub fn aic_constant(self, constant: T) -> Self {
-        Self { aic_constant: Some(constant), ..self }
-    }
-
-    /// Sets the iteration at which a run gives up; by default 100 000.
-    pub fn max_iterations(self, count: usize) -> Self {
-        Self { max_iterations: Some(count), ..self }
-    }
-
-    /// Sets Landweber's step; by default `1 / λ₁²`.
-    pub fn learning_rate(self, rate: T) -> Self {
-        Self { learning_rate: Some(rate), ..self }
-    }
-
-    /// Keeps the estimate within bounds, which takes projected gradients: with momentum, unless Landweber is named.
-    pub fn bounds(self, lower: Option<T>, upper: Option<T>) -> Self {
-        Self { bounds: [lower, upper], ..self }
-    }
-
-    /// Keeps the estimate at or above zero: see [`bounds`](Self::bounds).
-    pub fn nonnegative(self) -> Self {
-        Self { bounds: [Some(T::ZERO), self.bounds[1]], ..self }
-    }
-
-    /// Sets the start value of conjugate gradients or a gradient method, laid out as the estimate is. For several
-    /// responses give one for all, or one after another.
-    pub fn initial(self, start: impl Into<Vec<T>>) -> Self {
-        Self { start: Some(start.into()), ..self }
-    }
-
-    /// Solves `response = design · f + noise`.
-    ///
-    /// # Errors
-    /// If settings contradict each other or lie outside their domain, the shapes do not fit, or a value is not
-    /// finite or is out of range. A rule that is not met is no error: see [`Solution::outcome`].
-    pub fn run(&self, design: impl Backend<Scalar = T> + Sync, response: &[T]) -> Result<Solution<T>, Error> {
-        self.plan(&design, &[response])?.run_one()
-    }
-
-    /// Undoes the convolution of a signal with `kernel`.
-    ///
-    /// # Errors
-    /// As [`run`](Self::run), or if the kernel is zero.
-    pub fn deconvolve(&self, kernel: &[T], response: &[T]) -> Result<Solution<T>, Error> {
-        self.deconvolve_image(kernel, (1, kernel.len()), response, (1, response.len()))
-    }
-
-    /// Undoes the convolution of an image with `kernel`. Shapes are `(height, width)`, and values lie row after
-    /// row.
-    ///
-    /// # Errors
-    /// As [`deconvolve`](Self::deconvolve).
-    pub fn deconvolve_image(
-        &self,
-        kernel: &[T],
-        kernel_shape: (usize, usize),
-        response: &[T],
-        shape: (usize, usize),
-    ) -> Result<Solution<T>, Error> {
-        self.plan_deconvolution(kernel, kernel_shape, &[response], shape)?.run_one()
-    }
-}
+pub use super::method::Method;
+pub use super::note::Note;
+pub use super::run::{Auto, AutoBounded, AutoCounts};
+pub use super::survey::Survey;

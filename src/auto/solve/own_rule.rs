@@ -5,19 +5,19 @@ use alloc::vec::Vec;
 use super::engine::{Engine, Stop};
 use super::policy::{Decided, Decision, Job};
 use super::reference::Reference;
-use super::{Note, Rule};
+use super::{Method, Note, Rule};
 use crate::Scalar;
 use crate::rules::Periodogram;
 
 impl<T: Scalar> Job<'_, T> {
     /// GCV for truncated SVD and the periodogram for the others, unless the automatic stop shows them wrong.
-    pub(super) fn by_own_rule(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
-        let is_svd = matches!(engine, Engine::Svd(..));
+    pub(super) fn by_own_rule(&self, engine: &mut dyn Engine<'_, T>) -> Decided<T> {
+        let is_svd = engine.method() == Method::TruncatedSvd;
         let mut periodogram =
             (!is_svd).then(|| Periodogram::new(self.response.len())).transpose()?.map(Periodogram::or_best);
         let reference = Reference::find(self, engine)?;
         let mut cap = self.settings.max_iterations;
-        if matches!(engine, Engine::Cg(_)) && reference.trace.outcome.reached() {
+        if engine.as_cg().is_some() && reference.trace.outcome.reached() {
             // So far past the automatic stop, no stop is sound.
             let far = reference.trace.outcome.iterations().saturating_mul(10).saturating_add(100);
             cap = Some(cap.map_or(far, |cap| cap.min(far)));

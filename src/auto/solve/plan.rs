@@ -4,11 +4,14 @@ use alloc::{borrow::Cow, vec, vec::Vec};
 use core::fmt;
 
 use super::ends::{self, Misfit};
-use super::engine::{Design, Engine};
+use super::engine::{Boxed, Design};
 use super::log::Observer;
 use super::policy::Job;
-use super::recast::Recast;
-use super::{Ends, Method, Note, Solution, Solve, kernel, start};
+use super::recast::{Recast, for_survey};
+use super::record::Record;
+use super::{Ends, Method, Note, Rule, Solution, Solve, kernel, start};
+use crate::auto::checks::blown_up;
+use crate::auto::problem::Problem;
 use crate::backends::{Convolution, Window};
 use crate::kernels::threads;
 use crate::support::allocation::allocate;
@@ -33,7 +36,7 @@ const SLOW_SVD: usize = 4000;
 pub struct Plan<'a, T> {
     settings: &'a Solve<T>,
     operator: Operator<'a, T>,
-    responses: Vec<&'a [T]>,
+    records: Vec<Record<'a, T>>,
     /// The shape of the unknowns, with those beyond open ends.
     shape: Vec<usize>,
     method: Method,
@@ -59,7 +62,7 @@ impl<T: Scalar> Solve<T> {
     ) -> Result<Plan<'a, T>, Error> {
         checks::require(self.ends.is_none_or(|ends| ends == Ends::Auto), "ends", "left out for a design")?;
         let shape = self.shape.clone().unwrap_or_else(|| vec![design.cols()]);
-        Plan::new(self, Operator::Design(design), shape, responses)
+        Plan::new(self, Operator::Design(design), shape, self.records(design, responses)?)
     }
 
     /// Sets [`deconvolve_image`](Self::deconvolve_image) up for several responses of one shape, which all get
@@ -109,7 +112,10 @@ impl<T: Scalar> Solve<T> {
             return Err(Error::Zero { input: Input::Kernel });
         }
         checks::require(!kernel.is_empty(), "kernel", "at least one value long")?;
-        let signals = self.signals(responses, count(shape))?;
+        let blur =
+            |is_open| Convolution::observed_volume(kernel, kernel_shape, unknowns, self.window, is_open);
+        let records = self.records(&blur(false)?, responses)?;
+        let signals = self.signals(&records)?;
         let signals = Vec::from_iter(signals.iter().map(|signal| &**signal));
 
         let mut notes = Vec::new();
@@ -125,17 +131,11 @@ impl<T: Scalar> Solve<T> {
             )?;
             None
         };
-        let blur = Convolution::observed_volume(
-            kernel,
-            kernel_shape,
-            unknowns,
-            self.window,
-            ends == Some(Ends::Open),
-        )?;
+        let blur = blur(ends == Some(Ends::Open))?.routed()?;
         let reach = |taps: usize| if ends == Some(Ends::Open) { taps - 1 } else { 0 };
         let axes = <[usize; 3]>::from(unknowns).into_iter().zip(<[usize; 3]>::from(kernel_shape));
         let unknowns = axes.map(|(len, taps)| len + reach(taps)).collect();
-        let mut plan = Plan::new(self, Operator::Blur(blur), unknowns, responses)?;
+        let mut plan = Plan::new(self, Operator::Blur(blur), unknowns, records)?;
         notes.extend(
             (plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD)
                 .then_some(Note::SlowMethod),
@@ -144,22 +144,32 @@ impl<T: Scalar> Solve<T> {
         Ok(plan)
     }
 
-    /// The responses of `rows` values, checked, without their background and the rows that are left out.
-    fn signals<'a>(&self, responses: &[&'a [T]], rows: usize) -> Result<Vec<Cow<'a, [T]>>, Error> {
-        self.check_levels(responses, rows)?;
+    fn records<'a>(
+        &'a self,
+        design: Design<'_, T>,
+        responses: &[&'a [T]],
+    ) -> Result<Vec<Record<'a, T>>, Error> {
+        self.choose_method()?;
+        checks::require(!responses.is_empty(), "number of responses", "at least 1")?;
+        responses.iter().try_for_each(|response| checks::shape(&design, response).map(drop))?;
+        self.check_levels(responses.len(), design.rows())?;
+        responses
+            .iter()
+            .enumerate()
+            .map(|(channel, response)| self.record(design, channel, response))
+            .collect()
+    }
+
+    /// The records without their background.
+    fn signals<'r>(&self, records: &'r [Record<'_, T>]) -> Result<Vec<Cow<'r, [T]>>, Error> {
         let background = self.background.map(|background| checks::non_negative("background", background));
         let background = background.transpose()?.filter(|&background| background > T::ZERO);
-        let signal = |(channel, &response): (usize, &&'a [T])| {
-            let levels = self.levels_of(channel, rows);
-            let mut signal =
-                levels.map_or(Cow::Borrowed(response), |levels| start::patched(response, levels).into());
-            checks::response(&signal, rows)?;
-            if let Some(background) = background {
-                signal.to_mut().iter_mut().for_each(|value| *value = *value - background);
-            }
-            Ok(signal)
+        let signal = |Record { values, .. }: &'r Record<'_, T>| {
+            checks::response(values, values.len())?;
+            let less = |background| Vec::from_iter(values.iter().map(|&value| value - background)).into();
+            Ok(background.map_or(Cow::Borrowed(&**values), less))
         };
-        responses.iter().enumerate().map(signal).collect()
+        records.iter().map(signal).collect()
     }
 
     fn choose_ends(
@@ -173,7 +183,7 @@ impl<T: Scalar> Solve<T> {
             None => None,
         };
         // Few counts hide a misfit, for which Richardson–Lucy then piles up a spike at the edge.
-        let is_rl = self.choose_method() == Ok(Method::RichardsonLucy);
+        let is_rl = self.choose_method()?.row().is_for_counts;
         let doubt = if is_rl { Misfit::Possible } else { Misfit::Slight };
         Ok(match self.ends.or(by_default) {
             Some(Ends::Open) => Ends::Open,
@@ -196,23 +206,12 @@ impl<'a, T: Scalar> Plan<'a, T> {
         settings: &'a Solve<T>,
         operator: Operator<'a, T>,
         shape: Vec<usize>,
-        responses: &[&'a [T]],
+        records: Vec<Record<'a, T>>,
     ) -> Result<Self, Error> {
         let method = settings.choose_method()?;
-        checks::require(!responses.is_empty(), "number of responses", "at least 1")?;
-        let plan = Self {
-            settings,
-            operator,
-            responses: responses.to_vec(),
-            shape,
-            method,
-            ends: None,
-            notes: Vec::new(),
-        };
-        responses.iter().try_for_each(|response| checks::shape(&plan.design(), response).map(drop))?;
-        settings.check_levels(responses, plan.design().rows())?;
+        let plan = Self { settings, operator, records, shape, method, ends: None, notes: Vec::new() };
         if let Some(start) = settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
-            checks::length(Input::Start, plan.unknowns().saturating_mul(responses.len()), start.len())?;
+            checks::length(Input::Start, plan.unknowns().saturating_mul(plan.records.len()), start.len())?;
         }
         Ok(plan)
     }
@@ -225,10 +224,10 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// Whether the runs begin at a value derived from what was given, such as [`Convolution::start`]. The closed
     /// forms of a linear method's risk then do not hold.
     pub fn chooses_start(&self) -> bool {
-        let is_left_to_us = self.settings.is_automatic() && self.settings.start.is_none();
-        let has_own = self.settings.is_smooth || self.method == Method::RichardsonLucy;
-        let is_wanted = self.blur().is_some() && is_left_to_us && self.method != Method::TruncatedSvd;
-        !has_own && (self.ends == Some(Ends::Open) || is_wanted)
+        let (settings, row) = (self.settings, self.method.row());
+        let is_wanted = settings.is_automatic() && settings.start.is_none() && row.takes_start;
+        let is_ours = self.ends == Some(Ends::Open) || (self.blur().is_some() && is_wanted);
+        !settings.is_smooth && !row.is_for_counts && is_ours
     }
 
     /// A solution for each response. With the feature `parallel` they share the threads.
@@ -253,7 +252,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
     }
 
     fn run_all(&self, observer: Observer<'_, T>) -> Result<Vec<Solution<T>>, Error> {
-        let mut solutions = vec![None; self.responses.len()];
+        let mut solutions = vec![None; self.records.len()];
         // Triplets are most of truncated SVD's work, and one engine finds them once.
         let work = if self.method == Method::TruncatedSvd { 0 } else { usize::MAX };
         threads::split(&mut solutions, 1, work, |first, share| {
@@ -267,24 +266,40 @@ impl<'a, T: Scalar> Plan<'a, T> {
 
     fn solve<'p>(
         &'p self,
-        engine: &mut Option<Engine<'p, T>>,
+        engine: &mut Option<Boxed<'p, T>>,
         channel: usize,
         observer: Observer<'_, T>,
     ) -> Result<Solution<T>, Error> {
-        let (settings, recast) = (self.settings, self.recast(channel)?);
+        let (settings, design, record) = (self.settings, self.design(), &self.records[channel]);
+        let recast = self.recast(channel)?;
         let (response, start) = (&*recast.response, recast.start.as_deref());
-        let (decision, learning_rate) = if settings.recasts() {
-            let job = Job { settings, design: recast.design(), blur: None, response, start, observer };
-            let engine = &mut self.engine(&recast)?;
+        let (surveyed, typical_level) = for_survey(design, record);
+        let smoothed_side = self.shape.iter().copied().max().filter(|_| settings.is_smooth);
+        let problem = Problem { design, typical_level, smoothed_side };
+        let job =
+            Job { settings, problem, record: &surveyed, design: recast.design(), response, start, observer };
+        let (decision, learning_rate) = if settings.is_smooth || record.levels.is_some() {
+            let engine = &mut *self.engine(&recast)?;
             (job.decide(engine)?, engine.learning_rate())
         } else {
-            let job = Job { settings, design: self.design(), blur: self.blur(), response, start, observer };
-            let engine = self.load(engine, channel, start)?;
-            (job.decide(engine)?, engine.learning_rate())
+            let is_fresh = engine.is_none();
+            let engine = match engine {
+                Some(used) => used,
+                None => engine.insert(self.method.maker()(settings, design, response)?),
+            };
+            if start.is_some() || !is_fresh {
+                engine.load(response, start)?;
+            }
+            (job.decide(&mut **engine)?, engine.learning_rate())
         };
-        let trace = decision.trace;
+        let (trace, is_automatic) = (decision.trace, decision.rule == Rule::Auto);
+        let unknowns = recast.restore(trace.estimate)?;
+        let last = design
+            .blur()
+            .filter(|_| is_automatic)
+            .and_then(|blur| blown_up(&blur, &record.values, &unknowns));
         Ok(Solution {
-            estimate: self.crop(recast.restore(trace.estimate)?),
+            estimate: self.crop(unknowns),
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
@@ -293,60 +308,49 @@ impl<'a, T: Scalar> Plan<'a, T> {
             noise_level: decision.noise_level,
             threshold: decision.threshold,
             learning_rate,
-            notes: [&self.notes[..], &decision.notes].concat(),
+            notes: [&self.notes[..], &record.notes, &decision.notes, last.as_slice()].concat(),
         })
     }
 
     fn recast(&self, channel: usize) -> Result<Recast<'_, T>, Error> {
-        let (design, smooth) = (self.design(), self.settings.is_smooth.then_some(&self.shape[..]));
-        let levels = self.settings.levels_of(channel, design.rows());
-        Recast::new(design, self.responses[channel], self.start(channel)?, levels, smooth)
+        let (Record { values, levels, .. }, smooth) = (&self.records[channel], self.settings.is_smooth);
+        Recast::new(
+            self.design(),
+            values,
+            self.start(channel)?,
+            levels.as_deref(),
+            smooth.then_some(&self.shape),
+        )
     }
 
     /// An engine for this response alone.
-    fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Engine<'r, T>, Error> {
-        let mut engine = Engine::new(self.method, self.settings, recast.design(), &recast.response)?;
+    fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Boxed<'r, T>, Error> {
+        let mut engine = self.method.maker()(self.settings, recast.design(), &recast.response)?;
         if let Some(start) = &recast.start {
-            engine.load(recast.design(), &recast.response, Some(start))?;
+            engine.load(&recast.response, Some(start))?;
         }
         Ok(engine)
     }
 
-    fn load<'p, 'e>(
-        &'p self,
-        engine: &'e mut Option<Engine<'p, T>>,
-        channel: usize,
-        start: Option<&[T]>,
-    ) -> Result<&'e mut Engine<'p, T>, Error> {
-        let (response, is_fresh) = (self.responses[channel], engine.is_none());
-        let loaded = match engine.take() {
-            Some(used) => engine.insert(used),
-            None => engine.insert(Engine::new(self.method, self.settings, self.design(), response)?),
-        };
-        if start.is_some() || !is_fresh {
-            loaded.load(self.design(), response, start)?;
-        }
-        Ok(loaded)
-    }
-
-    /// The start value that was given; or for a convolution its local means, where that is left to us.
+    /// The start value that was given, or the one that is left to us.
     fn start(&self, channel: usize) -> Result<Option<Vec<T>>, Error> {
-        let (settings, len) = (self.settings, self.unknowns());
-        let given = settings.start.as_deref().map(|all| all.chunks(len).nth(channel).unwrap_or(all));
-        let Some(blur) = self.blur() else { return Ok(given.map(<[T]>::to_vec)) };
-        if given.is_none() && !self.chooses_start() {
-            return Ok(None);
-        }
-        let response = self.responses[channel];
-        Ok(Some(match (given, settings.levels_of(channel, response.len())) {
-            (Some(given), _) => {
+        let (settings, design, Record { values, levels, .. }) =
+            (self.settings, self.design(), &self.records[channel]);
+        let given =
+            settings.start.as_deref().map(|all| all.chunks(self.unknowns()).nth(channel).unwrap_or(all));
+        match (given, self.blur(), levels.as_ref().filter(|_| settings.noise_levels.is_some())) {
+            (Some(given), Some(blur), _) => {
                 let mut start = allocate(T::ZERO, blur.cols())?;
-                blur.pad(given, &mut start);
-                start
+                blur.as_blur().pad(given, &mut start);
+                Ok(Some(start))
             }
-            (None, Some(levels)) => start::weighted_means(blur, response, levels)?,
-            (None, None) => start::local_means(blur, response)?,
-        }))
+            (Some(given), None, _) => Ok(Some(given.to_vec())),
+            (None, _, Some(levels)) if self.chooses_start() => {
+                start::weighted_means(design, values, levels).map(Some)
+            }
+            (None, ..) if self.chooses_start() || settings.leaves_all_to_us() => start::plain(design, values),
+            (None, ..) => Ok(None),
+        }
     }
 
     fn design(&self) -> Design<'_, T> {
@@ -362,12 +366,12 @@ impl<'a, T: Scalar> Plan<'a, T> {
 
     /// The length of an estimate.
     fn unknowns(&self) -> usize {
-        self.blur().map_or(self.design().cols(), Convolution::cropped_len)
+        self.blur().map_or(self.design().cols(), |blur| blur.as_blur().cropped_len())
     }
 
     fn crop(&self, unknowns: Vec<T>) -> Vec<T> {
         match self.blur().filter(|_| self.ends == Some(Ends::Open)) {
-            Some(blur) => Vec::from_iter(blur.cropped_rows(&unknowns)).concat(),
+            Some(blur) => Vec::from_iter(blur.as_blur().cropped_rows(&unknowns)).concat(),
             None => unknowns,
         }
     }
@@ -385,14 +389,14 @@ impl<'a, T: Scalar> Plan<'a, T> {
         truth: &[T],
         iterations: core::ops::RangeInclusive<usize>,
     ) -> Result<[crate::theory::ErrorPath; 2], Error> {
-        checks::require(channel < self.responses.len(), "channel", "one of the responses")?;
+        checks::require(channel < self.records.len(), "channel", "one of the responses")?;
         checks::vector(Input::Truth, truth, self.unknowns())?;
         let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
         let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
         let design = closed.as_ref().map_or(self.design(), |closed| closed);
         let recast = self.recast(channel)?;
         let finish = |estimate| Ok(self.crop(recast.restore(estimate)?));
-        self.engine(&recast)?.error_paths(design, &finish, truth, iterations)
+        super::engine::error_paths(&mut *self.engine(&recast)?, design, &finish, truth, iterations)
     }
 }
 
@@ -400,7 +404,7 @@ impl<T: Scalar> fmt::Debug for Plan<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Plan")
             .field("design", &self.design())
-            .field("responses", &self.responses.len())
+            .field("responses", &self.records.len())
             .field("method", &self.method)
             .field("ends", &self.ends)
             .field("notes", &self.notes)

@@ -2,34 +2,38 @@
 
 use alloc::vec::Vec;
 
-use super::bounded::BoundedTwin;
 use super::engine::{Design, Engine, Stop};
-use super::follow::Follow;
 use super::log::Observer;
 use super::reference::Reference;
 use super::trace::Trace;
-use super::{Method, Note, Rule, Solve};
-use crate::backends::Convolution;
+use super::{Note, Rule, Solve};
+use crate::auto::checks::{Finished, Kind, left_over};
+use crate::auto::problem::{Account, Problem};
+use crate::auto::search::{Finding, Follow, Pilot};
+use crate::auto::survey::room_for;
 use crate::kernels::norm;
 use crate::noise::level_from_differences;
-use crate::noise::statistics::{is_correlated, is_in_order, square};
-use crate::rules::{Periodogram, is_picture};
+use crate::noise::statistics::{is_in_order, square};
+use crate::rules::Periodogram;
 use crate::scalar::ratio;
-use crate::{Error, Scalar};
+use crate::support::allocation::allocate;
+use crate::{Backend, Error, Scalar};
 
 /// One response, which an [`Engine`] has loaded.
-pub(crate) struct Job<'a, T> {
+pub(crate) struct Job<'a, T: Scalar> {
     pub(crate) settings: &'a Solve<T>,
+    /// The problem and the record as they were given, but for gaps and bad samples.
+    pub(crate) problem: Problem<'a, dyn Backend<Scalar = T> + 'a>,
+    pub(crate) record: &'a [T],
+    /// The same as the method has them: weighted and smoothed.
     pub(crate) design: Design<'a, T>,
-    /// The design, if it is known to be a convolution.
-    pub(crate) blur: Option<&'a Convolution<T, &'a [T]>>,
     pub(crate) response: &'a [T],
     pub(crate) start: Option<&'a [T]>,
     pub(crate) observer: Observer<'a, T>,
 }
 
 /// A stop, and how it came about.
-pub(super) struct Decision<T> {
+pub(crate) struct Decision<T> {
     pub(super) trace: Trace<T>,
     pub(super) rule: Rule,
     pub(super) noise_level: Option<T>,
@@ -38,26 +42,22 @@ pub(super) struct Decision<T> {
 }
 
 impl<T> Decision<T> {
-    pub(super) fn automatic(trace: Trace<T>, noise_level: Option<T>) -> Self {
-        Self { trace, rule: Rule::Auto, noise_level, threshold: None, notes: Vec::new() }
-    }
-
     pub(super) fn noting(mut self, note: impl Into<Option<Note>>) -> Self {
         self.notes.extend(note.into());
         self
     }
 }
 
-pub(super) type Decided<T> = Result<Decision<T>, Error>;
+pub(crate) type Decided<T> = Result<Decision<T>, Error>;
 
 impl<T: Scalar> Job<'_, T> {
     #[inline(never)]
-    pub(super) fn decide(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
+    pub(super) fn decide(&self, engine: &mut dyn Engine<'_, T>) -> Decided<T> {
         let settings = self.settings;
         match (settings.named_rule(), settings.level()) {
             (Some(Rule::Auto), _) => self.automatic(engine),
             (Some(rule), _) => self.literal(engine, rule).and_then(|decision| self.warn(engine, decision)),
-            (None, Some(_)) if engine.method() == Method::RichardsonLucy => {
+            (None, Some(_)) if engine.method().row().is_for_counts => {
                 self.literal(engine, Rule::Discrepancy).and_then(|decision| self.warn(engine, decision))
             }
             // The discrepancy rule stops before bounds have done their work.
@@ -73,7 +73,7 @@ impl<T: Scalar> Job<'_, T> {
 
     /// The same stop, without the checks that could only warn of it.
     #[cfg(feature = "studies")]
-    pub(crate) fn stop(&self, engine: &mut Engine<'_, T>) -> Result<Trace<T>, Error> {
+    pub(crate) fn stop(&self, engine: &mut dyn Engine<'_, T>) -> Result<Trace<T>, Error> {
         let decision = match self.settings.named_rule() {
             Some(rule) => self.literal(engine, rule),
             None => self.decide(engine),
@@ -88,16 +88,14 @@ impl<T: Scalar> Job<'_, T> {
             decision.trace.blow_up(self.response).map(|growth| Note::BlownUp { growth: growth.to_f64() });
         // A fixed count or a missed rule makes no claim on the residual.
         let claims_noise = outcome.reached() && !matches!(decision.rule, Rule::Iterations(_));
-        let is_coloured = correlation > T::ZERO && is_correlated(correlation, self.response.len());
-        let correlated =
-            (claims_noise && is_coloured && !self.is_fitted(&decision.trace) && is_in_order(self.response))
-                .then(|| Note::CorrelatedResidual { correlation: correlation.to_f64() });
+        let is_judged = claims_noise && !self.is_fitted(&decision.trace);
+        let correlated = left_over(self.response, correlation).filter(|_| is_judged);
         decision.noting(blown_up).noting(correlated)
     }
 
-    pub(super) fn automatic(&self, engine: &mut Engine<'_, T>) -> Decided<T> {
-        if engine.method() == Method::RichardsonLucy {
-            return self.by_counts(engine);
+    pub(super) fn automatic(&self, engine: &mut dyn Engine<'_, T>) -> Decided<T> {
+        if let Some(decided) = engine.own_stop(self) {
+            return decided;
         }
         let Some(level) = self.settings.level() else {
             let reference = Reference::find(self, engine)?;
@@ -106,47 +104,56 @@ impl<T: Scalar> Job<'_, T> {
         if level == T::ZERO {
             return self.by_level(engine, level, None);
         }
-        // The level is news if the twin missed noise or signal; otherwise the twin makes more of this very draw.
+        // The level is news if the search missed noise or signal; otherwise the search makes more of this very draw.
         let reference = Reference::find(self, engine)?;
         let found = reference.finding.level;
-        if reference.trace.outcome.reached() && level < found + found && found < level * ratio(5, 4) {
+        let is_sure = reference.trace.outcome.reached() && reference.finding.period.is_none();
+        if is_sure && level < found + found && found < level * ratio(5, 4) {
             return self.adopt(engine, reference);
         }
         self.by_level(engine, level, Some(reference))
     }
 
     /// The automatic stop, for the engine's method.
-    pub(super) fn adopt(&self, engine: &mut Engine<'_, T>, reference: Reference<T>) -> Decided<T> {
-        let Reference { mut trace, finding, says_little, .. } = reference;
-        if !matches!(engine, Engine::Cg(_)) {
-            let residuals = [trace.outcome.residual(), square(norm(self.response))];
-            let follow = Follow::new(&finding, residuals, self.response.len(), self.settings.is_bounded());
-            let stop = if self.settings.is_bounded() && finding.level > T::ZERO {
-                // The twin takes the noise to be white. Where bounds do much, as on a dark sky, it must go on.
-                let is_coloured = (self.is_picture() && !self.settings.binds(&trace.estimate))
-                    || finding.correlation.is_some();
-                let threshold = if is_coloured { follow.threshold } else { T::ZERO };
-                Stop::Bounded(BoundedTwin::new(self, engine.method(), finding.level, threshold)?)
-            } else {
-                Stop::Follow(follow)
-            };
-            trace = engine.run(stop, self.settings.max_iterations, self.observer)?;
+    pub(super) fn adopt(&self, engine: &mut dyn Engine<'_, T>, reference: Reference<T>) -> Decided<T> {
+        let Reference { trace, finding, .. } = reference;
+        if engine.as_cg().is_some() {
+            return Ok(self.checked(trace, finding, Kind::Linear));
         }
-        let (correlation, magnification) =
-            (finding.correlation.map(T::to_f64), finding.magnification.map(T::to_f64));
-        let misses =
-            trace.outcome.residual() > T::from_usize(2 * self.response.len()) * square(finding.level);
-        let decision = Decision::automatic(trace, Some(finding.level))
-            .noting(correlation.map(|correlation| Note::CorrelatedNoise { correlation }))
-            .noting(
-                magnification
-                    .filter(|&factor| factor > 10.0)
-                    .map(|magnification| Note::ExactFit { magnification }),
-            )
-            .noting(says_little.then_some(Note::MostlyNoise));
-        // The twin has judged the residual's colour, but not that of a run which bounds held back.
-        let is_unjudged = magnification.is_some() || (misses && self.settings.is_bounded());
-        Ok(if is_unjudged { self.inspect(decision) } else { decision })
+        let (settings, vectors) = (self.settings, [self.response, &trace.estimate]);
+        let pilot =
+            Pilot::new(finding, vectors, trace.outcome.residual(), settings.bounds, reference.is_picture);
+        let stop = match settings.is_bounded() {
+            true => Stop::Bounded(pilot),
+            false => Stop::Follow(Follow::new(&pilot, self.response.len())),
+        };
+        let trace = engine.run(stop, settings.max_iterations, self.observer)?;
+        let kind = if settings.is_bounded() {
+            Kind::Bounded { correlation: trace.correlation }
+        } else {
+            Kind::Linear
+        };
+        Ok(self.checked(trace, finding, kind))
+    }
+
+    /// An automatic stop with its notes.
+    pub(super) fn checked(&self, trace: Trace<T>, finding: Finding<T>, kind: Kind<T>) -> Decision<T> {
+        let finished =
+            Finished { finding, response: self.response, residual: trace.outcome.residual(), kind };
+        Decision {
+            trace,
+            rule: Rule::Auto,
+            noise_level: Some(finding.level),
+            threshold: None,
+            notes: finished.notes().collect(),
+        }
+    }
+
+    /// Surveys the record.
+    pub(super) fn account(&self) -> Result<Account<T>, Error> {
+        let design = self.problem.design;
+        let len = design.blur().map_or(design.rows() + design.cols(), |blur| room_for(&blur));
+        Ok(self.problem.survey(self.record, self.start.is_some(), &mut allocate(T::ZERO, len)?))
     }
 
     /// Whether the residual is little more than rounding.
@@ -161,12 +168,17 @@ impl<T: Scalar> Job<'_, T> {
 
     /// The noise level from differences, if the rows are in order and enough.
     pub(super) fn differences(&self) -> Option<T> {
-        let shape = self.blur.map_or((1, self.response.len()), Convolution::output_shape);
-        let suits = self.response.len() >= 16 && is_in_order(self.response);
-        suits.then(|| level_from_differences(self.response, shape).ok()).flatten()
+        let (values, shape, unit) = match self.problem.design.blur().map(|blur| blur.response_shape()) {
+            Some([depth, height, width]) => {
+                (self.record, (depth * height, width), self.problem.typical_level)
+            }
+            None => (self.response, (1, self.response.len()), T::ONE),
+        };
+        let suits = values.len() >= 16 && is_in_order(values);
+        Some(suits.then(|| level_from_differences(values, shape).ok())?? / unit)
     }
 
     pub(super) fn is_picture(&self) -> bool {
-        self.blur.is_some_and(is_picture)
+        self.problem.design.blur().is_some_and(|blur| blur.is_picture())
     }
 }

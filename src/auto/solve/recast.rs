@@ -3,9 +3,13 @@
 use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
 use super::engine::Design;
+use super::record::Record;
+use crate::auto::problem::Problem;
+use crate::auto::survey::gaps::gap;
 use crate::backend::subtract_from;
 use crate::backends::{Smoothed, Weighted};
 use crate::kernels::add_scaled;
+use crate::noise::statistics::{mean, square};
 use crate::support::allocation::allocate;
 use crate::support::checks;
 use crate::{Backend, Error, Input, Scalar};
@@ -73,4 +77,33 @@ impl<'a, T: Scalar> Recast<'a, T> {
         start.iter().for_each(|start| add_scaled(T::ONE, start, &mut unknowns));
         Ok(unknowns)
     }
+}
+
+/// The record as a survey takes it, and the root mean square of its levels. Rows far noisier than most would hide
+/// the others' spectrum, and are bridged.
+pub(super) fn for_survey<'r, T: Scalar>(
+    design: Design<'_, T>,
+    record: &'r Record<'_, T>,
+) -> (Cow<'r, [T]>, T) {
+    let mut values = Cow::Borrowed(&*record.values);
+    let Some(levels) = record.levels.as_ref().filter(|_| design.blur().is_some()) else {
+        return (values, T::ONE);
+    };
+    let mut kept = Vec::from_iter(levels.iter().copied().filter(|level| level.is_finite()));
+    let middle = kept.len() / 2;
+    let median =
+        *kept.select_nth_unstable_by(middle, |a, b| a.partial_cmp(b).unwrap_or(core::cmp::Ordering::Equal)).1;
+    let is_poor = |level: T| level.is_finite() && level / median > T::from_usize(10);
+    if kept.iter().any(|&level| is_poor(level)) {
+        values
+            .to_mut()
+            .iter_mut()
+            .zip(levels)
+            .filter(|(_, level)| is_poor(**level))
+            .for_each(|(value, _)| *value = gap());
+        Problem::plain(design).mend(values.to_mut(), false, |_| {});
+    }
+    let squares =
+        Vec::from_iter(kept.into_iter().filter(|&level| !is_poor(level)).map(|level| square(level / median)));
+    (values, median * mean(&squares).sqrt())
 }

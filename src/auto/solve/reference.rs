@@ -1,61 +1,56 @@
 //! The automatic stop of conjugate gradients: the answer by default, and the yardstick for any other.
 
-use super::engine::Engine;
+use alloc::vec::Vec;
+
+use super::engine::{Design, Engine};
 use super::log::size;
 use super::policy::Job;
 use super::trace::Trace;
+use crate::auto::method::Inverse;
+use crate::auto::problem::Account;
+use crate::auto::search::{Finding, Linear, probe_len};
 use crate::kernels::norm;
 use crate::noise::statistics::{distance, square};
-use crate::rules::{Finding, PictureTwin, Twin};
 use crate::scalar::{max, min, ratio};
+use crate::support::allocation::allocate;
 use crate::{ConjugateGradients, Error, Estimator, Scalar};
 
 pub(super) struct Reference<T> {
     pub(super) trace: Trace<T>,
     pub(super) finding: Finding<T>,
     /// Whether most of the response is taken for noise.
-    pub(super) says_little: bool,
+    says_little: bool,
+    /// Whether more than one axis is blurred.
+    pub(super) is_picture: bool,
     /// How far from this estimate another may lie and still be as good.
     tolerance: T,
 }
 
 impl<T: Scalar> Reference<T> {
     /// Uses `engine` if that is conjugate gradients.
-    pub(super) fn find(job: &Job<'_, T>, engine: &mut Engine<'_, T>) -> Result<Self, Error> {
-        let (response, cap) = (job.response, job.settings.max_iterations);
-        let mut own;
-        let cg = match engine {
-            Engine::Cg(cg) => return Self::run(job, cg, cap),
-            _ => {
-                own = ConjugateGradients::new(job.design, response)?;
-                &mut own
-            }
-        };
-        job.start.map(|start| cg.restart_from(response, start)).transpose()?;
-        Self::run(job, cg, None)
+    pub(super) fn find(job: &Job<'_, T>, engine: &mut dyn Engine<'_, T>) -> Result<Self, Error> {
+        if let Some(cg) = engine.as_cg() {
+            return Self::run(job, cg, job.settings.max_iterations);
+        }
+        let mut cg = ConjugateGradients::new(job.design, job.response)?;
+        cg.load(job.response, job.start)?;
+        Self::run(job, &mut cg, None)
     }
 
     fn run(
         job: &Job<'_, T>,
-        cg: &mut ConjugateGradients<super::engine::Design<'_, T>, alloc::vec::Vec<T>>,
+        cg: &mut ConjugateGradients<Design<'_, T>, Vec<T>>,
         cap: Option<usize>,
     ) -> Result<Self, Error> {
-        macro_rules! under {
-            ($rule:expr) => {{
-                let mut rule = $rule;
-                (Trace::of(cg, &mut rule, cap, job.observer), rule.finding())
-            }};
-        }
-        let (mut trace, finding) = match job.blur {
-            Some(blur) if job.is_picture() => under!(PictureTwin::new(blur, job.response)?),
-            Some(blur) => under!(Twin::new(blur, job.response)?.for_signal()),
-            None => under!(Twin::new(job.design, job.response)?),
+        let (account, (rows, cols)) = (job.account()?, cg.shape());
+        let len = match account {
+            Account::Surveyed(_) => cols,
+            Account::Unseen { .. } => probe_len(rows, cols).saturating_add(job.design.scratch_len()),
         };
-        let finding = finding.expect("every run shows its rule iteration 0");
-        if !trace.outcome.reached() {
-            cg.rewind(finding.iteration)?;
-            trace.stand_with(cg);
-        }
+        let memory = &mut allocate(T::ZERO, len)?;
+        cg.rewind(0)?;
+        let mut search = Linear::new(cg, account, memory);
+        let (trace, finding) = Trace::of_search(cg, (&mut search, memory), cap, job.observer);
         let (whole, rows) = (square(norm(job.response)), T::from_usize(job.response.len()));
         // Many small steps give a sharp measure of the error; a few large ones do not.
         let (extent, factor) = (
@@ -67,6 +62,7 @@ impl<T: Scalar> Reference<T> {
         Ok(Self {
             says_little: square(finding.level) * rows > whole * ratio(1, 2),
             tolerance: max(min(doubt, ratio::<T>(3, 5) * extent), ratio::<T>(1, 100) * extent),
+            is_picture: account.is_picture(),
             trace,
             finding,
         })
@@ -74,8 +70,8 @@ impl<T: Scalar> Reference<T> {
 
     /// Whether it has found white noise, and so can contradict a level.
     pub(super) fn knows_noise(&self) -> bool {
-        let Finding { level, correlation, freedom, .. } = self.finding;
-        let has_found = level > T::ZERO && correlation.is_none() && freedom >= T::from_usize(16);
+        let Finding { level, correlation, period, freedom, .. } = self.finding;
+        let has_found = level > T::ZERO && correlation.or(period).is_none() && freedom >= T::from_usize(16);
         self.trace.outcome.reached() && has_found && !self.says_little
     }
 

@@ -19,9 +19,17 @@ impl<T: Scalar> Solve<T> {
         self.method.is_none() || self.rule == Some(Rule::Auto) || has_no_rule
     }
 
+    /// Whether the run is that of [`Auto`](super::Auto), or would be with other weights.
+    pub(super) fn leaves_all_to_us(&self) -> bool {
+        let is_named = self
+            .named_rule()
+            .map_or(self.method.is_some() || self.level().is_some(), |rule| rule != Rule::Auto);
+        !is_named && !self.is_smooth && self.choose_method() == Ok(Method::ConjugateGradients)
+    }
+
     /// Whether a method is named that has a classical rule for an unknown noise level.
     pub(super) fn has_classical_method(&self) -> bool {
-        matches!(self.method, Some(Method::TruncatedSvd | Method::Landweber | Method::ConjugateGradients))
+        self.method.is_some_and(|method| method.row().has_own_rule)
     }
 
     /// The noise level of the rows, once they are weighted.
@@ -34,39 +42,17 @@ impl<T: Scalar> Solve<T> {
         self.noise_levels.as_deref().map(|all| all.chunks(rows).nth(channel).unwrap_or(all))
     }
 
-    /// Checks the noise levels, and the rows that they keep.
-    pub(super) fn check_levels(&self, responses: &[&[T]], rows: usize) -> Result<(), Error> {
+    pub(super) fn check_levels(&self, responses: usize, rows: usize) -> Result<(), Error> {
         let Some(all) = &self.noise_levels else { return Ok(()) };
-        if all.len() != rows.saturating_mul(responses.len()) {
+        if all.len() != rows.saturating_mul(responses) {
             checks::length(Input::NoiseLevels, rows, all.len())?;
         }
         checks::noise_levels(all)?;
-        for (response, levels) in responses.iter().zip(all.chunks(rows).cycle()) {
-            checks::length(Input::Response, rows, response.len())?;
-            checks::noise_levels(levels)?;
-            let fault =
-                response.iter().zip(levels).position(|(y, level)| level.is_finite() && !y.is_finite());
-            fault.map_or(Ok(()), |index| Err(Error::NotFinite { input: Input::Response, index }))?;
-        }
-        Ok(())
-    }
-
-    /// Whether the methods run on another design than the one that was given.
-    pub(super) fn recasts(&self) -> bool {
-        self.is_smooth || self.noise_levels.is_some()
+        all.chunks(rows.max(1)).try_for_each(|levels| checks::noise_levels(levels).map(drop))
     }
 
     pub(super) fn is_bounded(&self) -> bool {
         self.bounds.iter().any(Option::is_some)
-    }
-
-    /// Whether more than a tenth of `estimate` lies beyond the bounds.
-    pub(super) fn binds(&self, estimate: &[T]) -> bool {
-        let [lower, upper] = self.bounds;
-        let is_beyond = |&&value: &&T| {
-            lower.is_some_and(|lower| value < lower) || upper.is_some_and(|upper| value > upper)
-        };
-        estimate.iter().filter(is_beyond).count() > estimate.len() / 10
     }
 
     /// The method, once the settings are found to agree.
@@ -102,16 +88,15 @@ impl<T: Scalar> Solve<T> {
 
     /// Refuses what `method` cannot do.
     fn check_for(&self, method: Method) -> Result<(), Error> {
-        let is_rl = method == Method::RichardsonLucy;
-        let keeps_bounds = match method {
-            Method::Landweber | Method::Accelerated => true,
-            _ => !self.is_bounded() || (is_rl && self.bounds == [Some(T::ZERO), None]),
-        };
+        let row = method.row();
+        let is_kept_anyway = row.is_for_counts && self.bounds == [Some(T::ZERO), None];
+        let keeps_bounds = row.takes_bounds || !self.is_bounded() || is_kept_anyway;
         checks::require(keeps_bounds, "method", "Landweber for bounds, with momentum or without")?;
-        let takes_start = self.start.is_none() || !(is_rl || method == Method::TruncatedSvd);
+        let takes_start = self.start.is_none() || row.takes_start;
         checks::require(takes_start, "start value", "left out for truncated SVD and Richardson–Lucy")?;
         let requirement = "other than Richardson–Lucy for noise levels or a smooth solution";
-        checks::require(!(is_rl && self.recasts()), "method", requirement)?;
+        let recasts = self.is_smooth || self.noise_levels.is_some();
+        checks::require(!(row.is_for_counts && recasts), "method", requirement)?;
         checks::require(!(self.is_smooth && self.is_bounded()), "bounds", "left out for a smooth solution")?;
         let has_two = self.noise_level.is_some() && (self.noise_levels.is_some() || self.counts);
         checks::require(!has_two, "noise level", "left out for counts, or if each row has its own")

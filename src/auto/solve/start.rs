@@ -1,33 +1,35 @@
-//! Where the run for a convolution begins, if that is left to us.
+//! Where a run begins, if that is left to us.
 
 use alloc::vec::Vec;
 
-use crate::backends::Convolution;
+use super::engine::Design;
+use crate::auto::problem::Problem;
 use crate::noise::statistics::square;
 use crate::scalar::{max, min, ratio};
 use crate::support::allocation::allocate;
-use crate::{Backend, Error, Scalar};
+use crate::{Error, Scalar};
 
-/// [`Convolution::start`].
-pub(super) fn local_means<T: Scalar>(blur: &Convolution<T, &[T]>, response: &[T]) -> Result<Vec<T>, Error> {
-    let mut start = allocate(T::ZERO, blur.cols())?;
-    blur.start(response, &mut start, &mut allocate(T::ZERO, blur.rows() + blur.cols())?)?;
-    Ok(start)
+/// The core's start value, if it has one: for a convolution, the local means.
+pub(super) fn plain<T: Scalar>(design: Design<'_, T>, record: &[T]) -> Result<Option<Vec<T>>, Error> {
+    let [start, image, spare] =
+        [design.cols(), design.rows(), design.cols()].map(|len| allocate(T::ZERO, len));
+    let mut start = start?;
+    Ok(Problem::plain(design).start(record, [&mut start, &mut image?, &mut spare?]).then_some(start))
 }
 
-/// The same, with each row counted by its precision: what a poor row puts in the start would stay there.
+/// The local means with each row counted by its precision: what a poor row puts in the start would stay there.
 pub(super) fn weighted_means<T: Scalar>(
-    blur: &Convolution<T, &[T]>,
+    design: Design<'_, T>,
     response: &[T],
     levels: &[T],
 ) -> Result<Vec<T>, Error> {
     let (best, least) = (levels.iter().copied().fold(levels[0], min), ratio::<T>(1, 10_000));
-    let (weights, response) =
-        (levels.iter().map(|&level| max(square(best / level), least)), patched(response, levels));
-    let weighted = Vec::from_iter(weights.clone().zip(&response).map(|(weight, &y)| weight * y));
-    let [sums, cover, unit] = [weighted, Vec::from_iter(weights), alloc::vec![T::ONE; levels.len()]]
-        .map(|rows| local_means(blur, &rows));
-    let mut start = local_means(blur, &response)?;
+    let local_means = |rows: &[T]| plain(design, rows).map(Option::unwrap_or_default);
+    let weights = levels.iter().map(|&level| max(square(best / level), least));
+    let weighted = Vec::from_iter(weights.clone().zip(response).map(|(weight, &y)| weight * y));
+    let [sums, cover, unit] =
+        [weighted, Vec::from_iter(weights), alloc::vec![T::ONE; levels.len()]].map(|rows| local_means(&rows));
+    let mut start = local_means(response)?;
     for (((value, sum), cover), unit) in start.iter_mut().zip(sums?).zip(cover?).zip(unit?) {
         // A kernel with negative parts can cancel the weights.
         if cover / unit > least * ratio(1, 2) {
@@ -35,22 +37,4 @@ pub(super) fn weighted_means<T: Scalar>(
         }
     }
     Ok(start)
-}
-
-/// The response with each stretch of rows that are left out bridged by a straight line.
-pub(super) fn patched<T: Scalar>(response: &[T], levels: &[T]) -> Vec<T> {
-    let (mut patched, mut first) = (response.to_vec(), 0);
-    for stretch in levels.chunk_by(|a, b| a.is_finite() == b.is_finite()) {
-        let end = first + stretch.len();
-        if !stretch[0].is_finite() {
-            let (before, after) = (response[..first].last(), response.get(end));
-            let [from, to] =
-                [before.or(after), after.or(before)].map(|value| value.map_or(T::ZERO, |&value| value));
-            for (step, value) in patched[first..end].iter_mut().enumerate() {
-                *value = from + (to - from) * ratio(step + 1, stretch.len() + 1);
-            }
-        }
-        first = end;
-    }
-    patched
 }

@@ -4,6 +4,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use super::engine::Design;
 use super::log::{Log, Observer, size};
+use crate::auto::search::{Finding, Search, Searching};
 use crate::inverse::leap::Witness;
 use crate::kernels::norm;
 use crate::noise::statistics::{correlation, square};
@@ -38,6 +39,20 @@ impl<T: Scalar> Trace<T> {
         Self::ended(estimator, outcome, log)
     }
 
+    /// The same under a search that has seen iteration 0, at which `estimator` stands. It ends at the best step.
+    pub(super) fn of_search<E: Estimator<Scalar = T> + ResidualVector>(
+        estimator: &mut E,
+        (search, memory): (&mut impl Search<E>, &mut [T]),
+        cap: Option<usize>,
+        observer: Observer<'_, T>,
+    ) -> (Self, Finding<T>) {
+        let mut trace = Self::of(estimator, &mut Searching(search, memory), cap, observer);
+        if search.best() < estimator.position() && estimator.rewind(search.best()).is_ok() {
+            trace.stand_with(estimator);
+        }
+        (trace, search.finding())
+    }
+
     /// The same by leaps.
     pub(super) fn of_leap(
         landweber: &mut Landweber<Design<'_, T>, Vec<T>>,
@@ -64,7 +79,7 @@ impl<T: Scalar> Trace<T> {
     }
 
     /// Takes the stop from where `estimator` stands.
-    pub(super) fn stand_with<E: Estimator<Scalar = T> + ResidualVector>(&mut self, estimator: &E) {
+    fn stand_with<E: Estimator<Scalar = T> + ResidualVector>(&mut self, estimator: &E) {
         self.estimate = estimator.estimate().to_vec();
         self.correlation = correlation(estimator.residual_vector(), estimator.residual(), 1);
         (self.outcome.stop, self.outcome.residual) = (estimator.position(), estimator.residual());

@@ -47,7 +47,7 @@ pub(crate) struct Coefficients<T> {
 }
 
 #[derive(Clone)]
-pub(super) struct Cgls<T> {
+pub(crate) struct Cgls<T> {
     /// Those of the last step.
     pub(super) coefficients: Coefficients<T>,
     gradient: Gradient<T>,

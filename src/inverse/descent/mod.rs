@@ -37,7 +37,7 @@ pub(crate) const fn workspace_len(rows: usize, cols: usize) -> usize {
 }
 
 #[derive(Clone)]
-pub(super) struct Descent<T, const MOMENTUM: bool> {
+pub(crate) struct Descent<T, const MOMENTUM: bool> {
     pub(super) bounds: Bounds<T>,
     /// Found when first needed, as a rate that is given takes less work to check.
     pub(super) rate: Option<Rate<T>>,

@@ -3,9 +3,10 @@
 use alloc::{vec, vec::Vec};
 
 use super::{Method, Row, Score, Settings, Stopping, runner};
+use crate::auto::problem::Problem;
 use crate::noise::statistics::mean;
 use crate::problems::Stream;
-use crate::solve::{self, Engine, Job, Rule, Solve};
+use crate::solve::{self, Boxed, Job, Rule, Solve, error_paths};
 use crate::support::{checks, diagnosis};
 use crate::theory::{ClosedForm, Norm, Svd, errors};
 use crate::{Backend, Error, Input, Outcome};
@@ -56,21 +57,17 @@ pub(super) fn run(
     Ok(all)
 }
 
-fn named(method: Method) -> solve::Method {
-    match method {
-        Method::TruncatedSvd => solve::Method::TruncatedSvd,
-        Method::Landweber => solve::Method::Landweber,
-        Method::Accelerated => solve::Method::Accelerated,
-        Method::RichardsonLucy => solve::Method::RichardsonLucy,
-        _ => solve::Method::ConjugateGradients,
-    }
+/// The method of the same name.
+fn named(method: Method) -> Result<solve::Method, Error> {
+    let found = solve::Method::ALL.iter().find(|named| named.name() == method.name());
+    found.copied().ok_or(Error::Parameter { name: "method", requirement: "one for an inverse problem" })
 }
 
 impl Experiment<'_> {
     /// What the front door is told under any rule.
     fn set_up(&self, method: Method) -> Solve<f64> {
         let is_bounded = method == Method::Accelerated && self.truth.iter().all(|&value| value >= 0.0);
-        Solve::new().method(named(method)).bounds(is_bounded.then_some(0.0), None)
+        Solve::new().bounds(is_bounded.then_some(0.0), None)
     }
 
     fn response(&self, method: Method, run: usize) -> Vec<f64> {
@@ -104,23 +101,24 @@ impl Experiment<'_> {
     /// Gives `engine` the response of a run, and `visit` its stop and estimate under each rule.
     fn stop_all<R>(
         &self,
-        (method, engine): (Method, &mut Engine<'_, f64>),
+        (method, engine): (Method, &mut Boxed<'_, f64>),
         run: usize,
         visit: impl Fn(Stopping, Outcome<f64>, &[f64]) -> Result<R, Error>,
     ) -> Result<Vec<R>, Error> {
         let response = &self.response(method, run);
-        engine.load(self.design, response, None)?;
+        engine.load(response, None)?;
         let stop = |rule| {
-            let settings = &self.settings_for(method, rule);
+            let settings = &self.settings_for(method, rule).method(engine.method());
             let job = Job {
                 settings,
+                problem: Problem::plain(self.design),
+                record: response,
                 design: self.design,
-                blur: None,
                 response,
                 start: None,
                 observer: &|_, _| {},
             };
-            let trace = job.stop(engine)?;
+            let trace = job.stop(&mut **engine)?;
             visit(rule, trace.outcome, &trace.estimate)
         };
         self.settings.rules_of(method).map(stop).collect()
@@ -144,7 +142,7 @@ impl Experiment<'_> {
             })
         };
         let (weak, strong) = (ideal(Norm::Weak)?, ideal(Norm::Strong)?);
-        let new = || Engine::new(named(method), &set_up, self.design, &self.signal);
+        let new = || named(method)?.maker()(&set_up, self.design, &self.signal);
         self.job.rows(new, |engine, run| {
             self.stop_all((method, engine), run, |rule, outcome, estimate| {
                 let errors = errors(self.design, self.truth, estimate)?;
@@ -159,10 +157,11 @@ impl Experiment<'_> {
         if method == Method::RichardsonLucy {
             checks::non_negative_entries(Input::Truth, self.truth)?;
         }
-        let new = || Engine::new(named(method), &self.set_up(method), self.design, &self.response(method, 0));
+        let new = || named(method)?.maker()(&self.set_up(method), self.design, &self.response(method, 0));
         self.job.rows(new, |engine, run| {
             let stopped = self.stop_all((method, engine), run, |rule, outcome, _| Ok((rule, outcome)))?;
-            let paths = engine.error_paths(self.design, &Ok, self.truth, self.settings.horizon(&stopped))?;
+            let paths =
+                error_paths(&mut **engine, self.design, &Ok, self.truth, self.settings.horizon(&stopped))?;
             let row = |(rule, outcome): (Stopping, Outcome<f64>)| {
                 let [weak, strong] = paths
                     .each_ref()

@@ -80,6 +80,40 @@ pub enum Note {
         /// Its variance over its mean, unless it is correlated.
         dispersion: Option<f64>,
     },
+    /// Samples that no signal behind the kernel explains are left out and estimated.
+    #[non_exhaustive]
+    BadSamples {
+        /// How many.
+        count: usize,
+        /// The index of the first in the response.
+        first: usize,
+    },
+    /// Samples are cut off at the sensor's limit.
+    #[non_exhaustive]
+    Saturated {
+        /// How many.
+        count: usize,
+    },
+    /// Missing samples are left out and estimated.
+    #[non_exhaustive]
+    Gaps {
+        /// How many.
+        count: usize,
+    },
+    /// A line that the kernel all but stops may be hum or a season of the signal. It is taken for hum.
+    #[non_exhaustive]
+    Periodic {
+        /// In samples.
+        period: f64,
+    },
+    /// The record is too short to show how much of it is noise.
+    ShortRecord,
+    /// The estimate varies far more than the response.
+    #[non_exhaustive]
+    TooRough {
+        /// By what factor.
+        growth: f64,
+    },
 }
 
 impl Note {
@@ -111,6 +145,12 @@ impl Note {
             Self::ExactFit { .. } => ("exact_fit", false),
             Self::MostlyNoise => ("mostly_noise", true),
             Self::NotCounts { .. } => ("not_counts", false),
+            Self::BadSamples { .. } => ("bad_samples", true),
+            Self::Saturated { .. } => ("saturated", true),
+            Self::Gaps { .. } => ("gaps", false),
+            Self::Periodic { .. } => ("periodic", true),
+            Self::ShortRecord => ("short_record", true),
+            Self::TooRough { .. } => ("too_rough", true),
         }
     }
 }
@@ -124,6 +164,15 @@ impl fmt::Display for Short {
             Some(decimals) if self.0 < 1e6 => write!(f, "{:.decimals$}", self.0),
             _ => write!(f, "{:.2e}", self.0),
         }
+    }
+}
+
+/// A count of samples, and its verb.
+struct Samples(usize);
+
+impl fmt::Display for Samples {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.0, if self.0 == 1 { "sample is" } else { "samples are" })
     }
 }
 
@@ -197,6 +246,28 @@ impl fmt::Display for Note {
             Self::NotCounts { dispersion: None } => {
                 f.write_str("the noise is correlated, which that of counts is not; the stop allows for that")
             }
+            Self::BadSamples { count, .. } => write!(
+                f,
+                "{} left out and estimated: the kernel cannot explain such outliers as spikes, dropouts or hot pixels",
+                Samples(count)
+            ),
+            Self::Saturated { count } => {
+                write!(f, "{} saturated: the record is cut off there, so the estimate is a guess", Samples(count))
+            }
+            Self::Gaps { count } => write!(f, "{} missing, and estimated from the others", Samples(count)),
+            Self::Periodic { period } => write!(
+                f,
+                "a line with a period of about {period:.1} samples may be hum or a season of the signal; it is taken \
+                 for hum, so the estimate is sharpened less"
+            ),
+            Self::ShortRecord => {
+                f.write_str("the record is too short to show how much of it is noise, so the estimate is in doubt")
+            }
+            Self::TooRough { growth } => write!(
+                f,
+                "the estimate varies {} times as much as the response, so it may be magnified noise",
+                Short(growth)
+            ),
             Self::MostlyNoise => f.write_str("most of the response is taken for noise, so the estimate says little"),
         }
     }

@@ -3,31 +3,25 @@
 //! Between two iterations the residual falls by `ΔR`, the fit uses `ν` degrees of freedom, and the squared
 //! distance from the start grows by `ν Q`. `Q` falls while signal is found, and rises once noise is magnified.
 
-use super::exact_fit;
 use crate::Scalar;
-use crate::noise::statistics::{correlation, is_even, is_in_order, spread, square};
+use crate::auto::search::exact_fit;
+use crate::noise::statistics::{correlation, is_even, is_in_order};
 use crate::scalar::{max, min, ratio};
 
 /// What is known of the response.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Record<T> {
     pub(super) rows: T,
-    pub(super) variance: T,
     pub(super) exact_fit: T,
     pub(super) is_in_order: bool,
-    pub(super) is_measured: bool,
+    /// Whether the design takes means. Such a blur is seldom meant to be undone exactly.
+    pub(super) averages: bool,
 }
 
 impl<T: Scalar> Record<T> {
-    pub(super) fn of(response: &[T]) -> Self {
+    pub(super) fn of(response: &[T], averages: bool) -> Self {
         let rows = T::from_usize(response.len());
-        Self {
-            rows,
-            variance: square(spread(response)) / rows,
-            exact_fit: exact_fit(response),
-            is_in_order: is_in_order(response),
-            is_measured: false,
-        }
+        Self { rows, exact_fit: exact_fit(response), is_in_order: is_in_order(response), averages }
     }
 }
 

@@ -1,0 +1,115 @@
+//! From a finished run to its notes. The last check knows nothing of the rule that stopped it.
+
+use super::Note;
+use super::search::Finding;
+use super::survey::bad_samples::Faults;
+use crate::Scalar;
+use crate::backends::Blur;
+use crate::kernels::norm;
+use crate::noise::statistics::{is_correlated, is_in_order, mean, square};
+use crate::scalar::ratio;
+
+/// A set of notes of fixed size, each kind in a place of its own.
+pub(crate) type Notes<const KINDS: usize> = core::iter::Flatten<core::array::IntoIter<Option<Note>, KINDS>>;
+
+/// What was left out of a record.
+pub(crate) fn of_faults(Faults { bad, first, saturated }: Faults) -> Notes<2> {
+    let notes = [
+        (bad > 0).then_some(Note::BadSamples { count: bad, first }),
+        (saturated > 0).then_some(Note::Saturated { count: saturated }),
+    ];
+    notes.into_iter().flatten()
+}
+
+/// A run at its automatic stop.
+pub(crate) struct Finished<'a, T> {
+    pub(crate) finding: Finding<T>,
+    /// As the method had it.
+    pub(crate) response: &'a [T],
+    pub(crate) residual: T,
+    pub(crate) kind: Kind<T>,
+}
+
+/// What the method took the problem for.
+#[derive(Clone, Copy)]
+pub(crate) enum Kind<T> {
+    Linear,
+    /// With the residual's correlation from row to row.
+    Bounded {
+        correlation: T,
+    },
+    /// With whether the user said so, and whether no step was worth taking.
+    Counts {
+        is_declared: bool,
+        is_flat: bool,
+    },
+}
+
+impl<T: Scalar> Finished<'_, T> {
+    #[inline(always)]
+    pub(crate) fn notes(&self) -> Notes<3> {
+        let Finding {
+            level, correlation: colour, magnification, growth, period, is_short, dispersion, ..
+        } = self.finding;
+        let (whole, left) = (square(norm(self.response)), self.residual);
+        let noise = square(level) * T::from_usize(self.response.len());
+        let is_poisson = |dispersion: &T| *dispersion > ratio(3, 5) && *dispersion < ratio(5, 3);
+        let of_noise = match (self.kind, colour) {
+            (Kind::Counts { is_declared: false, .. }, _) => None,
+            (Kind::Counts { .. }, Some(_)) => Some(Note::NotCounts { dispersion: None }),
+            (Kind::Counts { .. }, None) => dispersion
+                .filter(|found| !is_poisson(found))
+                .map(|found| Note::NotCounts { dispersion: Some(found.reported()) }),
+            (_, Some(colour)) => Some(Note::CorrelatedNoise { correlation: colour.reported() }),
+            (_, None) => magnification
+                .filter(|&factor| factor > T::from_usize(10))
+                .map(|factor| Note::ExactFit { magnification: factor.reported() }),
+        };
+        let says_little = match self.kind {
+            Kind::Counts { is_flat, .. } => is_flat && left > whole * ratio(1, 100),
+            _ => noise > whole * ratio(1, 2),
+        };
+        let doubt = match period {
+            Some(period) => Some(Note::Periodic { period: period.reported() }),
+            None if is_short => Some(Note::ShortRecord),
+            None => says_little.then_some(Note::MostlyNoise),
+        };
+        let damage = match self.kind {
+            _ if growth > T::from_usize(10) => Some(Note::BlownUp { growth: growth.reported() }),
+            // Bounds that do not fit the record leave it in the residual.
+            Kind::Bounded { correlation }
+                if period.is_none() && left > noise + noise && left > T::EPSILON * whole =>
+            {
+                left_over(self.response, correlation)
+            }
+            _ => None,
+        };
+        [of_noise, doubt, damage].into_iter().flatten()
+    }
+}
+
+/// Sharpening gathers what the kernel has spread, and so keeps the sum of the distances from the mean. Even a signal
+/// as rough as noise, behind a kernel of 15 taps, has less than this many times the record's.
+const MOST_GROWTH: usize = 4;
+
+/// A warning if the `unknowns` vary far more than sharpening `record` can explain.
+#[inline(never)]
+pub(crate) fn blown_up<T: Scalar>(blur: &Blur<'_, T>, record: &[T], unknowns: &[T]) -> Option<Note> {
+    let (centre, sum) = (mean(record), blur.sums().0);
+    let distances = |values: &[T], gain: T| {
+        values.iter().fold(T::ZERO, |total, &value| total + (value * gain - centre).abs())
+    };
+    let found = blur.cropped_rows(unknowns).fold(T::ZERO, |total, row| total + distances(row, sum));
+    let given = record.chunks(256).fold(T::ZERO, |total, part| total + distances(part, T::ONE));
+    let given = given / T::from_usize(record.len()) + T::EPSILON.sqrt() * centre.abs();
+    let growth = found / T::from_usize(blur.cropped_len()) / given;
+    (blur.averages() && growth > T::from_usize(MOST_GROWTH))
+        .then(|| Note::TooRough { growth: growth.reported() })
+}
+
+/// A warning if the residual of rows in order has this `correlation`, and so is not white.
+pub(crate) fn left_over<T: Scalar>(response: &[T], correlation: T) -> Option<Note> {
+    let is_left =
+        correlation > T::ZERO && is_correlated(correlation, response.len()) && is_in_order(response);
+    is_left.then(|| Note::CorrelatedResidual { correlation: correlation.reported() })
+}

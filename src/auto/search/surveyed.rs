@@ -1,0 +1,124 @@
+//! The stop of conjugate gradients on a kernel: where the run's reach is the one that the survey allows.
+//!
+//! The residual is a polynomial in `A Aᵀ` times the first one. Its slope at zero, the reach, is the square of the
+//! gain on all that the kernel hardly passes, and follows from the steps' own scalars:
+//!
+//! ```text
+//! lead ← unit + carry · lead,     reach ← reach + α · lead
+//! ```
+//!
+//! Where the survey sees no noise, the record may have none. The run then goes on to an exact fit, and comes back
+//! if that strays further from the surveyed stop than the missing signal could explain.
+
+use super::{Finding, exact_fit};
+use crate::auto::survey::Bound;
+use crate::inverse::cgls::Coefficients;
+use crate::kernels::norm;
+use crate::noise::statistics::distance;
+use crate::scalar::{max, ratio};
+use crate::support::slices::copy;
+use crate::{Position, Scalar};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Surveyed<T> {
+    bound: Bound<T>,
+    rows: T,
+    exact_fit: T,
+    /// How far an exact fit may stray, if one is to be tried.
+    leeway: Option<T>,
+    lead: T,
+    reach: T,
+    pub(super) latest: usize,
+    /// Where the reach was met.
+    surveyed: Option<Position<T>>,
+    pub(super) is_over: bool,
+    is_exact: bool,
+    /// Whether much of the exact fit is flat, which noise would not leave it.
+    is_vindicated: bool,
+}
+
+impl<T: Scalar> Surveyed<T> {
+    /// `memory` keeps the estimate at the surveyed stop. Without room for that, no exact fit is tried.
+    pub(super) fn new(bound: Bound<T>, [y, f]: [&[T]; 2], residual: T, memory: &mut [T]) -> Self {
+        // With more unknowns than rows, even an exact fit is not the truth.
+        let may_be_exact = bound.is_short || (y.len() >= f.len() && bound.noisy_share < ratio(1, 10));
+        // Only a mean bounds what the kernel can hide.
+        let leeway = match bound.averages {
+            true => {
+                bound.error
+                    * T::from_usize(y.len()).sqrt()
+                    * T::from_usize(if bound.is_short { 4 } else { 2 })
+            }
+            false => T::ONE / T::MIN_POSITIVE,
+        };
+        let mut search = Self {
+            bound,
+            rows: T::from_usize(y.len()),
+            exact_fit: exact_fit(y),
+            leeway: (may_be_exact && memory.len() >= f.len()).then_some(leeway),
+            lead: T::ZERO,
+            reach: T::ZERO,
+            latest: 0,
+            surveyed: None,
+            is_over: false,
+            is_exact: false,
+            is_vindicated: false,
+        };
+        search.judge(T::ZERO, f, residual, memory);
+        search
+    }
+
+    pub(super) fn advance(&mut self, step: Coefficients<T>, f: &[T], residual: T, memory: &mut [T]) {
+        self.lead = step.unit * self.bound.weight + step.carry * self.lead;
+        self.latest += 1;
+        self.judge(step.alpha * self.bound.weight * self.lead, f, residual, memory);
+    }
+
+    /// Takes in an iteration whose step added `stride` to the reach.
+    #[inline(never)]
+    fn judge(&mut self, stride: T, f: &[T], residual: T, memory: &mut [T]) {
+        let (missing, kept) = (self.bound.reach - self.reach, memory.get_mut(..f.len()).unwrap_or_default());
+        self.reach = self.reach + stride;
+        if self.surveyed.is_none() && stride >= missing {
+            let fraction = missing / stride;
+            let within = || Position::unchecked(self.latest - 1, fraction);
+            self.surveyed = Some(if fraction < T::ONE { within() } else { self.latest.into() });
+            self.leeway.inspect(|_| copy(f, kept));
+        }
+        self.is_over = self.surveyed.is_some() && self.leeway.is_none_or(|leeway| distance(f, kept) > leeway);
+        if !self.is_over {
+            let rounding = T::EPSILON.sqrt() * norm(f);
+            let flats = f.iter().zip(f.iter().skip(1)).filter(|&(&a, &b)| (a - b).abs() <= rounding);
+            self.is_vindicated = self.bound.is_short && 5 * flats.count() >= f.len();
+            self.is_exact = residual <= self.exact_fit;
+            self.is_over = self.is_exact;
+        }
+    }
+
+    /// The least-squares solution is reached, and has not strayed.
+    pub(super) fn conclude(&mut self) {
+        self.surveyed = None;
+    }
+
+    pub(super) fn best(&self) -> Position<T> {
+        self.surveyed.filter(|_| !self.is_exact).unwrap_or(self.latest.into())
+    }
+
+    pub(super) fn finding(&self) -> Finding<T> {
+        let Self { bound, rows, is_exact, .. } = *self;
+        let magnification = max(self.reach, T::ONE).sqrt();
+        let is_harmless =
+            is_exact && (self.is_vindicated || !bound.averages || magnification < T::from_usize(3));
+        Finding {
+            level: if is_exact { T::ZERO } else { bound.level },
+            is_certain: bound.noisy_share > ratio(1, 4),
+            freedom: bound.freedom * rows,
+            uncertainty: bound.error * rows.sqrt(),
+            correlation: (!is_exact && bound.is_coloured()).then_some(bound.correlation),
+            magnification: is_exact.then_some(magnification),
+            period: bound.period.filter(|_| !is_exact),
+            is_short: bound.is_short && !is_harmless && self.surveyed.is_some(),
+            ..Finding::NOTHING
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! A response as it is taken: checked, with its gaps and bad samples bridged, and their rows left out.
+
+use alloc::{vec, vec::Vec};
+
+use super::engine::Design;
+use super::{Note, Outliers, Rule, Solve};
+use crate::auto::checks::of_faults;
+use crate::auto::problem::Problem;
+use crate::auto::survey::gaps::gap;
+use crate::support::checks;
+use crate::{Error, Input, Scalar};
+
+pub(super) struct Record<'a, T> {
+    pub(super) values: Values<'a, T>,
+    /// What the rows are divided by: the levels that were given, or 1, and infinity for a row that is left out.
+    pub(super) levels: Option<Vec<T>>,
+    pub(super) notes: Vec<Note>,
+}
+
+/// As `Cow`, which would put a bound on `Plan`.
+pub(super) enum Values<'a, T> {
+    Given(&'a [T]),
+    Mended(Vec<T>),
+}
+
+impl<T> core::ops::Deref for Values<'_, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Given(values) => values,
+            Self::Mended(values) => values,
+        }
+    }
+}
+
+impl<T: Scalar> Solve<T> {
+    /// Takes the response number `channel`, whose levels have been checked.
+    pub(super) fn record<'a>(
+        &self,
+        design: Design<'_, T>,
+        channel: usize,
+        response: &'a [T],
+    ) -> Result<Record<'a, T>, Error> {
+        let (rows, is_for_counts) =
+            (checks::shape(&design, response)?.0, self.choose_method()?.row().is_for_counts);
+        let given = self.levels_of(channel, rows);
+        let is_kept = |row: usize| given.is_none_or(|levels| levels[row].is_finite());
+        let is_nan = |value: T| value.partial_cmp(&value).is_none();
+        let mut left_out = Vec::new();
+        for row in (0..rows).filter(|&row| !response[row].is_finite() && is_kept(row)) {
+            if !(self.drops_missing && is_nan(response[row])) {
+                return Err(Error::NotFinite { input: Input::Response, index: row });
+            }
+            left_out.push(row);
+        }
+        let mut notes =
+            Vec::from_iter((!left_out.is_empty()).then_some(Note::Gaps { count: left_out.len() }));
+        let is_whole = given.is_none() && left_out.is_empty();
+        let screens = self.screens() && design.blur().is_some();
+        if is_whole && !screens {
+            return Ok(Record { values: Values::Given(response), levels: None, notes });
+        }
+        if is_for_counts {
+            checks::non_negative_entries(Input::Response, response)?;
+        }
+
+        let mut values =
+            Vec::from_iter((0..rows).map(|row| if is_kept(row) { response[row] } else { gap() }));
+        // As in `AutoCounts`, bad counts are replaced and not left out.
+        let faults = Problem::plain(design)
+            .mend(&mut values, screens, |row| left_out.extend((!is_for_counts).then_some(row)));
+        notes.extend(of_faults(faults));
+        let mut levels = given.map(<[T]>::to_vec);
+        for row in left_out {
+            levels.get_or_insert_with(|| vec![T::ONE; rows])[row] = T::ONE / T::ZERO;
+        }
+        let has_rows = levels.as_ref().is_none_or(|levels| levels.iter().any(|level| level.is_finite()));
+        checks::require(has_rows, "response", "a number in at least one row")?;
+        Ok(Record {
+            values: if is_whole && faults.bad == 0 {
+                Values::Given(response)
+            } else {
+                Values::Mended(values)
+            },
+            levels,
+            notes,
+        })
+    }
+
+    /// Whether bad samples are looked for. A named rule is followed to the letter, and a level of zero trusts all.
+    fn screens(&self) -> bool {
+        let is_left_to_us =
+            self.named_rule().is_none_or(|rule| rule == Rule::Auto) && self.noise_level != Some(T::ZERO);
+        self.outliers.map_or(is_left_to_us, |outliers| outliers == Outliers::Auto)
+    }
+}
