@@ -60,7 +60,9 @@ impl<T: Scalar> Finished<'_, T> {
             (Kind::Counts { .. }, None) => dispersion
                 .filter(|found| !is_poisson(found))
                 .map(|found| Note::NotCounts { dispersion: Some(found.reported()) }),
-            (_, Some(colour)) => Some(Note::CorrelatedNoise { correlation: colour.reported() }),
+            (_, Some(colour)) => {
+                period.is_none().then(|| Note::CorrelatedNoise { correlation: colour.reported() })
+            }
             (_, None) => magnification
                 .filter(|&factor| factor > T::from_usize(10))
                 .map(|factor| Note::ExactFit { magnification: factor.reported() }),

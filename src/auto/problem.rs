@@ -60,8 +60,9 @@ impl<'a, T: Scalar, B: Backend<Scalar = T> + ?Sized> Problem<'a, B> {
         };
         let bound =
             Survey::of(&blur, record, Course { is_started, smoothed_side: self.smoothed_side }, memory).bound;
-        let (weight, level) = (bound.weight / self.typical_level, bound.level / self.typical_level);
-        Account::Surveyed(Bound { weight, level, ..bound })
+        let [weight, level, residual] =
+            [bound.weight, bound.level, bound.residual].map(|size| size / self.typical_level);
+        Account::Surveyed(Bound { weight, level, residual, ..bound })
     }
 
     /// Fills `start` with a value that fits the baseline of a mended record, if the design takes means and there is

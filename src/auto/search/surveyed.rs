@@ -7,6 +7,9 @@
 //! lead ← unit + carry · lead,     reach ← reach + α · lead
 //! ```
 //!
+//! A spectrum knows nothing of the record's edges, which settle more slowly. So the run goes on while its residual is
+//! far above what the spectrum explains, up to the gain that any kernel's own error allows.
+//!
 //! Where the survey sees no noise, the record may have none. The run then goes on to an exact fit, and comes back
 //! if that strays further from the surveyed stop than the missing signal could explain.
 
@@ -14,10 +17,14 @@ use super::{Finding, exact_fit};
 use crate::auto::survey::Bound;
 use crate::inverse::cgls::Coefficients;
 use crate::kernels::norm;
-use crate::noise::statistics::distance;
+use crate::noise::statistics::{distance, square};
 use crate::scalar::{max, ratio};
 use crate::support::slices::copy;
 use crate::{Position, Scalar};
+
+const MOST_REACH: usize = 10_000;
+/// The steps within which a blurred signal, and a picture, must be fitted exactly.
+const MOST_STEPS: [usize; 2] = [2000, 200];
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Surveyed<T> {
@@ -79,10 +86,15 @@ impl<T: Scalar> Surveyed<T> {
     fn judge(&mut self, stride: T, f: &[T], residual: T, memory: &mut [T]) {
         let (missing, kept) = (self.bound.reach - self.reach, memory.get_mut(..f.len()).unwrap_or_default());
         self.reach = self.reach + stride;
-        if self.surveyed.is_none() && stride >= missing {
+        let is_settled = residual <= square(self.bound.residual) * self.rows * T::from_usize(2);
+        if self.surveyed.is_none()
+            && stride >= missing
+            && (is_settled || self.reach > T::from_usize(MOST_REACH))
+        {
             let fraction = missing / stride;
             let within = || Position::unchecked(self.latest - 1, fraction);
-            self.surveyed = Some(if fraction < T::ONE { within() } else { self.latest.into() });
+            self.surveyed =
+                Some(if missing > T::ZERO && fraction < T::ONE { within() } else { self.latest.into() });
             self.leeway.inspect(|_| copy(f, kept));
         }
         self.is_over = self.surveyed.is_some() && self.leeway.is_none_or(|leeway| distance(f, kept) > leeway);
@@ -92,6 +104,12 @@ impl<T: Scalar> Surveyed<T> {
             self.is_vindicated = self.bound.is_short && 5 * flats.count() >= f.len();
             self.is_exact = residual <= self.exact_fit;
             self.is_over = self.is_exact;
+            if self.bound.averages
+                && self.surveyed.is_some()
+                && self.latest >= MOST_STEPS[usize::from(self.bound.is_picture)]
+            {
+                (self.is_over, self.surveyed) = (true, None);
+            }
         }
     }
 

@@ -43,8 +43,12 @@ pub(super) fn of_zero_ends<T: Scalar>(
         }
         divide(&mut taps, taps_weight);
         let (mut zero, mut open, mut len) = ([T::ZERO; 2], [T::ZERO; 2], 0);
+        let mut vanishes = true;
         for response in responses {
-            let mut record = head_and_tail(sums(response, shape, axis), (4 * taps.len()).max(32));
+            let whole = sums(response, shape, axis);
+            let faint = whole.iter().fold(T::ZERO, |peak, value| max(peak, value.abs())) * ratio(1, 50);
+            vanishes &= [whole.first(), whole.last()].into_iter().flatten().all(|end| end.abs() <= faint);
+            let mut record = head_and_tail(whole, (4 * taps.len()).max(32));
             divide(&mut record, size);
             len = record.len();
             let closed = || Convolution::new(&taps[..], len)?.with_window(window);
@@ -57,6 +61,8 @@ pub(super) fn of_zero_ends<T: Scalar>(
         worst = worst.max(match () {
             () if zero[0] > clear * open[0] || zero[1] > clear * open[1] => Misfit::Clear,
             () if zero[1] > slight * open[1] => Misfit::Slight,
+            // Zeros that are wrong cost far more than open ends that are needless.
+            () if zero[1] > ratio::<T>(1, 3) * open[1] && !vanishes && len >= 32 => Misfit::Slight,
             () if zero[1] > possible * open[1] => Misfit::Possible,
             () => Misfit::None,
         });

@@ -71,7 +71,9 @@ impl<T: Scalar> Reference<T> {
     /// Whether it has found white noise, and so can contradict a level.
     pub(super) fn knows_noise(&self) -> bool {
         let Finding { level, correlation, period, freedom, .. } = self.finding;
-        let has_found = level > T::ZERO && correlation.or(period).is_none() && freedom >= T::from_usize(16);
+        // A camera's noise is seldom white, and a picture shows its level all the same.
+        let is_plain = period.is_none() && (correlation.is_none() || self.is_picture);
+        let has_found = level > T::ZERO && is_plain && freedom >= T::from_usize(16);
         self.trace.outcome.reached() && has_found && !self.says_little
     }
 

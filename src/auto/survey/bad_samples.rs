@@ -188,6 +188,9 @@ impl<T: Scalar> Record<'_, T> {
     /// If the samples of this `value` are stuck, whether it is by saturation.
     #[inline(never)]
     fn stuck(&self, value: T, scale: &Scale<T>) -> Option<bool> {
+        let is_full_scale = value >= T::from_usize(255) && value.to_usize().wrapping_add(1).is_power_of_two();
+        let least_slope =
+            if is_full_scale { T::from_usize(8) * scale.quantum } else { scale.jump() * ratio(1, 2) };
         let (mut count, mut flats, mut edges, mut cliffs, mut slopes) = (0, 0, 0, 0, 0);
         for index in (0..self.values.len()).filter(|&index| self.at(index) == value) {
             count += 1;
@@ -201,8 +204,7 @@ impl<T: Scalar> Record<'_, T> {
                 if jump > T::ZERO && far != value && next.is_finite() {
                     let is_cliff = jump > T::from_usize(STEEP) * next + scale.jump();
                     // A plateau that was blurred is approached ever more slowly.
-                    let is_slope =
-                        jump * T::from_usize(STEEP) > next && jump + next > scale.jump() * ratio(1, 2);
+                    let is_slope = jump * T::from_usize(STEEP) > next && jump > least_slope;
                     (edges, cliffs, slopes) =
                         (edges + 1, cliffs + usize::from(is_cliff), slopes + usize::from(is_slope));
                 }
@@ -212,7 +214,6 @@ impl<T: Scalar> Record<'_, T> {
         if edges == 0 || 2 * count > self.values.len() {
             return None;
         }
-        let is_full_scale = value >= T::from_usize(255) && value.to_usize().wrapping_add(1).is_power_of_two();
         let is_cut = flats >= 4 && 2 * slopes > edges && (scale.is_noisy || is_full_scale);
         let needed = if count < 8 { 9 } else { 6 };
         if scale.is_noisy && 10 * cliffs >= needed * edges { Some(false) } else { is_cut.then_some(true) }
@@ -240,23 +241,28 @@ impl<T: Scalar> Record<'_, T> {
         // Whether the sample at `foot` is the last calm one before a jump in the direction `inward`.
         let is_foot = |foot: isize, inward: isize| {
             let (jump, top) = (bend(foot) / height, bend(foot + inward) / height);
-            let exceeds = |factor: usize, steps: isize| {
-                (bend(foot - inward * steps) / height).abs() * T::from_usize(factor) > jump
-            };
-            let is_corner = top > -jump * ratio(1, 2);
+            let flank = |steps: isize| (bend(foot - inward * steps) / height).abs() / jump;
+            let (is_corner, is_rounded) = (top > -jump * ratio(1, 2), flank(1) > ratio(1, STEEP));
+            let vote =
+                |flank: T| isize::from(flank <= ratio(1, CALM)) - 3 * isize::from(flank > ratio(1, CALM));
             jump > ratio(1, 2)
                 && !is_corner
-                && !exceeds(STEEP, 1)
-                && (1..=FLANK as isize).filter(|&steps| exceeds(CALM, steps)).count() <= FLANK / 4
+                && !is_rounded
+                && (1..=FLANK as isize).map(flank).map(vote).sum::<isize>() >= 0
         };
-        // At an end there is one jump only, which a step behind a lag makes too.
-        let (to_end, at_an_end) = (line.len - 1 - place, line.longest.min(2));
-        if place <= at_an_end && is_foot(0, -1) {
+        // At an end there is one jump only. A step behind a lag makes that too, and so do zeros beyond the record,
+        // which take up to half of the last value.
+        let is_end = |count: usize, outward: isize| {
+            let (last, slope) = (value(outward) / value(0), (value(0) - value(-outward)) / height);
+            let fades = last > ratio(2, 5) && last < ratio(9, 10);
+            count <= line.longest.min(2) && line.len >= 2 * FLANK && !fades && slope.abs() < ratio(1, 2)
+        };
+        if is_end(place, -1) && is_foot(0, -1) {
             return Some((index - place * line.stride, place));
         }
-        let is_last = |&count: &usize| {
-            if count == to_end { count <= at_an_end } else { is_foot(count as isize + 1, -1) }
-        };
+        let to_end = line.len - 1 - place;
+        let is_last =
+            |&count: &usize| if count == to_end { is_end(count, 1) } else { is_foot(count as isize + 1, -1) };
         let count =
             (1..=line.longest.min(to_end)).take_while(|&count| count > 1 || is_foot(0, 1)).find(is_last)?;
         Some((index + line.stride, count))

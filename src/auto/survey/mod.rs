@@ -38,7 +38,7 @@ struct Terms {
 }
 
 const SIGNAL: Terms = Terms { price_of_colour: 10, line_factor: 4, kernel_error: 1 };
-const PICTURE: Terms = Terms { price_of_colour: 2, line_factor: 20, kernel_error: 3 };
+const PICTURE: Terms = Terms { price_of_colour: 1, line_factor: 20, kernel_error: 3 };
 
 pub(crate) const fn survey_len(rows: usize, cols: usize) -> usize {
     crate::workspace::least(rows, cols).saturating_mul(TILE_COPIES)
@@ -81,6 +81,8 @@ pub(crate) struct Bound<T> {
     pub(crate) noisy_share: T,
     /// The root mean square error that is expected.
     pub(crate) error: T,
+    /// The most that the residual should have there.
+    pub(crate) residual: T,
     pub(crate) period: Option<T>,
     pub(crate) is_short: bool,
     pub(crate) averages: bool,
@@ -185,6 +187,7 @@ impl<T: Scalar> Survey<T> {
             freedom: zero,
             noisy_share: zero,
             error,
+            residual: size,
             period: None,
             is_short: record.len() < LEAST_SAMPLES || len < 8,
             averages,
@@ -206,7 +209,9 @@ impl<T: Scalar> Survey<T> {
         let terms = if tiles.axes() == 1 { &SIGNAL } else { &PICTURE };
         // Half the frequencies mirror the others, and the taper costs a third of the rest.
         let freedom = ratio::<T>(samples, 3);
-        let evidence = &Evidence { bands, freedom, price_of_colour: T::from_usize(terms.price_of_colour) };
+        // In a long record, colour also gains by making up for a power law that does not quite fit.
+        let price_of_colour = ratio(terms.price_of_colour * (1000 + samples.min(2000)), 1000);
+        let evidence = &Evidence { bands, freedom, price_of_colour };
         let spectra = take(&mut early, 2 * bands.len()).as_chunks_mut().0;
         let model = evidence.fit(spectra, take(&mut early, bands.len()));
 
@@ -238,6 +243,7 @@ impl<T: Scalar> Survey<T> {
                 - roughness / max(variance * T::from_usize(2 * tiles.axes()), T::MIN_POSITIVE),
             freedom: choice.freedom,
             error: choice.errors[0].sqrt() * error,
+            residual: choice.residual.sqrt() * size,
             period,
             ..bound
         };

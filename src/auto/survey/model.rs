@@ -19,6 +19,8 @@ const TAILS: usize = 4;
 /// The signal's slopes in halves, and its corners in fifths of a radian.
 const SLOPES: [usize; 5] = [1, 2, 3, 4, 6];
 const CORNERS: [usize; 3] = [0, 1, 3];
+/// What a signal must gain in cost over noise alone. A quiet sensor's noise can pass for a rough one by chance.
+const PRICE_OF_SIGNAL: usize = 4;
 const MOST_COLOUR: usize = 6;
 const ROUNDS: usize = 8;
 
@@ -79,17 +81,20 @@ impl<T: Scalar> Evidence<'_, T> {
         let (mut best, mut least, mut total) = (Model::NONE, T::ONE / T::MIN_POSITIVE, T::ZERO);
         spectra.fill([T::ZERO; 2]);
         let sloped = SLOPES.iter().flat_map(|&slope| CORNERS.iter().map(move |&corner| (slope, corner)));
-        for (half_slopes, corner) in [(0, 0)].into_iter().chain(sloped) {
+        // The first has no signal, and the second a white one.
+        for (number, (half_slopes, corner)) in [(0, 0); 2].into_iter().chain(sloped).enumerate() {
+            let has_signal = T::from_usize(number.min(1));
             let corner_squared = ratio::<T>(corner * corner, 25);
             let lowest = first + corner_squared;
             let plain = Model { a: T::ONE, half_slopes, corner_squared, lowest, b: T::ONE, colour: T::ZERO };
             shape
                 .iter_mut()
                 .zip(self.bands())
-                .for_each(|(shape, band)| *shape = plain.signal(band.laplacian));
+                .for_each(|(shape, band)| *shape = has_signal * plain.signal(band.laplacian));
             for colour in [T::ZERO, T::ONE] {
                 let model = self.refined(Model { colour, ..plain }, shape);
-                let cost = self.cost(&model, shape) + colour * self.price_of_colour;
+                let price = colour * self.price_of_colour + has_signal * T::from_usize(PRICE_OF_SIGNAL);
+                let cost = self.cost(&model, shape) + price;
                 if !cost.is_finite() {
                     continue;
                 }
@@ -124,7 +129,7 @@ impl<T: Scalar> Evidence<'_, T> {
                 .zip(parts)
                 .for_each(|(sum, part)| *sum = *sum + k / (k + nu) * (part / band.power));
         }
-        (model.a, model.b) = (sums[0] / sums[1], sums[0] / sums[2]);
+        (model.a, model.b) = (if sums[1] > T::ZERO { sums[0] / sums[1] } else { T::ZERO }, sums[0] / sums[2]);
         // The colour turns the noise about this frequency, so that it hardly changes the level.
         let pivot = self.bands.last().map_or(T::ONE, |band| Band::from(band).laplacian * ratio(1, 2));
         for _ in 0..ROUNDS {

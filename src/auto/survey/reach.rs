@@ -43,6 +43,8 @@ pub(super) struct Choice<T> {
     pub(super) errors: [T; 2],
     /// The share of the degrees of freedom that is left.
     pub(super) freedom: T,
+    /// The most residual that the record's spectrum explains.
+    pub(super) residual: T,
 }
 
 impl<T: Scalar, F: Fn(T) -> T> Outlook<'_, T, F> {
@@ -71,7 +73,7 @@ impl<T: Scalar, F: Fn(T) -> T> Outlook<'_, T, F> {
             }
             reach = reach * step;
         }
-        if safe.errors[1] > square(ratio::<T>(3, 2)) * bold.errors[1] {
+        if safe.errors[1] > square(ratio::<T>(4, 3)) * bold.errors[1] {
             return (cautious, Some(self.period(safe.reach)));
         }
         (safe, None)
@@ -100,7 +102,7 @@ impl<T: Scalar, F: Fn(T) -> T> Outlook<'_, T, F> {
 
     #[inline(never)]
     fn at(&self, reach: T) -> Choice<T> {
-        let mut choice = Choice { reach, errors: [T::ZERO; 2], freedom: T::ZERO };
+        let mut choice = Choice { reach, errors: [T::ZERO; 2], freedom: T::ZERO, residual: T::ZERO };
         for (band, [signal, noise, line]) in self.parts() {
             let left = self.left(&band, reach);
             let (lost, magnified) =
@@ -110,6 +112,7 @@ impl<T: Scalar, F: Fn(T) -> T> Outlook<'_, T, F> {
             let [hum, season] = choice.errors;
             choice.errors = [hum + sure + line * magnified, season + sure + line / band.gain * lost];
             choice.freedom = choice.freedom + lost;
+            choice.residual = choice.residual + band.power * lost + band.share * (noise + line);
         }
         choice
     }

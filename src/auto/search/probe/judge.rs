@@ -52,6 +52,8 @@ pub(in crate::auto::search) struct Judge<T> {
     windows: Windows<T>,
     /// Whether the steps past the best one have shown that they magnify noise.
     noise_is_evident: bool,
+    /// Whether `Q` has risen beyond chance, at the best step or since.
+    magnifies: bool,
     /// What the design makes of white noise: a scan leaves it smooth along the detector.
     pub(super) probe_correlation: T,
     /// Whether the steps have left the probe smooth, as those on a differential operator do.
@@ -74,6 +76,7 @@ impl<T: Scalar> Judge<T> {
             correlated: best,
             windows: Windows::new(start),
             noise_is_evident: false,
+            magnifies: false,
             probe_correlation: T::ZERO,
             takes_differences: false,
             is_solved: start.residual <= record.exact_fit,
@@ -90,11 +93,12 @@ impl<T: Scalar> Judge<T> {
             self.is_solved = !self.noise_is_evident || self.may_be_well_posed();
             return;
         }
-        let magnifies = self.windows.advance(point, rows - point.freedom);
-        if self.beats_white(&point, magnifies) {
+        if self.beats_white(&point) {
             self.white.give_way(point);
-            self.noise_is_evident = false;
+            (self.noise_is_evident, self.magnifies) = (false, false);
         }
+        let magnifies = self.windows.advance(point, rows - point.freedom);
+        self.magnifies |= magnifies;
         let (best, few) = (self.white.point, T::from_usize(FEW));
         let enough = min(max(few, rows * ratio(2, 25)), min(rows / few, T::from_usize(30)));
         if best.iteration < point.iteration && best.freedom >= enough {
@@ -132,12 +136,12 @@ impl<T: Scalar> Judge<T> {
     }
 
     /// Mallows's `Cp`, which asks for more when `Q` rises: one chance coefficient can ruin an estimate.
-    fn beats_white(&self, point: &Point<T>, magnifies: bool) -> bool {
+    fn beats_white(&self, point: &Point<T>) -> bool {
         let (best, used) = (&self.white, point.used_since(&self.white.point));
         let price =
             LINEAR.price(used) * (T::ONE + ratio::<T>(1, 5) * best.rise(point)) + best.penalty(point, 22);
-        // Once Picard's condition fails, the noise must be beaten by far: repeated or empty rows make it seem less.
-        let price = if magnifies { price * T::from_usize(3) } else { price };
+        // Once Picard's condition fails, the noise must be beaten by far: rows that share it make it seem less.
+        let price = if self.magnifies { price * T::from_usize(3) } else { price };
         let is_blind = self.noise_is_evident && point.freedom < T::from_usize(FEW);
         !is_blind && best.point.residual - point.residual > point.noise * price
     }

@@ -10,24 +10,26 @@
 mod evidence;
 mod judge;
 mod point;
+mod repeats;
 
 use judge::Judge;
 use point::{Point, Record};
 
 use crate::auto::method::Inverse;
-use crate::inverse::scatter_signs;
+use crate::inverse::{scatter, scatter_signs};
 use crate::kernels::{add_scaled, blend, dot, norm};
 use crate::noise::statistics::{correlation, distance, is_correlated};
 use crate::scalar::{max, min, ratio};
+use crate::support::slices::Access;
 use crate::support::vectors::vectors;
 use crate::{Backend, ConjugateGradients, Estimator, Pass, Progress, ResidualVector, Scalar};
 
 vectors! {
     struct Vectors(rows, cols) {
         w: rows,
+        r: rows,
         f: cols,
         d: cols,
-        r: rows,
         g: cols,
     }
 }
@@ -54,14 +56,23 @@ impl<T: Scalar> Probe<T> {
         memory: &mut [T],
     ) -> Self {
         let (design, r0) = (run.design(), run.residual_vector());
-        let Vectors { w, f, d, r, g, rest } = Vectors::of(memory, (design.rows(), design.cols()));
-        let (rows, record) = (T::from_usize(r0.len()), Record::of(run.response(), averages));
-        let unit = max(norm(r0) / rows.sqrt(), T::MIN_POSITIVE);
+        let (shape, record) = (run.shape(), Record::of(run.response(), averages));
+        let unit = max(norm(r0) / record.rows.sqrt(), T::MIN_POSITIVE);
+        let Vectors { w, r, rest, .. } = Vectors::of(&mut *memory, (shape.0, 0));
         scatter_signs(w, unit);
+        if shape.0 > shape.1 {
+            let random = rest.span_mut(0, shape.1);
+            scatter(random, 2);
+            design.apply(random, r);
+            repeats::match_rows(w, [run.response(), r], rest.span_mut(0, 3 * shape.1));
+        }
+        let Vectors { w, f, d, r, g, rest } = Vectors::of(memory, shape);
         f.fill(T::ZERO);
         d.fill(T::ZERO);
         design.residual_and_gradient(f, w, r, g, Pass::new(1, rest));
-        let judge = Judge::new(Point::new(0, r0, run.residual(), rows, T::ZERO, &record), record);
+        let freedom = T::from_usize(w.iter().filter(|&&sign| sign != T::ZERO).count().max(1));
+        let record = Record { rows: freedom, ..record };
+        let judge = Judge::new(Point::new(0, r0, run.residual(), freedom, T::ZERO, &record), record);
         Self { unit, judge, best: 0, is_over: judge.is_over() }
     }
 
@@ -76,7 +87,7 @@ impl<T: Scalar> Probe<T> {
         blend(step.unit, g, step.carry, d);
         add_scaled(step.alpha, d, f);
         design.residual_and_gradient(f, w, r, g, Pass::new(run.iteration() + 1, rest));
-        let (squares, rows) = (dot(r, r), T::from_usize(r.len()));
+        let (squares, rows) = (dot(r, r), judge.record.rows);
         let freedom = min(rows, squares / self.unit / self.unit);
         // A probe that has swollen along the first singular vector is smooth too, but not small.
         if freedom < ratio::<T>(4, 5) * rows {
