@@ -70,7 +70,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> ConjugateGra
 
     /// The scalars of the step just taken.
     pub(crate) fn coefficients(&self) -> Coefficients<T> {
-        self.0.method.coefficients
+        self.0.method.coefficients()
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{Reason, Scalar};
 #[derive(Clone, Copy)]
 pub(super) struct Guard<T> {
     /// `‖r‖ / ‖g‖` at the start.
-    per_gain: T,
+    pub(super) per_gain: T,
     /// What the rounding of an entry of `f` does to the residual, at that gain.
     f_unit: T,
     /// The squared rounding of `y`.
@@ -29,6 +29,7 @@ pub(super) struct Proposal<T> {
     pub(super) alpha: T,
     /// In exact arithmetic, these two are equal.
     pub(super) r_dot_q: T,
+    pub(super) slope: T,
     pub(super) g_norm: T,
     pub(super) d_squares: T,
     pub(super) q_norm: T,
@@ -78,11 +79,11 @@ impl<T: Scalar> Guard<T> {
         (m, f): (usize, &[T]),
         rows: usize,
     ) -> Result<(), Reason> {
-        let Proposal { alpha, r_dot_q, g_norm, d_squares, q_norm, residual } = step;
+        let Proposal { alpha, r_dot_q, slope, g_norm, d_squares, q_norm, residual } = step;
         let gain = square(q_norm * self.per_gain) / d_squares;
         let (lifted, total_gain) = (self.lifted(g_norm), self.total_gain + gain);
         // They part when g is noise, or is not Aᵀr at all.
-        let is_consistent = (r_dot_q - g_norm).abs() <= ratio::<T>(1, 2) * g_norm;
+        let is_consistent = (r_dot_q - slope).abs() <= ratio::<T>(1, 2) * slope;
         let is_significant = lifted > roundings::<T>(16) * total_gain * residual
             && gain > square(rank_tolerance::<T>(rows, f.len())) * self.largest_gain;
         if !(is_consistent && is_significant) {
