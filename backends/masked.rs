@@ -1,7 +1,7 @@
 //! A design with some rows set to zero.
 
 use super::Blur;
-use crate::backend::subtract_from;
+use crate::backend::{Reading, subtract_from};
 use crate::{Backend, Error, Pass, Scalar};
 
 /// Weights of 0 and 1, which need no further memory: a vector that the transpose meets is a residual or an image,
@@ -93,5 +93,9 @@ impl<T: Scalar, B: Backend<Scalar = T>> Backend for Masked<'_, B> {
 
     fn work(&self) -> usize {
         self.design.work()
+    }
+
+    fn reading(&self) -> Reading<'_, T> {
+        if self.blur().is_none() { self.design.reading() } else { Reading::Plain }
     }
 }

@@ -223,6 +223,25 @@ fn the_automatic_stops_need_no_heap() {
 }
 
 #[test]
+fn the_automatic_core_needs_no_heap() {
+    use earlystop::solve::{Auto, AutoBounded, AutoCounts};
+    let sample = |(noise, i): (&f64, usize)| if i == 77 { 9999.0 } else { noise + 50.0 + (i / 200) as f64 };
+    let y = Vec::from_iter(numbers(1600).iter().zip(0..).map(sample));
+    let memory = &mut vec![0.0; 40_000][..];
+    alone(|| {
+        let count = allocations(|| {
+            let blur =
+                Convolution::image([1.0 / 9.0; 9], (3, 3), (40, 40)).unwrap().with_open_ends().unwrap();
+            let mut auto = Auto::new(&blur, &y, memory).unwrap();
+            assert!(auto.run().reached() && auto.notes().any(|note| note.code() == "bad_samples"));
+            assert!(AutoBounded::new(&blur, &y, (Some(0.0), None), memory).unwrap().run().reached());
+            assert!(AutoCounts::new(&blur, &y, 0.0, memory).unwrap().run().reached());
+        });
+        assert_eq!(count, 0);
+    });
+}
+
+#[test]
 fn counts_momentum_weights_and_smoothing_need_no_heap() {
     use earlystop::backends::{Smoothed, Weighted};
     use earlystop::{Accelerated, RichardsonLucy, rules::CountsTwin};

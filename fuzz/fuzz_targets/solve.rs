@@ -4,7 +4,7 @@
 use earlystop::backends::{Convolution, Window};
 use earlystop::prelude::*;
 use earlystop::rules::{CountsTwin, PictureTwin, Twin};
-use earlystop::solve::{self, Ends, Method, Solve};
+use earlystop::solve::{self, Ends, Method, Outliers, Solve};
 use earlystop::{Error, Input, Outcome, RichardsonLucy, workspace};
 use earlystop_fuzz::{Bytes, Float};
 
@@ -61,7 +61,7 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<
     use solve::Rule::{Auto, Discrepancy, Gcv, Iterations, Periodogram};
     let (mut solve, mut bounds) = (Solve::new().max_iterations(CAP), [None; 2]);
     for _ in 0..bytes.below(4) {
-        solve = match bytes.below(11) {
+        solve = match bytes.below(13) {
             0 => solve.method(
                 [TruncatedSvd, Landweber, ConjugateGradients, Accelerated, RichardsonLucy][bytes.below(5)],
             ),
@@ -77,6 +77,8 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<
                     |value: T| if value == T::ZERO { T::from_f64(f64::INFINITY) } else { value.abs() };
                 solve.noise_levels(Vec::from_iter(bytes.numbers(rows).into_iter().map(level)))
             }
+            9 => solve.drop_missing(),
+            10 => solve.outliers([Outliers::Auto, Outliers::Keep][bytes.below(2)]),
             _ => {
                 bounds = [(); 2].map(|()| bytes.flag().then(|| bytes.number()));
                 solve.bounds(bounds[0], bounds[1])

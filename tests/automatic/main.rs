@@ -4,5 +4,7 @@ mod checks;
 mod ends;
 mod parts;
 mod quality;
+mod records;
 mod settings;
 mod support;
+mod without_heap;

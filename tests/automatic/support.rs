@@ -52,6 +52,11 @@ pub fn lag(time: f64) -> Vec<f64> {
     normalised((0..5 * time as i32).map(|i| (-f64::from(i) / time).exp()).collect())
 }
 
+/// The kernel that blurs by `slow` along its first axes and by `fast` along the last.
+pub fn outer(slow: &[f64], fast: &[f64]) -> Vec<f64> {
+    slow.iter().flat_map(|a| fast.iter().map(move |b| a * b)).collect()
+}
+
 fn normalised(taps: Vec<f64>) -> Vec<f64> {
     let sum: f64 = taps.iter().sum();
     taps.into_iter().map(|tap| tap / sum).collect()
@@ -97,7 +102,7 @@ impl Shot {
         let inner =
             scene.chunks(whole).skip(taps / 2).take(side).flat_map(|row| row[taps / 2..][..side].to_vec());
         Self {
-            kernel: line.iter().flat_map(|a| line.iter().map(move |b| a * b)).collect(),
+            kernel: outer(&line, &line),
             taps,
             truth: inner.collect(),
             blurred: smoothed(&line, &scene, whole),

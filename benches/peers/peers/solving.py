@@ -1,6 +1,5 @@
 """Runs `earlystop solve` on files, and the same iteration in NumPy to find its best step."""
 
-import json
 import os
 import subprocess
 from collections.abc import Callable, Iterator
@@ -19,19 +18,23 @@ Product = Callable[[Array], Array]
 
 def solve(*flags: str, **files: Array | sparse.csr_array) -> Array:
     """The command's estimate, told nothing but the files and `flags`."""
+    return solve_noting(*flags, **files)[0]
+
+
+def solve_noting(*flags: str, **files: Array | sparse.csr_array) -> tuple[Array, bool]:
+    """The same, and whether it came with a warning or missed its rule."""
     with TemporaryDirectory() as folder:
         output = Path(folder, "estimate.npy")
-        command = [os.environ["PEERS_COMMAND"], "solve", *flags, "--output", str(output), "--json"]
+        command = [os.environ["PEERS_COMMAND"], "solve", *flags, "--output", str(output)]
         for flag, values in files.items():
             if sparse.issparse(values):
                 io.mmwrite(path := Path(folder, f"{flag}.mtx"), values)
             else:
                 np.save(path := Path(folder, f"{flag}.npy"), values)
             command += [f"--{flag}", str(path)]
-        done = subprocess.run(command, capture_output=True, text=True, check=True)
-        assert json.loads(done.stdout)["reached"]
-        estimate: Array = np.load(output)
-        return estimate
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert output.exists(), done.stderr
+        return np.load(output), done.returncode != 0 or "warning:" in done.stderr
 
 
 def cgls(forward: Product, back: Product, y: Array, x: Array) -> Iterator[Array]:
@@ -73,6 +76,9 @@ class OpenBlur:
         self.seen = tuple(slice(r, n + r) for n, r in zip(self.shape, reach, strict=True))
         self.grid = [fft.next_fast_len(axis.stop, real=True) for axis in self.whole]
         self.gains = fft.rfftn(self.kernel, self.grid)
+
+    def flags(self) -> tuple[str, str]:
+        return "--window", "causal" if self.causal else "same"
 
     def filtered(self, x: Array, gains: Array) -> Array:
         result: Array = fft.irfftn(fft.rfftn(x, self.grid) * gains, self.grid)

@@ -66,7 +66,7 @@ impl<'py> Keywords<'_, 'py> {
         self.get(key)?.map(|array| Ok(Held::<T>::new(&array)?.as_ref().to_vec())).transpose()
     }
 
-    pub fn choice<V: Copy>(&self, key: &str, names: Names<V>) -> Result<Option<V>> {
+    pub fn choice<V: Copy>(&self, key: &str, names: &[(&str, V)]) -> Result<Option<V>> {
         let Some(name) = self.read::<String>(key, "a string", |value| value.extract().ok())? else {
             return Ok(None);
         };

@@ -2,7 +2,7 @@
 
 use earlystop::Hooked;
 use earlystop::backends::Window;
-use earlystop::solve::{Ends, Method, Note, Plan, Rule, Solution, Solve};
+use earlystop::solve::{Ends, Method, Note, Outliers, Plan, Rule, Solution, Solve};
 use numpy::{IntoPyArray, PyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::{prelude::*, types::PyDict};
 
@@ -11,13 +11,6 @@ use crate::settings::{Keywords, Names, name_of, set, turn_on};
 use crate::watch::{Watch, Workers};
 use crate::{Real, Result, Said, held::Held, miss, operator, refusal, report};
 
-const METHODS: Names<Method> = &[
-    ("tsvd", Method::TruncatedSvd),
-    ("landweber", Method::Landweber),
-    ("cg", Method::ConjugateGradients),
-    ("accelerated", Method::Accelerated),
-    ("rl", Method::RichardsonLucy),
-];
 const RULES: Names<Rule> = &[
     ("auto", Rule::Auto),
     ("discrepancy", Rule::Discrepancy),
@@ -25,6 +18,7 @@ const RULES: Names<Rule> = &[
     ("gcv", Rule::Gcv),
 ];
 const ENDS: Names<Ends> = &[("auto", Ends::Auto), ("zero", Ends::Zero), ("open", Ends::Open)];
+const OUTLIERS: Names<Outliers> = &[("auto", Outliers::Auto), ("keep", Outliers::Keep)];
 const WINDOWS: Names<Window> =
     &[("same", Window::Same), ("causal", Window::Causal), ("full", Window::Full), ("valid", Window::Valid)];
 
@@ -147,7 +141,9 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
     }
     let mut solve =
         turn_on(Solve::new().bounds(lower, given.number("upper")?), is_nonnegative, Solve::nonnegative);
-    solve = set(solve, given.choice("method", METHODS)?, Solve::method);
+    let methods = Vec::from_iter(Method::ALL.iter().map(|&method| (method.name(), method)));
+    solve = set(solve.drop_missing(), given.choice("method", &methods)?, Solve::method);
+    solve = set(solve, given.choice("outliers", OUTLIERS)?, Solve::outliers);
     solve = set(solve, rule.or(iterations.map(Rule::Iterations)), Solve::rule);
     solve = set(solve, given.choice("ends", ENDS)?, Solve::ends);
     solve = set(solve, given.choice("window", WINDOWS)?, Solve::window);
@@ -168,13 +164,17 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
 }
 
 fn said(note: &Note) -> Said {
-    (note.code(), note.is_warning(), note.to_string())
+    let text = match note {
+        Note::BadSamples { first, .. } => format!("{note}; the first has the flat index {first}"),
+        _ => note.to_string(),
+    };
+    (note.code(), note.is_warning(), text)
 }
 
 fn reports<T: Real>(py: Python<'_>, solutions: Vec<Solution<T>>) -> Result<Reports<'_>> {
     let one = |found: Solution<T>| {
         let report = report(py, found.outcome(), found.residuals())?;
-        report.set_item("method", name_of(METHODS, found.method()))?;
+        report.set_item("method", found.method().name())?;
         report.set_item("rule", name_of(RULES, found.rule()).unwrap_or("iterations"))?;
         report.set_item("ends", found.ends().and_then(|ends| name_of(ENDS, ends)))?;
         report.set_item("noise_level", found.noise_level().map(T::to_f64))?;

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from earlystop import EstimateWarning, NoteWarning, deconvolve
@@ -86,3 +88,32 @@ def test_a_note_of_the_plan_is_raised_once():
 def test_bad_input_is_named(y, kernel, keywords, cause):
     with pytest.raises(ValueError, match=cause):
         deconvolve(y, kernel, **keywords)
+
+
+def spoilt_wave(rng):
+    truth = np.sin(np.arange(300) / 25)
+    y = truth + 0.01 * rng.standard_normal(300)
+    y[100] = 9
+    return truth, y
+
+
+def test_nan_and_masked_values_are_gaps(rng):
+    truth, y = spoilt_wave(rng)
+    for response in np.where(y > 8, np.nan, y), np.ma.masked_greater(y, 8):
+        found = deconvolve(response, KERNEL)
+        assert found.notes == ("gaps",)
+        assert_allclose(found.estimate, truth, atol=0.05)
+
+
+def test_a_bad_sample_is_left_out_as_by_the_command(rng, command, tmp_path):
+    truth, y = spoilt_wave(rng)
+    with pytest.warns(EstimateWarning, match='index 100; outliers="keep"'):
+        found = deconvolve(y, KERNEL)
+    assert_allclose(found.estimate, truth, atol=0.05)
+    assert deconvolve(y, KERNEL, outliers="keep").estimate[100] > 1
+
+    np.save(tmp_path / "y.npy", y)
+    np.save(tmp_path / "k.npy", KERNEL)
+    report = json.loads(command("solve --kernel k.npy --response y.npy --json"))
+    assert tuple(note["code"] for note in report["notes"]) == found.notes == ("bad_samples",)
+    assert_allclose(found.estimate, report["estimate"], atol=1e-12)

@@ -1,6 +1,6 @@
 //! Images as they come out of files: a plane of numbers for each channel.
 
-use super::{Dense, limits};
+use super::{Dense, Gaps, limits, missing::first_fault};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -81,13 +81,13 @@ impl Image {
         }
     }
 
-    pub(super) fn check_finite(&self) -> Result<()> {
-        for (channel, plane) in self.planes.iter().chain(&self.pixels.alpha).enumerate() {
-            // Without a branch this is several times faster than the search.
-            if plane.iter().fold(true, |finite, value| finite & (value * 0.0 == 0.0)) {
-                continue;
-            }
-            if let Some(at) = plane.iter().position(|value| !value.is_finite()) {
+    /// Refuses a value that is not finite, unless it may be a gap.
+    pub(super) fn check_finite(&mut self, gaps: Gaps) -> Result<()> {
+        let planes = self.planes.iter_mut().map(|plane| (plane, gaps));
+        for (channel, (plane, gaps)) in
+            planes.chain(self.pixels.alpha.as_mut().zip(Some(Gaps::None))).enumerate()
+        {
+            if let Some(at) = first_fault(plane, gaps) {
                 return Err(Error::data(format!(
                     "row {}, column {}, channel {}: the value is missing or not finite ({})",
                     at / self.width + 1,

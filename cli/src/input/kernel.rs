@@ -1,6 +1,6 @@
 //! A convolution's kernel: numbers, `time,value` rows, a picture or a stack.
 
-use super::{Contents, Dense, Findings, Image, Stack, Table, Times, names::listed};
+use super::{Contents, Dense, Findings, Gaps, Image, Stack, Table, Times, names::listed};
 use crate::{
     error::{Error, Result},
     output::significant,
@@ -21,7 +21,7 @@ impl Contents {
         match self {
             Self::Picture(picture) => point_spread(picture, found).map(Kernel::Plain),
             Self::Stack(mut stack) => {
-                stack.check_finite()?;
+                stack.check_finite(Gaps::None)?;
                 if stack.has_pages {
                     scale_to_sum_one(&mut stack.values, found);
                 }
@@ -68,7 +68,8 @@ impl Table {
     }
 }
 
-fn point_spread(picture: Image, found: &mut Findings) -> Result<Dense> {
+fn point_spread(mut picture: Image, found: &mut Findings) -> Result<Dense> {
+    picture.check_finite(Gaps::None)?;
     if !picture.is_grey() {
         return Err(Error::data("its colours differ, but one kernel serves all channels; save it in grey"));
     }

@@ -1,6 +1,6 @@
-//! Numbers that `--missing` says stand for a missing value, in files that are not text.
+//! Missing values in files that are not text, and the numbers that `--missing` says stand for them.
 
-use super::{Contents, Table};
+use super::{Contents, Gaps, Table};
 use crate::error::Result;
 
 /// Whether `value` is one of `codes`, also after a file has rounded it to single precision.
@@ -8,9 +8,22 @@ pub(super) fn is_code(codes: &[f64], value: f64) -> bool {
     codes.iter().any(|&code| value == code || value == f64::from(code as f32))
 }
 
+/// The index of the first value that is not finite. Where there may be `gaps`, all such values become NaN instead.
+pub(super) fn first_fault(values: &mut [f64], gaps: Gaps) -> Option<usize> {
+    // Without a branch this is several times faster than the search.
+    if values.iter().fold(true, |finite, value| finite & (value * 0.0 == 0.0)) {
+        return None;
+    }
+    if gaps == Gaps::None {
+        return values.iter().position(|value| !value.is_finite());
+    }
+    values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
+    None
+}
+
 impl Contents {
     /// Makes the codes missing values like any other.
-    pub(super) fn without_codes(self, codes: &[f64]) -> Result<Self> {
+    pub(super) fn without_codes(mut self, codes: &[f64]) -> Result<Self> {
         let has_codes =
             |values: &[f64]| !codes.is_empty() && values.iter().any(|&value| is_code(codes, value));
         let blank = |values: &mut [f64]| {
@@ -26,15 +39,13 @@ impl Contents {
             Self::Array(array) if array.planes.len() == 1 && has_codes(&array.planes[0]) => {
                 Ok(Self::Table(Table::new(array.into_first_plane(), codes)))
             }
-            Self::Array(mut image) | Self::Picture(mut image)
-                if image.planes.iter().any(|plane| has_codes(plane)) =>
-            {
+            Self::Array(ref mut image) | Self::Picture(ref mut image) if !codes.is_empty() => {
                 image.planes.iter_mut().for_each(|plane| blank(plane));
-                image.check_finite().map(|()| Self::Array(image))
+                Ok(self)
             }
-            Self::Stack(mut stack) if has_codes(&stack.values) => {
+            Self::Stack(ref mut stack) if !codes.is_empty() => {
                 blank(&mut stack.values);
-                Ok(Self::Stack(stack))
+                Ok(self)
             }
             other => Ok(other),
         }

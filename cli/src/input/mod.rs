@@ -34,7 +34,7 @@ pub use levels::Levels;
 pub use matching::{Origin, Rows};
 pub use matrix::{Dense, Matrix, Sparse};
 pub use names::listed;
-pub use options::ReadOptions;
+pub use options::{Gaps, ReadOptions};
 pub use record::{Expected, Record, Signals, two_columns};
 pub use select::{Dataset, Omissions};
 pub use source::{display_name, open};

@@ -28,6 +28,19 @@ pub struct ReadOptions {
     /// Numbers that stand for a missing value, such as -999, in a file of any format
     #[arg(long, value_name = "CODE,...", value_parser = code, value_delimiter = ',', allow_hyphen_values = true)]
     pub missing: Vec<f64>,
+
+    #[arg(skip)]
+    pub gaps: Gaps,
+}
+
+/// Which missing values of a record are gaps, which become NaN. The others are faults.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Gaps {
+    #[default]
+    None,
+    Cells,
+    /// Also the blank lines within a single column.
+    CellsAndLines,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

@@ -1,6 +1,6 @@
 //! What `solve` makes of a file of observations: signals side by side, or an image.
 
-use super::{Contents, Dense, Findings, Image, ReadOptions, Table, Times, names::listed};
+use super::{Contents, Dense, Findings, Gaps, Image, ReadOptions, Table, Times, names::listed};
 use crate::{
     error::{Error, Result},
     remarks::Code,
@@ -15,7 +15,7 @@ pub enum Record {
     Image(Image),
 }
 
-/// One or more signals of one length. All values are finite.
+/// One or more signals of one length. All values are finite, but for gaps.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Signals {
     pub times: Option<Times>,
@@ -49,7 +49,7 @@ impl Contents {
         options: &ReadOptions,
         found: &mut Findings,
     ) -> Result<Record> {
-        let (table, depth) = match self {
+        let (mut table, depth) = match self {
             Self::Stack(stack) => {
                 return Self::Array(stack.into_image()?).into_record(expected, picked, options, found);
             }
@@ -60,11 +60,13 @@ impl Contents {
             Self::Array(_) | Self::Picture(_) if !picked.is_empty() => {
                 return Err(Error::arguments("is an image, but --column is for a table"));
             }
-            Self::Array(image) | Self::Picture(image) => {
-                return image.check_finite().map(|()| Record::Image(image));
+            Self::Array(mut image) | Self::Picture(mut image) => {
+                image.check_finite(options.gaps)?;
+                return Ok(Record::Image(image));
             }
             other => (other.into_table()?, None),
         };
+        table.allows_gaps = options.gaps != Gaps::None;
         let mut record = match picked {
             [] => table.into_record(expected, options, found),
             _ => table.into_picked(expected, picked, found),
@@ -239,8 +241,10 @@ impl Table {
         }
     }
 
-    fn take(self, times: Option<usize>, columns: &[usize], as_image: bool) -> Result<Record> {
+    fn take(mut self, times: Option<usize>, columns: &[usize], as_image: bool) -> Result<Record> {
         self.check_numbers(&Vec::from_iter(times.into_iter().chain(columns.iter().copied())))?;
+        self.allows_gaps = false;
+        self.check_complete(times.as_slice())?;
         if as_image {
             return Ok(Record::Image(Dense::into(self.into_columns(columns, |_| true))));
         }

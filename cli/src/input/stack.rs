@@ -1,6 +1,6 @@
 //! Stacks of slices: arrays of three axes, and TIFF files of several pages.
 
-use super::{Contents, Dense, Image, Pixels, image::split};
+use super::{Contents, Dense, Gaps, Image, Pixels, image::split, missing::first_fault};
 use crate::error::{Error, Result};
 
 /// Depth, height and width.
@@ -41,8 +41,8 @@ impl Stack {
         Ok(Image { height, width, planes, pixels: self.pixels })
     }
 
-    pub(super) fn check_finite(&self) -> Result<()> {
-        let Some(at) = self.values.iter().position(|value| !value.is_finite()) else { return Ok(()) };
+    pub(super) fn check_finite(&mut self, gaps: Gaps) -> Result<()> {
+        let Some(at) = first_fault(&mut self.values, gaps) else { return Ok(()) };
         let (_, height, width) = self.extent;
         Err(Error::data(format!(
             "slice {}, row {}, column {}: the value is missing or not finite ({})",
@@ -55,9 +55,9 @@ impl Stack {
 }
 
 impl Contents {
-    /// Finite values. One grey image is a stack of one slice.
-    pub fn into_stack(self) -> Result<Stack> {
-        let stack = match self {
+    /// Finite values and `gaps`. One grey image is a stack of one slice.
+    pub fn into_stack(self, gaps: Gaps) -> Result<Stack> {
+        let mut stack = match self {
             Self::Stack(stack) => stack,
             Self::Array(image) | Self::Picture(image) if image.planes.len() == 1 => {
                 let pixels = Pixels { depth: image.pixels.depth, ..Pixels::default() };
@@ -70,6 +70,6 @@ impl Contents {
                 ));
             }
         };
-        stack.check_finite().map(|()| stack)
+        stack.check_finite(gaps).map(|()| stack)
     }
 }

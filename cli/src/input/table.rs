@@ -22,6 +22,8 @@ pub struct Table {
     pub(super) commas: BTreeMap<usize, (Sighting, bool)>,
     /// By column: a number with a percent or currency sign, where others have another or none.
     pub(super) mixed: BTreeMap<usize, Sighting>,
+    /// Whether only text is a flaw.
+    pub(super) allows_gaps: bool,
 }
 
 /// A cell worth quoting.
@@ -44,14 +46,18 @@ pub(super) struct Flaws {
     pub texts: usize,
     /// The first of them, and whether it is text.
     pub first: Option<(Sighting, bool)>,
+    pub first_text: Option<(Sighting, bool)>,
     pub labels: Labels,
 }
 
 impl Flaws {
-    pub fn add(&mut self, is_text: bool, sighting: impl FnOnce() -> Sighting) {
+    pub fn add(&mut self, is_text: bool, sighting: impl Fn() -> Sighting) {
         self.cells += 1;
         self.texts += usize::from(is_text);
         self.first.get_or_insert_with(|| (sighting(), is_text));
+        if is_text {
+            self.first_text.get_or_insert_with(|| (sighting(), true));
+        }
     }
 }
 
@@ -83,6 +89,7 @@ impl Table {
             has_point: Vec::new(),
             commas,
             mixed,
+            allows_gaps: false,
         }
     }
 
@@ -133,10 +140,12 @@ impl Table {
 
     /// The earliest cell of `columns` that is no number: where it is, and what is wrong.
     pub(super) fn first_flaw(&self, columns: &[usize]) -> Option<String> {
-        let (column, (sighting, is_text)) = columns
-            .iter()
-            .filter_map(|&column| Some((column, self.flaws.get(&column)?.first.as_ref()?)))
-            .min_by_key(|(_, (sighting, _))| sighting.row)?;
+        let flaw = |&column: &usize| {
+            let Flaws { first, first_text, .. } = self.flaws.get(&column)?;
+            Some((column, if self.allows_gaps { first_text } else { first }.as_ref()?))
+        };
+        let (column, (sighting, is_text)) =
+            columns.iter().filter_map(flaw).min_by_key(|(_, (sighting, _))| sighting.row)?;
         let Sighting { row, quoted } = sighting;
         let fault = match quoted.as_str() {
             "\"\"" => "the value is missing".to_owned(),

@@ -151,3 +151,52 @@ fn what_cannot_be_done_is_refused() {
         .run("solve --kernel k.csv --response y.csv --rule auto --threshold 1")
         .is_refused(2, "--threshold");
 }
+
+/// A slow wave, rounded to hundredths, with something else in place of some samples.
+fn wave_with(cell: &str, places: &[usize]) -> Vec<String> {
+    let sample =
+        |i| if places.contains(&i) { cell.into() } else { format!("{:.2}", (i as f64 / 25.0).sin()) };
+    (0..300).map(sample).collect()
+}
+
+#[test]
+fn a_bad_sample_is_named_by_its_place() {
+    let sandbox = with_files(&[("y.csv", &wave_with("9", &[100]).join(" "))]);
+    let run = sandbox.run("solve --kernel k.csv --response y.csv --json").succeeds();
+    assert_estimate(&run.json(), |i| (i as f64 / 25.0).sin(), 0.03);
+    assert!(
+        run.stderr.starts_with("warning:") && run.stderr.contains("value 101; --outliers keep"),
+        "{run:?}"
+    );
+    let kept = sandbox.run("solve --kernel k.csv --response y.csv --json --outliers keep").succeeds();
+    assert!(kept.json()["estimate"][100].as_f64().unwrap() > 1.0);
+}
+
+#[test]
+fn missing_values_are_gaps_only_when_told() {
+    let column = |cell| wave_with(cell, &[100, 101, 200]);
+    let timed = |cells: Vec<String>| {
+        Vec::from_iter(cells.iter().enumerate().map(|(i, cell)| format!("{}.5,{cell}", 2 * i))).join(" ")
+    };
+    for (text, flags) in [
+        (column("nan").join(" "), "--drop-missing"),
+        (column("").join(" "), "--drop-missing"),
+        (column("-999").join(" "), "--missing -999"),
+        (format!("time,v {}", timed(column(""))), "--drop-missing"),
+    ] {
+        let sandbox = with_files(&[("y.csv", &text)]);
+        let run = sandbox.run(&format!("solve --kernel k.csv --response y.csv --json --plot y.svg {flags}"));
+        assert_estimate(&run.json(), |i| (i as f64 / 25.0).sin(), 0.03);
+        assert!(run.stderr.contains("3 samples are missing") && !sandbox.read("y.svg").contains("NaN"));
+    }
+    let refused = |text: &str, flags: &str, message| {
+        let run =
+            with_files(&[("y.csv", text)]).run(&format!("solve --kernel k.csv --response y.csv {flags}"));
+        run.is_refused(1, message);
+    };
+    refused(&column("nan").join(" "), "", "row 101, column 1: the value is missing");
+    refused("1 nan 2 x7y 3 4", "--drop-missing", "row 4, column 1: \"x7y\" is not a number");
+    refused("time,v 1,5 2,6 ,7 4,8", "--drop-missing", "row 4, column 1 (\"time\"): the value is missing");
+    let sandbox = with_files(&[("k.csv", "0.5 nan 0.5"), ("y.csv", "1 2 3 4")]);
+    sandbox.run("solve --kernel k.csv --response y.csv --drop-missing").is_refused(1, "k.csv: row 2");
+}

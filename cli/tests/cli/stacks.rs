@@ -20,7 +20,7 @@ fn sandbox() -> Sandbox {
 
 fn parse(bytes: &[u8]) -> Result<Stack, String> {
     let contents = Contents::parse(bytes, &ReadOptions::default(), &[], &mut Vec::new());
-    contents.and_then(Contents::into_stack).map_err(|error| error.to_string())
+    contents.and_then(|contents| contents.into_stack(Default::default())).map_err(|error| error.to_string())
 }
 
 fn fixture(name: &str) -> Vec<u8> {

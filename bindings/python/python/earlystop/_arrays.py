@@ -49,6 +49,13 @@ def real(values: Any, name: str) -> Array:
     return array
 
 
+def with_gaps(values: Any, name: str) -> Array:
+    """The same, with NaN for values that are masked."""
+    if hasattr(values, "_mask") and np.ma.is_masked(values):
+        return np.where(np.ma.getmaskarray(values), np.nan, real(values.data, name))
+    return real(values, name)
+
+
 def packed(array: Array, dtype: DTypeLike, either_way: bool = False) -> Array:
     """Contiguous by rows or, if `either_way`, by columns. It is copied only if it is not."""
     flags = array.flags

@@ -28,6 +28,11 @@ REMEDIES = {
     "never_white": 'rule="periodogram" runs on',
     "exact_fit": "if there is noise, pass noise_level",
     "mostly_noise": "if there is less, say how much, or pass iterations",
+    "bad_samples": 'outliers="keep" takes such samples for data',
+    "saturated": 'outliers="keep" takes them for data',
+    "periodic": "if it is signal, pass the noise_level without it",
+    "short_record": "pass noise_level, and 0 for none",
+    "too_rough": "check the kernel, or pass nonnegative=True or the true noise_level",
     "rule_not_met": "the estimate is the last one",
 }
 

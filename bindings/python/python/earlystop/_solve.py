@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _core
-from ._arrays import Array, Precision, dtype_for, packed, real
+from ._arrays import Array, Precision, dtype_for, packed, real, with_gaps
 from ._channels import REMEDIES, Layout, Shape
 from ._notes import Note, warn_all
 from ._solution import Solution
@@ -57,7 +57,8 @@ def solve(
             `rmatvec`, as SciPy's and PyLops's have. A contiguous array of the run's precision is
             not copied.
         y: The observations, or several responses as columns. For a PyLops operator it may have
-            the shape `dimsd`, and the estimate then has `dims`.
+            the shape `dimsd`, and the estimate then has `dims`. NaN and masked values are gaps,
+            which are left out.
         method: Conjugate gradients ("cg"), unless another keyword needs another.
         rule: "auto" needs no noise level. Any other is followed to the letter.
         noise_level: The standard deviation of the noise in each observation.
@@ -82,7 +83,7 @@ def solve(
         threads: By default all cores. The result does not depend on it.
 
     Raises:
-        ValueError: If shapes do not fit, a value is not finite, or keywords disagree.
+        ValueError: If shapes do not fit, a value is not finite and no gap, or keywords disagree.
         TypeError: If an argument is of the wrong kind.
 
     Warns:
@@ -100,7 +101,7 @@ def solve(
     _arrays.check_real(kind, "A")
     (rows, cols), dtype = map(int, A.shape), dtype_for(precision, kind)
 
-    response = real(y, "y")
+    response = with_gaps(y, "y")
     is_shaped = is_operator and response.ndim > 1 and response.shape == getattr(A, "dimsd", None)
     if not is_shaped and (response.ndim > 2 or response.shape[:1] != (rows,) or not response.size):
         raise ValueError(f"y has the shape {response.shape}, but A has {rows} rows")
@@ -131,6 +132,7 @@ def deconvolve(
     window: Literal["same", "causal", "full", "valid"] = "same",
     ends: Literal["auto", "zero", "open"] | None = None,
     axis: int | Sequence[int] | None = None,
+    outliers: Literal["auto", "keep"] | None = None,
     method: Method | None = None,
     rule: Rule | None = None,
     noise_level: float | None = None,
@@ -166,10 +168,13 @@ def deconvolve(
         ends: What lies beyond the record, for "same" and "causal": zeros, more signal ("open"),
             or whichever fits its edges.
         axis: For each axis of the kernel, the axis of `y` that it runs along; by default the first.
+        outliers: Whether spikes, dropouts, hot and saturated pixels are left out and estimated
+            ("auto") or taken for data ("keep"). By default they are left out, unless a rule is
+            named.
         precision: By default "f32" if `y` is float32, and otherwise "f64".
     """
     given = locals().copy()
-    response, taps = real(y, "y"), real(kernel, "kernel")
+    response, taps = with_gaps(y, "y"), real(kernel, "kernel")
     if not 1 <= taps.ndim <= min(3, response.ndim):
         raise ValueError(
             "the kernel must have one to three axes, and no more than y, but their shapes are "

@@ -2,7 +2,7 @@
 
 use earlystop::solve::Note;
 
-use super::{Args, inputs::Inputs, methods::Solution};
+use super::{Args, inputs::Inputs, methods::Solution, places};
 use crate::{input::quoted, output::counted, precision::Real, remarks::Remarks};
 
 pub struct Advice<'a, T> {
@@ -14,7 +14,7 @@ impl<T: Real> Advice<'_, T> {
     /// Says each kind of note once, however many channels have it.
     pub fn say_all(&self, solutions: &[Solution<T>], remarks: &mut Remarks) {
         let mut said = Vec::new();
-        for (solution, channel) in solutions.iter().zip(&self.inputs.channels) {
+        for (number, (solution, channel)) in solutions.iter().zip(&self.inputs.channels).enumerate() {
             for note in &solution.notes {
                 if said.contains(&note.code()) {
                     continue;
@@ -29,17 +29,17 @@ impl<T: Real> Advice<'_, T> {
                         format!("in channel {} and {}, ", quoted(&channel.name), counted(count - 1, "other"))
                     }
                 };
-                self.say(note, &place, remarks);
+                self.say(note, (number, &place), remarks);
             }
         }
     }
 
-    pub fn say(&self, note: &Note, place: &str, remarks: &mut Remarks) {
-        let remedy = self.remedy(note).map(|remedy| format!("; {remedy}")).unwrap_or_default();
+    pub fn say(&self, note: &Note, (channel, place): (usize, &str), remarks: &mut Remarks) {
+        let remedy = self.remedy(note, channel).map(|remedy| format!("; {remedy}")).unwrap_or_default();
         remarks.say(note.code(), note.is_warning(), format_args!("{place}{note}{remedy}"));
     }
 
-    fn remedy(&self, note: &Note) -> Option<String> {
+    fn remedy(&self, note: &Note, channel: usize) -> Option<String> {
         let args = self.args;
         let automatic = match () {
             () if args.iterations.is_some() => "leave out --iterations and pass --rule auto",
@@ -79,6 +79,19 @@ impl<T: Real> Advice<'_, T> {
             Note::ResponseLooksWhite => "pass --rule auto, or --noise-level".into(),
             Note::ExactFit { .. } => "if there is noise, pass --noise-level".into(),
             Note::MostlyNoise => "if there is less, pass --noise-level, and 0 for none".into(),
+            &Note::BadSamples { count, first, .. } => {
+                let which = if count == 1 { "it" } else { "the first" };
+                let place = places::in_channel(self.inputs, channel, first);
+                format!("{which} is {place}; --outliers keep takes such samples for data")
+            }
+            Note::Saturated { .. } => "--outliers keep takes them for data".into(),
+            Note::Periodic { .. } => "if it is signal, pass the --noise-level without it".into(),
+            Note::ShortRecord => "pass --noise-level, and 0 for none".into(),
+            Note::TooRough { .. } if args.is_for_counts() => "check the kernel and --background".into(),
+            Note::TooRough { .. } if args.bounds() == [None; 2] => {
+                "check the kernel, or pass --nonnegative or the true --noise-level".into()
+            }
+            Note::TooRough { .. } => "check the kernel, or pass few --iterations".into(),
             _ => return None,
         })
     }

@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, ValueEnum};
+use clap::{
+    ArgGroup, ValueEnum,
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
+};
 use earlystop::{
     problems::{Family, Problem},
-    solve::{self, Solve},
+    solve::{self, Method, Solve},
 };
 use serde::Serialize;
 
@@ -17,23 +20,15 @@ use crate::{
         problem,
     },
     error::{Error, Result},
-    input::ReadOptions,
+    input::{Gaps, ReadOptions},
     precision::Real,
 };
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Method {
-    /// Truncated singular value decomposition
-    Tsvd,
-    /// Landweber's iteration: slow and gentle, and it can keep to bounds
-    Landweber,
-    /// Conjugate gradients: the fastest
-    Cg,
-    /// Projected gradients with momentum: the fast way to keep to bounds
-    Accelerated,
-    /// Richardson-Lucy, for counts
-    Rl,
+fn method() -> impl TypedValueParser<Value = Method> {
+    let names = Method::ALL.iter().map(|method| PossibleValue::new(method.name()).help(method.to_string()));
+    PossibleValuesParser::new(names).try_map(|name| {
+        Method::ALL.iter().copied().find(|method| method.name() == name).ok_or("there is no such method")
+    })
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
@@ -69,16 +64,12 @@ impl From<solve::Rule> for RuleName {
     }
 }
 
-impl From<solve::Method> for Method {
-    fn from(method: solve::Method) -> Self {
-        match method {
-            solve::Method::TruncatedSvd => Self::Tsvd,
-            solve::Method::Landweber => Self::Landweber,
-            solve::Method::Accelerated => Self::Accelerated,
-            solve::Method::RichardsonLucy => Self::Rl,
-            _ => Self::Cg,
-        }
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Outliers {
+    /// Leave them out and estimate them, with a warning
+    Auto,
+    /// Count them as any other
+    Keep,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
@@ -117,7 +108,7 @@ const STOPPING: &str = "Stopping";
 #[command(group(ArgGroup::new("operator").required(true).args(["design", "kernel", "problem"])))]
 pub struct Args {
     /// The iteration to run [default: cg, unless another flag needs another]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = method())]
     pub(super) method: Option<Method>,
 
     /// The start value of landweber, accelerated or cg [default: zero, or for a kernel the response's local means]
@@ -164,6 +155,15 @@ pub struct Args {
     /// The observations y: a signal, a table of signals, or an image (also PNG, TIFF or JPEG)
     #[arg(long, value_name = "FILE", help_heading = INPUT)]
     pub(super) response: Option<PathBuf>,
+
+    /// Samples that the kernel cannot explain: spikes, dropouts, hot or saturated pixels [default: auto; keep if the
+    /// rule is named]
+    #[arg(long, value_enum, help_heading = INPUT)]
+    outliers: Option<Outliers>,
+
+    /// Leave out the response's missing values, and estimate them; --missing implies it
+    #[arg(long, conflicts_with = "problem", help_heading = INPUT)]
+    drop_missing: bool,
 
     /// The response is Poisson counts, as of photons; this chooses --method rl
     #[arg(long, conflicts_with_all = ["noise_level", "problem"], help_heading = INPUT)]
@@ -249,13 +249,6 @@ impl Args {
         fn set<T, V>(solve: Solve<T>, value: Option<V>, setter: fn(Solve<T>, V) -> Solve<T>) -> Solve<T> {
             value.into_iter().fold(solve, setter)
         }
-        let method = self.method.map(|method| match method {
-            Method::Tsvd => solve::Method::TruncatedSvd,
-            Method::Landweber => solve::Method::Landweber,
-            Method::Cg => solve::Method::ConjugateGradients,
-            Method::Accelerated => solve::Method::Accelerated,
-            Method::Rl => solve::Method::RichardsonLucy,
-        });
         let rule = self.iterations.map(solve::Rule::Iterations).or(self.rule.map(|rule| match rule {
             RuleName::Discrepancy => solve::Rule::Discrepancy,
             RuleName::Periodogram => solve::Rule::Periodogram,
@@ -267,13 +260,19 @@ impl Args {
             Ends::Zero => solve::Ends::Zero,
             Ends::Open => solve::Ends::Open,
         });
+        let outliers = self.outliers.map(|outliers| match outliers {
+            Outliers::Auto => solve::Outliers::Auto,
+            Outliers::Keep => solve::Outliers::Keep,
+        });
         // A test problem's level only makes its noise, if the rule is to find that by itself.
         let noise_level = noise_level.filter(|_| self.problem.is_none() || self.rule != Some(RuleName::Auto));
         let [lower, upper] = self.bounds().map(|bound| bound.map(T::from_f64));
-        let mut solve = Solve::new().bounds(lower, upper);
-        solve = set(solve, method, Solve::method);
+        // The readers let a NaN pass only where the flags allow gaps.
+        let mut solve = Solve::new().bounds(lower, upper).drop_missing();
+        solve = set(solve, self.method, Solve::method);
         solve = set(solve, rule, Solve::rule);
         solve = set(solve, ends, Solve::ends);
+        solve = set(solve, outliers, Solve::outliers);
         solve = set(solve, self.window.map(Into::into), Solve::window);
         solve = set(solve, noise_level.map(T::from_f64), Solve::noise_level);
         solve = set(solve, self.threshold.map(T::from_f64), Solve::threshold);
@@ -288,14 +287,24 @@ impl Args {
         if self.two_step { solve.two_step() } else { solve }
     }
 
+    /// Only the response may have gaps.
+    pub(super) fn reading_of_response(&self) -> ReadOptions {
+        let gaps = match (self.drop_missing, &self.reading.missing[..]) {
+            (true, _) => Gaps::CellsAndLines,
+            (false, []) => Gaps::None,
+            (false, _) => Gaps::Cells,
+        };
+        ReadOptions { gaps, ..self.reading.clone() }
+    }
+
     /// The rule that is named, or else the one that a named method has.
     pub(super) fn classical_rule(&self) -> RuleName {
         match (self.iterations, self.rule) {
             (Some(_), _) => RuleName::Iterations,
             (_, Some(rule)) => rule,
             _ if self.knows_noise() => RuleName::Discrepancy,
-            _ if self.method == Some(Method::Tsvd) => RuleName::Gcv,
-            _ if matches!(self.method, Some(Method::Accelerated | Method::Rl)) => RuleName::Auto,
+            _ if self.method == Some(Method::TruncatedSvd) => RuleName::Gcv,
+            _ if matches!(self.method, Some(Method::Accelerated | Method::RichardsonLucy)) => RuleName::Auto,
             _ => RuleName::Periodogram,
         }
     }
@@ -310,7 +319,7 @@ impl Args {
     }
 
     pub(super) fn is_for_counts(&self) -> bool {
-        self.counts || self.background.is_some() || self.method == Some(Method::Rl)
+        self.counts || self.background.is_some() || self.method == Some(Method::RichardsonLucy)
     }
 
     fn knows_noise(&self) -> bool {
@@ -354,33 +363,37 @@ impl Args {
         let mut only_for = |method, given: bool, message| {
             refuse_if(given && *needed.get_or_insert(method) != method, message)
         };
-        only_for(Method::Tsvd, self.two_step, "--two-step is for --method tsvd")?;
-        only_for(Method::Tsvd, self.classical_rule() == RuleName::Gcv, "--rule gcv is for --method tsvd")?;
-        only_for(Method::Cg, self.interpolate, "--interpolate is for --method cg")?;
+        only_for(Method::TruncatedSvd, self.two_step, "--two-step is for --method tsvd")?;
+        only_for(
+            Method::TruncatedSvd,
+            self.classical_rule() == RuleName::Gcv,
+            "--rule gcv is for --method tsvd",
+        )?;
+        only_for(Method::ConjugateGradients, self.interpolate, "--interpolate is for --method cg")?;
         only_for(
             Method::Landweber,
             self.learning_rate.is_some(),
             "--learning-rate is for --method landweber",
         )?;
         only_for(
-            Method::Rl,
+            Method::RichardsonLucy,
             self.counts || self.background.is_some(),
             "--counts and --background are for --method rl",
         )?;
         let keeps_bounds = match needed {
             None | Some(Method::Landweber | Method::Accelerated) => true,
-            Some(method) => method == Method::Rl && [lower, upper] == [Some(0.0), None],
+            Some(method) => method == Method::RichardsonLucy && [lower, upper] == [Some(0.0), None],
         };
         refuse_if(
             lower.or(upper).is_some() && !keeps_bounds,
             "--nonnegative, --lower and --upper are for --method landweber and accelerated",
         )?;
         refuse_if(
-            matches!(needed, Some(Method::Tsvd | Method::Rl)) && self.initial.is_some(),
+            matches!(needed, Some(Method::TruncatedSvd | Method::RichardsonLucy)) && self.initial.is_some(),
             "--initial is for --method landweber and cg, and for accelerated",
         )?;
         refuse_if(
-            needed == Some(Method::Rl) && (self.smooth || self.noise_levels.is_some()),
+            needed == Some(Method::RichardsonLucy) && (self.smooth || self.noise_levels.is_some()),
             "--smooth and --noise-levels are not for counts or --method rl",
         )?;
         refuse_if(

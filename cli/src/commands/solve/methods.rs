@@ -57,7 +57,7 @@ pub fn solve<T: Real>(
     let plan =
         plan(&settings, &inputs.operator, &responses).map_err(|error| explained(args, inputs, error))?;
     let advice = Advice { args, inputs };
-    plan.notes().iter().for_each(|note| advice.say(note, "", remarks));
+    plan.notes().iter().for_each(|note| advice.say(note, (0, ""), remarks));
 
     let solutions = plan.run_with(|iteration, residual| progress.show(iteration, residual.to_f64()));
     drop(progress);

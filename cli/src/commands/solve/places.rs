@@ -28,12 +28,16 @@ pub fn of_negative_count<T: Real>(inputs: &Inputs<'_, T>) -> Option<(String, T)>
             Some((number, index, values[index]))
         })
         .next()?;
-    let place = match inputs.layout.lines {
+    Some((in_channel(inputs, number, index), value))
+}
+
+/// The place of a value in one of the responses that are solved.
+pub fn in_channel<T>(inputs: &Inputs<'_, T>, number: usize, index: usize) -> String {
+    match inputs.layout.lines {
         Some(_) => format!("value {} of {}", index + 1, inputs.channels[number].name),
         None if inputs.layout.by_slices => {
             in_plane(&inputs.layout, 0, number * inputs.channels[0].response.len() + index)
         }
         None => in_plane(&inputs.layout, number, index),
-    };
-    Some((place, value))
+    }
 }

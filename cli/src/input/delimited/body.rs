@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    input::{Notes, limits, lines::Lines, number::Cell},
+    input::{Gaps, Notes, limits, lines::Lines, number::Cell},
 };
 
 pub(super) struct Body<'a> {
@@ -31,6 +31,8 @@ pub(super) struct Body<'a> {
     hashes: Option<RangeInclusive<usize>>,
     /// An empty row, which is worth a note once the table goes on.
     bare: Option<usize>,
+    /// Empty rows that are gaps, once the table goes on.
+    blank_rows: usize,
     first: FirstRows,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Body<'a> {
             numeric_held: 0,
             hashes: None,
             bare: None,
+            blank_rows: 0,
             first: FirstRows::default(),
         }
     }
@@ -122,7 +125,10 @@ impl<'a> Body<'a> {
         let mut kind = LineKind::of(text);
         match kind {
             // This is how a spreadsheet saves an empty cell of a single column.
-            LineKind::Blank if columns == 1 && has_rows => drop(self.bare.get_or_insert(row)),
+            LineKind::Blank if columns == 1 && has_rows => match self.cells.options.gaps {
+                Gaps::CellsAndLines => self.blank_rows += 1,
+                _ => drop(self.bare.get_or_insert(row)),
+            },
             LineKind::Hashes if columns == 1 && !matches!(self.previous, LineKind::Comment(_)) => {
                 self.hashes = Some(self.hashes.as_ref().map_or(row, |rows| *rows.start())..=row);
             }
@@ -212,6 +218,9 @@ impl<'a> Body<'a> {
                 self.held.extend(rows.take(limits::ROWS_IN_A_FOOTER).map(|row| (row, record.clone())));
             }
             rows => self.first.commented_out = self.first.commented_out.or(rows.map(|rows| *rows.start())),
+        }
+        for _ in 0..std::mem::take(&mut self.blank_rows) {
+            self.cells.extend(&[f64::NAN])?;
         }
         let mut parsed = Vec::new();
         for (row, record) in self.held.drain(..) {

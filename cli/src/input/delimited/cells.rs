@@ -20,7 +20,7 @@ use crate::{
 pub(super) struct Cells<'a> {
     pub table: Table,
     delimiter: Option<Delimiter>,
-    options: &'a ReadOptions,
+    pub options: &'a ReadOptions,
     /// While every point may group thousands: by column, the first number with one, and how many have one.
     doubtful_points: Option<BTreeMap<usize, (Sighting, usize)>>,
     amounts: BTreeMap<usize, Amounts>,

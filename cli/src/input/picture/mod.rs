@@ -9,7 +9,7 @@ mod tiff;
 
 use std::{fmt::Display, io::Read};
 
-use super::{Contents, Depth, Image, Notes, limits, unreadable};
+use super::{Contents, Notes, limits, unreadable};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
@@ -53,16 +53,7 @@ pub(super) fn read(format: Format, source: impl Read, notes: &mut Notes) -> Resu
         Format::Tiff => return pages::read(bytes, notes),
         Format::Jpeg => jpeg::read(&bytes, notes),
     }?;
-    finished(image, orientation, notes)
-}
-
-fn finished(image: Image, orientation: Option<u32>, notes: &mut Notes) -> Result<Contents> {
-    let image = orientation::upright(image, orientation, notes);
-    // Whole numbers need no look.
-    if image.pixels.depth.and_then(Depth::range).is_none() {
-        image.check_finite()?;
-    }
-    Ok(Contents::Picture(image))
+    Ok(Contents::Picture(orientation::upright(image, orientation, notes)))
 }
 
 /// Refuses a picture by its header, before anything is decoded.

@@ -17,7 +17,7 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<Contents> {
     check_axes(&description, pages.len(), notes)?;
     if pages.len() == 1 {
         let (image, orientation) = tiff::read(&mut bytes, 1, notes)?;
-        return super::finished(image, orientation, notes);
+        return Ok(Contents::Picture(super::orientation::upright(image, orientation, notes)));
     }
     check_sizes(&mut bytes, &pages)?;
 

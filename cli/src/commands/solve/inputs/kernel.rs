@@ -87,20 +87,19 @@ impl Files<'_> {
         let (args, expected) = (self.args, self.expected(kernel));
         let volume = if let Kernel::Volume(taps) = kernel { Some(taps) } else { None };
         let needs_stack = volume.is_some_and(|taps| taps.squeezed().is_none());
-        input::read_remarking(self.response, &args.reading, &[], self.remarks, |contents, found| {
-            match &contents {
-                Contents::Stack(stack)
-                    if stack.has_pages || needs_stack || (volume.is_some() && stack.squeezed().is_none()) =>
-                {
-                    contents.into_stack().map(Observed::Stack)
-                }
-                _ if needs_stack => Err(Error::data(
-                    "is not a stack of slices, but the kernel has three axes; give a .npy file of three axes, or a \
+        let reading = &args.reading_of_response();
+        input::read_remarking(self.response, reading, &[], self.remarks, |contents, found| match &contents {
+            Contents::Stack(stack)
+                if stack.has_pages || needs_stack || (volume.is_some() && stack.squeezed().is_none()) =>
+            {
+                contents.into_stack(reading.gaps).map(Observed::Stack)
+            }
+            _ if needs_stack => Err(Error::data(
+                "is not a stack of slices, but the kernel has three axes; give a .npy file of three axes, or a \
                  TIFF file of grey pages",
-                )),
-                _ => contents
-                    .into_record(expected, &args.arrangement.column, &args.reading, found)
-                    .map(Observed::Record),
+            )),
+            _ => {
+                contents.into_record(expected, &args.arrangement.column, reading, found).map(Observed::Record)
             }
         })
     }

@@ -143,8 +143,9 @@ impl<'a, T: Real> Inputs<'a, T> {
 
 impl Response {
     fn read(args: &Args, path: &Path, expected: Expected<'_>, remarks: &mut Remarks) -> Result<Self> {
-        let record = input::read_remarking(path, &args.reading, &[], remarks, |contents, found| {
-            contents.into_record(expected, &args.arrangement.column, &args.reading, found)
+        let reading = &args.reading_of_response();
+        let record = input::read_remarking(path, reading, &[], remarks, |contents, found| {
+            contents.into_record(expected, &args.arrangement.column, reading, found)
         })?;
         Ok(Self::new(args, path, record, remarks))
     }

@@ -38,7 +38,7 @@ fn channels(
                 Form::Signal(..) => Expected::Channels(&layout.names),
                 Form::Image(_) => Expected::Image,
                 Form::Volume(_) => {
-                    let stack = contents.into_stack()?;
+                    let stack = contents.into_stack(options.gaps)?;
                     return Ok((Form::Volume(stack.extent), stack.pixels.depth, vec![stack.values]));
                 }
             };

@@ -8,7 +8,7 @@ use super::Report;
 use crate::{
     commands::{
         run::RunKeys,
-        solve::args::{Ends, Method, RuleName},
+        solve::args::{Ends, RuleName},
     },
     oracles::Comparison,
     precision::Real,
@@ -17,7 +17,7 @@ use crate::{
 
 #[derive(Serialize)]
 pub(super) struct Json<'a, T: Clone> {
-    method: Method,
+    method: &'static str,
     rule: RuleName,
     #[serde(flatten)]
     run: RunKeys<'a, T>,
@@ -59,7 +59,7 @@ impl<T: Real> Report<'_, T> {
             comparison: solution.comparison.as_ref(),
         });
         Json {
-            method: self.solutions[0].method.into(),
+            method: self.solutions[0].method.name(),
             rule: self.telling().rule.into(),
             noise_level: self.noise_level(),
             ends: self.solutions[0].ends.map(Ends::from),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{LISTED, Report};
 use crate::{
     commands::{
-        solve::args::{Ends, Method, RuleName},
+        solve::args::{Ends, RuleName},
         summary::{line, short, written},
     },
     oracles::Comparison,
@@ -61,16 +61,9 @@ impl<T: Real> Report<'_, T> {
     }
 
     fn method(&self) -> String {
-        let name = match self.solutions[0].method.into() {
-            Method::Tsvd => "truncated SVD",
-            Method::Landweber => "Landweber",
-            Method::Cg => "conjugate gradients",
-            Method::Accelerated => "projected gradients with momentum",
-            Method::Rl => "Richardson-Lucy",
-        };
         let [lower, upper] = self.args.bounds();
         let details = [
-            Some(name.to_owned()),
+            Some(self.solutions[0].method.to_string()),
             self.solutions[0].learning_rate.map(|rate| format!("learning rate {}", short(rate))),
             self.args.background.map(|background| format!("background {}", short(background))),
             self.args.noise_levels.as_ref().map(|_| "rows weighted".to_owned()),
@@ -84,7 +77,8 @@ impl<T: Real> Report<'_, T> {
     fn rule(&self) -> String {
         let name = match (self.telling().rule.into(), self.telling().run.threshold) {
             (RuleName::Auto, _) => {
-                return "auto (where a step gains no more than it does on noise)".to_owned();
+                return "auto (where further steps would magnify more noise than they recover signal)"
+                    .to_owned();
             }
             (_, Some(threshold)) => {
                 let second_step = if self.args.two_step { ", then least AIC" } else { "" };
