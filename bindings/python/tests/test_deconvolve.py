@@ -115,5 +115,5 @@ def test_a_bad_sample_is_left_out_as_by_the_command(rng, command, tmp_path):
     np.save(tmp_path / "y.npy", y)
     np.save(tmp_path / "k.npy", KERNEL)
     report = json.loads(command("solve --kernel k.npy --response y.npy --json"))
-    assert tuple(note["code"] for note in report["notes"]) == found.notes == ("bad_samples",)
+    assert tuple(report["notes"]) == found.notes == ("bad_samples",)
     assert_allclose(found.estimate, report["estimate"], atol=1e-12)
