@@ -61,7 +61,7 @@ impl<T: Scalar> Blur<'_, T> {
     }
 
     /// The opposite of cropping: it repeats the values at the edges.
-    pub(crate) fn pad(&self, kept: &[T], unknowns: &mut [T]) {
+    pub fn pad(&self, kept: &[T], unknowns: &mut [T]) {
         let [slices, rows, cols] = self.axes.map(|axis| axis.kept());
         let nearest =
             |index, kept: &core::ops::Range<usize>| clamped(index, -(kept.start as isize), kept.len());
