@@ -105,8 +105,10 @@ enum earlystop_status
     EARLYSTOP_ERROR_STOP = -16,
     // a setting is not for this method
     EARLYSTOP_ERROR_SETTING = -17,
-    // the method does not take this design, or has no such result
+    // the method does not take this design or a start value, or has no such result
     EARLYSTOP_ERROR_UNSUPPORTED = -18,
+    // there is no note with this index
+    EARLYSTOP_ERROR_INDEX = -19,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -181,7 +183,7 @@ typedef struct {
     size_t stop;
     // The last iteration computed. It lies past the stop if the rule looked ahead or interpolated.
     size_t iterations;
-    // The part of the next step, under EARLYSTOP_INTERPOLATE.
+    // The part of the next step, under EARLYSTOP_INTERPOLATE and for `cg_auto`.
     float fraction;
     // The sum of the squared residuals for an inverse method, and their mean for OMP and the tree.
     float residual;
@@ -190,6 +192,14 @@ typedef struct {
     // Room for later results.
     size_t reserved[2];
 } earlystop_outcome_f32;
+
+// Something that a method did on its own, or that casts doubt on its estimate.
+typedef struct {
+    // A string such as "bad_samples", as the command gives it. Later releases keep these names, and may add more.
+    char code[32];
+    // 1 if the estimate may be wrong, or what was given is; otherwise 0.
+    uint32_t is_warning;
+} earlystop_note;
 
 // Overwrites `out` with a product of the design and `in`. To end the run, write NaN.
 typedef void (*earlystop_product_f64)(void *context, const double *in, double *out);
@@ -244,7 +254,7 @@ typedef struct {
     size_t stop;
     // The last iteration computed. It lies past the stop if the rule looked ahead or interpolated.
     size_t iterations;
-    // The part of the next step, under EARLYSTOP_INTERPOLATE.
+    // The part of the next step, under EARLYSTOP_INTERPOLATE and for `cg_auto`.
     double fraction;
     // The sum of the squared residuals for an inverse method, and their mean for OMP and the tree.
     double residual;
@@ -339,8 +349,19 @@ earlystop_status earlystop_run_f32(earlystop_estimator_f32 *estimator, size_t st
 // error the other functions give that error, until a restart succeeds.
 earlystop_status earlystop_restart_f32(earlystop_estimator_f32 *estimator, const float *response, size_t rows);
 
+// The same from a start value, laid out as the estimate is. For conjugate gradients, Landweber and accelerated.
+earlystop_status earlystop_restart_from_f32(earlystop_estimator_f32 *estimator,
+                                            const float *response,
+                                            size_t rows,
+                                            const float *start,
+                                            size_t len);
+
 // Writes the solution of an inverse method, or the fitted values of OMP or the tree.
 earlystop_status earlystop_estimate_f32(earlystop_estimator_f32 *estimator, float *estimate, size_t len);
+
+// Writes a note of `cg_auto` or `rl_auto`, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
+// EARLYSTOP_RUNNING until the run is over.
+earlystop_status earlystop_note_f32(earlystop_estimator_f32 *estimator, size_t index, earlystop_note *note);
 
 // Writes OMP's model.
 earlystop_status earlystop_coefficients_f32(earlystop_estimator_f32 *estimator,
@@ -435,8 +456,19 @@ earlystop_status earlystop_run_f64(earlystop_estimator_f64 *estimator, size_t st
 // error the other functions give that error, until a restart succeeds.
 earlystop_status earlystop_restart_f64(earlystop_estimator_f64 *estimator, const double *response, size_t rows);
 
+// The same from a start value, laid out as the estimate is. For conjugate gradients, Landweber and accelerated.
+earlystop_status earlystop_restart_from_f64(earlystop_estimator_f64 *estimator,
+                                            const double *response,
+                                            size_t rows,
+                                            const double *start,
+                                            size_t len);
+
 // Writes the solution of an inverse method, or the fitted values of OMP or the tree.
 earlystop_status earlystop_estimate_f64(earlystop_estimator_f64 *estimator, double *estimate, size_t len);
+
+// Writes a note of `cg_auto` or `rl_auto`, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
+// EARLYSTOP_RUNNING until the run is over.
+earlystop_status earlystop_note_f64(earlystop_estimator_f64 *estimator, size_t index, earlystop_note *note);
 
 // Writes OMP's model.
 earlystop_status earlystop_coefficients_f64(earlystop_estimator_f64 *estimator,

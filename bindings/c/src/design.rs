@@ -5,7 +5,7 @@ use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ptr;
 
 use earlystop::backends::{Convolution, Dense, Window};
-use earlystop::{Backend, Columns, Error, Scalar};
+use earlystop::{Backend, Columns, Scalar};
 
 use crate::memory::{Region, borrow, read};
 use crate::status::{Result, Status, require};
@@ -45,7 +45,8 @@ pub struct Design<T> {
 
 /// A design as the methods see it.
 pub(crate) trait Operand<T>: Columns<Scalar = T> {
-    fn start(&self, _response: &[T], _start: &mut [T], _scratch: &mut [T]) -> Result<(), Error> {
+    /// For open ends, fills `start` with the `given` value and its edges, or else with the response's local means.
+    fn start(&self, _response: &[T], _given: Option<&[T]>, _start: &mut [T], _scratch: &mut [T]) -> Result {
         Ok(())
     }
 
@@ -62,6 +63,13 @@ pub(crate) fn copy<T: Copy>(from: &[T], to: &mut [T]) -> Result {
     require(from.len() == to.len(), Status::ErrorLength)?;
     to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
     Ok(())
+}
+
+pub(crate) fn write_all<T>(mut values: impl Iterator<Item = T>, out: &mut [T]) -> Result {
+    for out in out {
+        *out = values.next().ok_or(Status::ErrorLength)?;
+    }
+    require(values.next().is_none(), Status::ErrorLength)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -198,16 +206,15 @@ unsafe fn place<T, D>(operand: D, slot: *mut Slot<T>) -> &'static D {
 impl<T: Scalar> Operand<T> for Dense<T, &[T]> {}
 
 impl<T: Scalar> Operand<T> for Convolution<T, &[T]> {
-    fn start(&self, response: &[T], start: &mut [T], scratch: &mut [T]) -> Result<(), Error> {
-        self.start(response, start, scratch)
+    fn start(&self, response: &[T], given: Option<&[T]>, start: &mut [T], scratch: &mut [T]) -> Result {
+        let Some((given, blur)) = given.zip(self.blur()) else {
+            return Ok(self.start(response, start, scratch)?);
+        };
+        require(given.len() == self.rows(), Status::ErrorLength).map(|()| blur.pad(given, start))
     }
 
     fn crop(&self, unknowns: &[T], out: &mut [T]) -> Result {
-        let mut kept = self.crop(unknowns);
-        for out in out {
-            *out = kept.next().ok_or(Status::ErrorLength)?;
-        }
-        require(kept.next().is_none(), Status::ErrorLength)
+        write_all(self.crop(unknowns), out)
     }
 }
 

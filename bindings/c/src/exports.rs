@@ -5,14 +5,15 @@ use core::ffi::c_void;
 
 use earlystop::rules::{Gcv, LookAhead, Periodogram};
 
+use crate::auto::{CgAuto, RlAuto};
 use crate::design::{Design, Product};
 use crate::handle::{self, Estimator};
-use crate::job::{Method, Outcome, Stepped};
+use crate::job::{Method, Note, Outcome, Stepped};
 use crate::method::{Accelerated, Cg, Landweber, Omp, Rl, Tree, Tsvd};
 use crate::pruned::AutomaticTree;
 use crate::settings::Settings;
 use crate::status::Status;
-use crate::stop::{CgTwin, Given, RlTwin};
+use crate::stop::Given;
 
 type Told<T, E> = Stepped<T, E, Given<T>>;
 
@@ -69,7 +70,7 @@ macro_rules! functions {
             /// Conjugate gradients, with a stop from the settings.
             cg: Told<$T, Cg<$T>>,
             /// Conjugate gradients with the automatic stop: the first choice for an inverse problem.
-            cg_auto: Stepped<$T, Cg<$T>, CgTwin<$T>>,
+            cg_auto: CgAuto<$T>,
             /// Truncated SVD, with a stop from the settings.
             tsvd: Told<$T, Tsvd<$T>>,
             /// Truncated SVD, stopped by generalised cross-validation.
@@ -77,7 +78,7 @@ macro_rules! functions {
             /// Richardson-Lucy, with a stop from the settings.
             rl: Told<$T, Rl<$T>>,
             /// Richardson-Lucy with the automatic stop, for Poisson counts.
-            rl_auto: Stepped<$T, Rl<$T>, RlTwin<$T>>,
+            rl_auto: RlAuto<$T>,
             /// Orthogonal matching pursuit, with a stop from the settings.
             omp: Told<$T, Omp<$T>>,
             /// Orthogonal matching pursuit with the automatic stop, which looks ten steps ahead.
@@ -139,7 +140,20 @@ macro_rules! functions {
             rows: usize,
         ) -> Status {
             // SAFETY: the caller's duties.
-            unsafe { handle::restart(estimator, response, rows) }.into()
+            unsafe { handle::restart(estimator, (response, rows), None) }.into()
+        }
+
+        /// The same from a start value, laid out as the estimate is. For conjugate gradients, Landweber and accelerated.
+        #[unsafe(export_name = concat!("earlystop_restart_from", $suffix))]
+        pub unsafe extern "C" fn restart_from(
+            estimator: *mut Estimator<$T>,
+            response: *const $T,
+            rows: usize,
+            start: *const $T,
+            len: usize,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::restart(estimator, (response, rows), Some((start, len))) }.into()
         }
 
         /// Writes the solution of an inverse method, or the fitted values of OMP or the tree.
@@ -151,6 +165,18 @@ macro_rules! functions {
         ) -> Status {
             // SAFETY: the caller's duties.
             unsafe { handle::estimate(estimator, estimate, len) }.into()
+        }
+
+        /// Writes a note of `cg_auto` or `rl_auto`, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
+        /// EARLYSTOP_RUNNING until the run is over.
+        #[unsafe(export_name = concat!("earlystop_note", $suffix))]
+        pub unsafe extern "C" fn note(
+            estimator: *mut Estimator<$T>,
+            index: usize,
+            note: *mut Note,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::note(estimator, index, note) }.into()
         }
 
         /// Writes OMP's model.

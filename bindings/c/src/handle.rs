@@ -10,7 +10,7 @@ use core::{ptr, slice};
 use earlystop::Scalar;
 
 use crate::design::{Design, Slot, copy};
-use crate::job::{Job, Method, Outcome, Problem};
+use crate::job::{Job, Method, Note, Outcome, Problem};
 use crate::memory::{Arena, EARLYSTOP_ALIGNMENT, Region, borrow, bytes, read};
 use crate::settings::Settings;
 use crate::status::{Result, Status, require};
@@ -49,7 +49,7 @@ unsafe fn plan<T: Scalar>(
     // SAFETY: see the module.
     let design = unsafe { design.build(slot)? };
     let problem = Problem { design, rows: design.operand.rows(), cols: design.operand.cols(), settings };
-    let front = bytes::<Header<T>>(1) + bytes::<Slot<T>>(1) + bytes::<Problem<T>>(1);
+    let front = bytes::<Header<T>>(1) + bytes::<Slot<T>>(1);
     let size = (method.size)(&problem)?.saturating_add(front);
     require(size <= isize::MAX as usize, Status::ErrorTooLarge)?;
     Ok((problem, size))
@@ -106,28 +106,27 @@ pub(crate) unsafe fn start<T: Scalar>(
         let mut arena = Arena::new(memory.cast(), needed);
         let header = arena.claim::<Header<T>>(1)?;
         let problem = settle(given, region, header, &mut arena)?;
-        let job = ((*method).start)(problem, borrow(response, rows)?, arena)?;
+        let job = ((*method).start)(&problem, borrow(response, rows)?, arena)?;
         header.write(Header { seal: seal(header), state: State { memory: region, job, end: Ok(None) } });
         estimator.write(header.cast());
     }
     Ok(())
 }
 
-/// Moves the design and the settings into the memory, which ends any estimator that was there.
+/// Moves the design into the memory, which ends any estimator that was there.
 #[inline(never)]
 unsafe fn settle<T: Scalar>(
     (method, design, settings): (*const Method<T>, *const Design<T>, *const Settings<T>),
     region: Region,
     header: *mut Header<T>,
     arena: &mut Arena,
-) -> Result<&'static Problem<T>> {
+) -> Result<Problem<T>> {
     // SAFETY: as in `start`.
     unsafe {
         let (method, design, settings) = arguments(method, design, settings)?;
         design.lies_outside(region)?;
         (&raw mut (*header).seal).write(0);
-        let (problem, _) = plan(method, &design, settings, arena.slot()?)?;
-        Ok(arena.slot()?.write(problem))
+        Ok(plan(method, &design, settings, arena.slot()?)?.0)
     }
 }
 
@@ -173,13 +172,15 @@ impl<T: Scalar> State<T> {
 
 pub(crate) unsafe fn restart<T: Scalar>(
     estimator: *mut Estimator<T>,
-    response: *const T,
-    rows: usize,
+    (response, rows): (*const T, usize),
+    start: Option<(*const T, usize)>,
 ) -> Result {
     // SAFETY: see the module.
     unsafe {
         enter(estimator, |state| {
-            let restarted = state.input(response, rows).and_then(|response| state.job.restart(response));
+            let start = start.map(|(start, len)| state.input(start, len)).transpose();
+            let restarted =
+                state.input(response, rows).and_then(|response| state.job.restart(response, start?));
             state.end = restarted.map(|()| None);
             restarted
         })
@@ -216,6 +217,19 @@ pub(crate) unsafe fn estimate<T: Scalar>(estimator: *mut Estimator<T>, out: *mut
             state.job.estimate(out)
         })
     }
+}
+
+pub(crate) unsafe fn note<T: Scalar>(estimator: *mut Estimator<T>, index: usize, out: *mut Note) -> Result {
+    let work = |state: &mut State<T>| {
+        state.memory.excludes(out, 1)?;
+        require(state.end?.is_some(), Status::Running)?;
+        let note = state.job.note(index)?.into();
+        // SAFETY: see the module.
+        unsafe { out.write(note) };
+        Ok(())
+    };
+    // SAFETY: see the module.
+    unsafe { enter(estimator, work) }
 }
 
 pub(crate) unsafe fn coefficients<T: Scalar>(

@@ -8,6 +8,7 @@
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
+mod auto;
 mod design;
 mod exports;
 mod handle;
@@ -22,7 +23,7 @@ mod stop;
 pub use design::*;
 pub use exports::*;
 pub use handle::Estimator;
-pub use job::{Method, Outcome};
+pub use job::{Method, Note, Outcome};
 pub use memory::EARLYSTOP_ALIGNMENT;
 pub use settings::*;
 pub use status::*;

@@ -1,6 +1,6 @@
 //! The automatic tree, which is grown and pruned in one step.
 
-use earlystop::{LinearModel, Node, Pruned, Scalar};
+use earlystop::{Node, Pruned, Scalar};
 
 use crate::job::{Job, Method, Outcome, Problem};
 use crate::memory::{Arena, bytes};
@@ -9,7 +9,7 @@ use crate::settings::EARLYSTOP_SHRINK;
 use crate::status::{Result, Status, require};
 
 pub(crate) struct AutomaticTree<T: Scalar> {
-    problem: &'static Problem<T>,
+    problem: Problem<T>,
     /// At most one of the two is there.
     seedling: Option<Tree<T>>,
     pruned: Option<Pruned<T, &'static mut [Node<T>]>>,
@@ -26,23 +26,20 @@ impl<T: Scalar> AutomaticTree<T> {
         Ok(Tree::size(problem)?.saturating_add(bytes::<T>(problem.cols)).saturating_add(bytes::<Self>(1)))
     }
 
-    fn start(
-        problem: &'static Problem<T>,
-        response: &[T],
-        mut memory: Arena,
-    ) -> Result<&'static mut dyn Job<T>> {
+    fn start(problem: &Problem<T>, response: &[T], mut memory: Arena) -> Result<&'static mut dyn Job<T>> {
         let (slot, row) = (memory.slot()?, memory.filled(T::ZERO, problem.cols)?);
-        let job = slot.write(Self { problem, seedling: None, pruned: None, row, memory });
-        job.restart(response)?;
+        let job = slot.write(Self { problem: *problem, seedling: None, pruned: None, row, memory });
+        job.restart(response, None)?;
         Ok(job)
     }
 }
 
 impl<T: Scalar> Job<T> for AutomaticTree<T> {
-    fn restart(&mut self, response: &[T]) -> Result {
+    fn restart(&mut self, response: &[T], start: Option<&[T]>) -> Result {
+        require(start.is_none(), Status::ErrorUnsupported)?;
         (self.seedling, self.pruned) = (None, None);
         // SAFETY: the last tree is gone.
-        self.seedling = Some(Stepper::new(self.problem, response, &mut unsafe { self.memory.reuse() })?);
+        self.seedling = Some(Stepper::new(&self.problem, response, &mut unsafe { self.memory.reuse() })?);
         Ok(())
     }
 
@@ -76,9 +73,5 @@ impl<T: Scalar> Job<T> for AutomaticTree<T> {
     fn predict(&self, row: &[T]) -> Result<T> {
         let model = self.pruned.as_ref().map(Pruned::model).or(self.seedling.as_ref().map(Tree::model));
         Ok(model.ok_or(Status::ErrorEstimator)?.predict(row)?)
-    }
-
-    fn linear_model(&self) -> Option<LinearModel<T, &[T]>> {
-        None
     }
 }

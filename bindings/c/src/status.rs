@@ -52,7 +52,8 @@ statuses! {
     ErrorLearningRate = -15: "the learning rate is not positive, or so large that the iteration diverges",
     ErrorStop = -16: "the method needs exactly one of a noise level or variance, a threshold and iterations",
     ErrorSetting = -17: "a setting is not for this method",
-    ErrorUnsupported = -18: "the method does not take this design, or has no such result",
+    ErrorUnsupported = -18: "the method does not take this design or a start value, or has no such result",
+    ErrorIndex = -19: "there is no note with this index",
 }
 
 pub(crate) type Result<T = (), E = Status> = core::result::Result<T, E>;

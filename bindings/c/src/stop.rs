@@ -1,13 +1,10 @@
-//! How each rule is sized and set up.
+//! How each rule is set up.
 
-use earlystop::rules::{
-    CountsTwin, Discrepancy, Gcv, Guarded, Interpolated, Iterations, LookAhead, Periodogram, Rule, Twin,
-};
-use earlystop::{Progress, Scalar, workspace};
+use earlystop::rules::{Discrepancy, Gcv, Guarded, Interpolated, Iterations, LookAhead, Periodogram, Rule};
+use earlystop::{Progress, Scalar};
 
-use crate::design::Kind;
-use crate::job::{Design, Problem};
-use crate::method::{Cg, Landweber, Omp, Rl, Stepper, Tsvd};
+use crate::job::Problem;
+use crate::method::{Landweber, Omp, Stepper, Tsvd};
 use crate::settings::{self, if_set};
 use crate::status::Result;
 
@@ -15,14 +12,8 @@ pub(crate) trait Stop<T: Scalar, E: Stepper<T>>: Sized + 'static {
     /// The settings that it reads.
     const TAKES: u32 = 0;
     const IS_AUTOMATIC: bool = true;
-    /// Whether a convolution's run begins at the local means even with zero ends.
-    const CHOOSES_START: bool = false;
 
-    fn workspace_len(_: &Problem<T>) -> usize {
-        0
-    }
-
-    fn new(problem: &Problem<T>, response: &[T], workspace: &'static mut [T]) -> Result<Self>;
+    fn new(problem: &Problem<T>) -> Result<Self>;
 
     fn rule(&mut self) -> &mut dyn Rule<E>;
 
@@ -62,7 +53,7 @@ impl<T: Scalar, E: Stepper<T>> Stop<T, E> for Given<T> {
     const TAKES: u32 = settings::THRESHOLD | settings::ITERATIONS | E::STOP_TAKES;
     const IS_AUTOMATIC: bool = false;
 
-    fn new(Problem { settings, rows, .. }: &Problem<T>, _: &[T], _: &'static mut [T]) -> Result<Self> {
+    fn new(Problem { settings, rows, .. }: &Problem<T>) -> Result<Self> {
         if settings.iterations > 0 {
             return Ok(Self {
                 plain: Plain::Iterations(Iterations::new(settings.iterations)),
@@ -87,51 +78,8 @@ impl<T: Scalar, E: Stepper<T>> Stop<T, E> for Given<T> {
     }
 }
 
-pub(crate) type CgTwin<T> = Twin<Design<T>, &'static mut [T]>;
-pub(crate) type RlTwin<T> = CountsTwin<T, &'static mut [T]>;
-
-impl<T: Scalar> Stop<T, Cg<T>> for CgTwin<T> {
-    const CHOOSES_START: bool = true;
-
-    fn workspace_len(problem: &Problem<T>) -> usize {
-        problem.len(workspace::twin)
-    }
-
-    fn new(Problem { design, .. }: &Problem<T>, response: &[T], workspace: &'static mut [T]) -> Result<Self> {
-        let twin = Self::with_workspace(design.operand, response, workspace)?;
-        Ok(match design.kind {
-            Kind::Dense | Kind::Callbacks => twin,
-            Kind::Convolution | Kind::OpenConvolution => {
-                twin.for_signal_from(|design, y, start, scratch| design.start(y, start, scratch))
-            }
-        })
-    }
-
-    fn rule(&mut self) -> &mut dyn Rule<Cg<T>> {
-        self
-    }
-
-    fn noise_level(&self) -> T {
-        self.noise_level().unwrap_or(T::ZERO)
-    }
-}
-
-impl<T: Scalar> Stop<T, Rl<T>> for RlTwin<T> {
-    fn workspace_len(problem: &Problem<T>) -> usize {
-        workspace::counts_twin(problem.rows, problem.cols)
-    }
-
-    fn new(problem: &Problem<T>, _: &[T], workspace: &'static mut [T]) -> Result<Self> {
-        Ok(Self::with_workspace(problem.rows, problem.cols, workspace)?)
-    }
-
-    fn rule(&mut self) -> &mut dyn Rule<Rl<T>> {
-        self
-    }
-}
-
 impl<T: Scalar> Stop<T, Landweber<T>> for Periodogram<T> {
-    fn new(problem: &Problem<T>, _: &[T], _: &'static mut [T]) -> Result<Self> {
+    fn new(problem: &Problem<T>) -> Result<Self> {
         Ok(Self::new(problem.rows)?)
     }
 
@@ -141,7 +89,7 @@ impl<T: Scalar> Stop<T, Landweber<T>> for Periodogram<T> {
 }
 
 impl<T: Scalar> Stop<T, Tsvd<T>> for Gcv<T> {
-    fn new(_: &Problem<T>, _: &[T], _: &'static mut [T]) -> Result<Self> {
+    fn new(_: &Problem<T>) -> Result<Self> {
         Ok(Self::new())
     }
 
@@ -151,7 +99,7 @@ impl<T: Scalar> Stop<T, Tsvd<T>> for Gcv<T> {
 }
 
 impl<T: Scalar> Stop<T, Omp<T>> for LookAhead<T> {
-    fn new(problem: &Problem<T>, _: &[T], _: &'static mut [T]) -> Result<Self> {
+    fn new(problem: &Problem<T>) -> Result<Self> {
         Ok(Self::new(problem.rows, problem.cols)?)
     }
 

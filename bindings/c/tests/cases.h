@@ -166,6 +166,154 @@ static void OWN(callbacks)(void) {
     GIVES(ERROR_TOO_LARGE, START(tsvd_gcv, huge, NULL, OWN(ones)));
 }
 
+static void OWN(lens)(void *context, const real *scene, real *frame) {
+    (void)context;
+    for (int i = 0; i < PIXELS; i++) {
+        const real *corner = scene + i / WIDTH * SCENE_WIDTH + i % WIDTH;
+        frame[i] = 0;
+        for (int k = 0; k < 25; k++) frame[i] += (real)(binomial[k / 5] * binomial[k % 5]) * corner[k / 5 * SCENE_WIDTH + k % 5];
+    }
+}
+
+static void OWN(lens_back)(void *context, const real *frame, real *scene) {
+    (void)context;
+    for (int i = 0; i < SCENE; i++) scene[i] = 0;
+    for (int i = 0; i < PIXELS; i++) {
+        real *corner = scene + i / WIDTH * SCENE_WIDTH + i % WIDTH;
+        for (int k = 0; k < 25; k++) corner[k / 5 * SCENE_WIDTH + k % 5] += (real)(binomial[k / 5] * binomial[k % 5]) * frame[i];
+    }
+}
+
+// The automatic estimate's error over that of the frame, which has a baseline of 22 and noise of 0.1.
+static double OWN(frame_error)(double warmth) {
+    static real scene[SCENE], frame[PIXELS], found[SCENE];
+    for (int i = 0; i < SCENE; i++) {
+        const int down = i / SCENE_WIDTH - 12, across = i % SCENE_WIDTH - 20;
+        scene[i] = (real)(22 + warmth * exp(-(down * down + across * across) / 8.0));
+    }
+    OWN(lens)(NULL, scene, frame);
+    uint32_t state = 1;
+    for (int i = 0; i < PIXELS; i++) frame[i] += (real)(0.1 * noise(&state));
+    GIVES(OK, START(cg_auto, E(callbacks)(PIXELS, SCENE, OWN(lens), OWN(lens_back), NULL), NULL, frame));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), found, SCENE));
+    double before = 0, after = 0;
+    for (int i = 0; i < PIXELS; i++) {
+        const int at = (i / WIDTH + 2) * SCENE_WIDTH + i % WIDTH + 2;
+        before += pow(frame[i] - scene[at], 2);
+        after += pow(found[at] - scene[at], 2);
+    }
+    return sqrt(after / before);
+}
+
+// A quiet frame stays flat, and a warm spot is sharpened.
+static void OWN(baseline)(void) {
+    EXPECT(OWN(frame_error)(0) < 0.3);
+    EXPECT(OWN(frame_error)(8) < 1);
+}
+
+static void OWN(start_values)(void) {
+    const real start[2] = {1, 6}, nan[2] = {1, (real)NAN}, kernel[3] = {0.25, 0.5, 0.25}, three[3] = {5, 2, 7};
+    E(outcome) outcome;
+    real f[3];
+
+    // The second unknown goes from 6 towards 2, by a quarter of the way at each step.
+    GIVES(OK, START(landweber, DIAGONAL, SET(.iterations = 2, .learning_rate = 1), OWN(ones)));
+    GIVES(OK, E(restart_from)(OWN(estimator), OWN(ones), 2, start, 2));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    NEAR(f[1], 2 + 4 * 0.75 * 0.75);
+    GIVES(OK, E(restart)(OWN(estimator), OWN(ones), 2));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(OK, E(estimate)(OWN(estimator), f, 2));
+    NEAR(f[1], 2 - 2 * 0.75 * 0.75);
+
+    // Open ends repeat its edges: (5, 5, 2, 7, 7) is blurred to (4.25, 4, 5.75).
+    const E(design) open = E(convolution)(kernel, 3, 3, EARLYSTOP_WINDOW_SAME, EARLYSTOP_ENDS_OPEN);
+    for (int is_automatic = 0; is_automatic < 2; is_automatic++) {
+        GIVES(OK, is_automatic ? START(cg_auto, open, NULL, three) : START(cg, open, SET(.iterations = 1), three));
+        GIVES(ERROR_LENGTH, E(restart_from)(OWN(estimator), three, 3, start, 2));
+        GIVES(ERROR_LENGTH, E(run)(OWN(estimator), 1, NULL));
+        GIVES(OK, E(restart_from)(OWN(estimator), three, 3, three, 3));
+        GIVES(RUNNING, E(run)(OWN(estimator), 0, &outcome));
+        GIVES(OK, E(estimate)(OWN(estimator), f, 3));
+        EXPECT(memcmp(f, three, sizeof f) == 0);
+        NEAR(outcome.residual, 0.75 * 0.75 + 2 * 2 + 1.25 * 1.25);
+    }
+
+    GIVES(OK, START(cg_auto, DIAGONAL, NULL, OWN(ones)));
+    GIVES(ERROR_NOT_FINITE, E(restart_from)(OWN(estimator), OWN(ones), 2, nan, 2));
+    GIVES(ERROR_NULL, E(restart_from)(OWN(estimator), OWN(ones), 2, NULL, 2));
+    GIVES(ERROR_OVERLAP, E(restart_from)(OWN(estimator), OWN(ones), 2, OWN(memory), 2));
+    const E(method) *const without[] = {E(rl_auto)(), E(tsvd_gcv)(), E(omp_auto)(), E(tree_auto)()};
+    for (size_t i = 0; i < sizeof without / sizeof *without; i++) {
+        GIVES(OK, OWN(start)(without[i], DIAGONAL, NULL, OWN(ones), 2));
+        GIVES(ERROR_UNSUPPORTED, E(restart_from)(OWN(estimator), OWN(ones), 2, start, 2));
+    }
+}
+
+// Counts of a broad peak, with their own noise, and then with one that was lost.
+static void OWN(notes)(void) {
+    const real kernel[5] = {0.0625, 0.25, 0.375, 0.25, 0.0625};
+    const E(design) blur = E(convolution)(kernel, 5, 96, EARLYSTOP_WINDOW_SAME, EARLYSTOP_ENDS_OPEN);
+    const E(method) *const methods[2] = {E(cg_auto)(), E(rl_auto)()};
+    real mean[96], y[96], f[96];
+    earlystop_note note;
+    for (int which = 0; which < 2; which++) {
+        uint32_t state = 1;
+        for (int i = 0; i < 96; i++) {
+            mean[i] = (real)(10000 + 4000 * exp(-(i - 40) * (i - 40) / 200.0));
+            y[i] = (real)round(mean[i] + sqrt(mean[i]) * noise(&state));
+        }
+        GIVES(OK, OWN(start)(methods[which], blur, NULL, y, 96));
+        GIVES(RUNNING, E(note)(OWN(estimator), 0, &note));
+        GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+        GIVES(ERROR_INDEX, E(note)(OWN(estimator), 0, &note));
+
+        y[60] = 0;
+        GIVES(OK, E(restart)(OWN(estimator), y, 96));
+        GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+        GIVES(OK, E(note)(OWN(estimator), 0, &note));
+        EXPECT(strcmp(note.code, "bad_samples") == 0 && note.is_warning == 1);
+        GIVES(ERROR_INDEX, E(note)(OWN(estimator), 1, &note));
+        GIVES(OK, E(estimate)(OWN(estimator), f, 96));
+        EXPECT(fabs(f[60] - mean[60]) < 3 * sqrt(mean[60]));
+    }
+    GIVES(ERROR_NULL, E(note)(OWN(estimator), 0, NULL));
+    GIVES(ERROR_OVERLAP, E(note)(OWN(estimator), 0, OWN(memory)));
+
+    GIVES(OK, START(cg, DIAGONAL, SET(.iterations = 1), OWN(ones)));
+    GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+    GIVES(ERROR_UNSUPPORTED, E(note)(OWN(estimator), 0, &note));
+}
+
+// A search that is capped just before its end stands where it would have stopped. A pause does not go back.
+static void OWN(caps)(void) {
+    static real x[60 * 20];
+    real y[60], whole[60], capped[60];
+    uint32_t state = 2;
+    for (int i = 0; i < 60 * 20; i++) x[i] = (real)exp(-pow(i / 20 - 3 * (i % 20), 2) / 60);
+    for (int i = 0; i < 60; i++) y[i] = (real)round(900 * x[20 * i + 5] + 500 * x[20 * i + 14] + 50 + 10 * noise(&state));
+    const E(method) *const methods[3] = {E(cg_auto)(), E(rl_auto)(), E(omp_auto)()};
+    for (int which = 0; which < 3; which++) {
+        const size_t len = which < 2 ? 20 : 60;
+        E(outcome) end, outcome;
+        GIVES(OK, OWN(start)(methods[which], E(dense)(x, 60, 20), NULL, y, 60));
+        GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, &end));
+        GIVES(OK, E(estimate)(OWN(estimator), whole, len));
+        const size_t cap = end.iterations - 1;
+        EXPECT(end.stop < cap - 1);
+
+        GIVES(OK, OWN(start)(methods[which], E(dense)(x, 60, 20), SET(.max_iterations = cap), y, 60));
+        GIVES(RUNNING, E(run)(OWN(estimator), cap - 1, &outcome));
+        EXPECT(outcome.stop == cap - 1);
+        GIVES(ITERATION_CAP, E(run)(OWN(estimator), 1, &outcome));
+        GIVES(OK, E(estimate)(OWN(estimator), capped, len));
+        EXPECT(outcome.stop == end.stop && outcome.iterations == cap);
+        EXPECT(memcmp(whole, capped, len * sizeof *whole) == 0);
+    }
+}
+
 static void OWN(bad_input)(void) {
     const real zeros[2] = {0, 0}, nan[2] = {1, (real)NAN}, negative[2] = {1, -1}, three[3] = {1, 2, 3};
     const real vast[2] = {(real)(sizeof(real) == 4 ? 1e30 : 1e200), 1};
@@ -240,6 +388,10 @@ static void OWN(all)(void) {
     OWN(regression)();
     OWN(slices)();
     OWN(callbacks)();
+    OWN(baseline)();
+    OWN(start_values)();
+    OWN(notes)();
+    OWN(caps)();
     OWN(bad_input)();
     OWN(bad_pointers)();
 }
