@@ -53,7 +53,7 @@ impl<T: Scalar> Blur<'_, T> {
 
     /// The rows of the unknowns that lie within the record.
     pub(crate) fn cropped_rows<'u>(&self, unknowns: &'u [T]) -> impl Iterator<Item = &'u [T]> + use<'u, T> {
-        cropped_rows(*self.axes, unknowns)
+        cropped_rows(self.axes, unknowns)
     }
 
     pub(crate) fn cropped_len(&self) -> usize {
@@ -120,12 +120,18 @@ impl<T: Scalar> Blur<'_, T> {
     }
 }
 
-pub(super) fn cropped_rows<T>(axes: [Axis; 3], unknowns: &[T]) -> impl Iterator<Item = &[T]> {
-    let [slices, rows, cols] = axes.map(|axis| axis.kept());
-    let (height, width) = (axes[1].input, axes[2].input);
-    let slices = unknowns.chunks((height * width).max(1)).skip(slices.start).take(slices.len());
-    let lines = slices.flat_map(move |slice| slice.chunks(width.max(1)).skip(rows.start).take(rows.len()));
-    lines.map(move |line| line.get(cols.clone()).unwrap_or_default())
+pub(super) fn cropped_rows<'u, T>(
+    axes: &[Axis; 3],
+    unknowns: &'u [T],
+) -> impl Iterator<Item = &'u [T]> + use<'u, T> {
+    let [deep, down, across] = axes;
+    let (slices, rows, cols, height, width) =
+        (deep.kept(), down.kept(), across.kept(), down.input, across.input);
+    (0..slices.len() * rows.len()).map(move |index| {
+        let [slice, row, _] = position(index, rows.len(), 1);
+        let first = ((slices.start + slice) * height + rows.start + row) * width;
+        unknowns.get(first + cols.start..first + cols.end).unwrap_or_default()
+    })
 }
 
 fn clamped(index: usize, shift: isize, len: usize) -> usize {

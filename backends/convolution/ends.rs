@@ -57,7 +57,7 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
     /// The unknowns that lie within the record: all of them, unless the ends are
     /// [open](Self::with_open_ends).
     pub fn crop<'a>(&self, unknowns: &'a [T]) -> impl Iterator<Item = T> + use<'a, T, S> {
-        super::blur::cropped_rows(self.axes, unknowns).flatten().copied()
+        super::blur::cropped_rows(&self.axes, unknowns).flatten().copied()
     }
 
     /// Fills `start` with a start value that already fits the baseline of `response`, using `rows + cols`

@@ -9,6 +9,9 @@ from typing import Any
 from image import tool
 
 DATA = Path(__file__).parent.parent / "data"
+OPERATORS = {"sensor": "design", "thermometer": "kernel", "glitch": "kernel"}
+# A job that spoils another's readings has that one's kernel and truth.
+SOURCES = {"glitch": "thermometer"}
 HEADERS = {
     "calibration": "counts,temperature,supply",
     "gas": "voltage,temperature,humidity,pressure,supply,airflow,hours",
@@ -29,9 +32,9 @@ class Host:
         self.command = command
 
     def run(self, job: str, flags: str) -> dict[str, Any]:
-        """Return the JSON result of `solve` for the two sensors, or of `fit` for the other jobs."""
-        if part := {"sensor": "design", "thermometer": "kernel"}.get(job):
-            operator, readings = DATA / f"{job}-{part}.csv", DATA / f"{job}-readings.csv"
+        """Return the JSON result of `solve` for the sensors, or of `fit` for the other jobs."""
+        if part := OPERATORS.get(job):
+            operator, readings = DATA / f"{SOURCES.get(job, job)}-{part}.csv", DATA / f"{job}-readings.csv"
             files = [f"--{part}", str(operator), "--response", str(readings)]
             lines = tool(self.command, "solve", *files, "--json", *flags.split())
         else:

@@ -39,7 +39,7 @@ LEVEL = ".noise_level = 0.05f"
 CASES = {
     "landweber": Case("sensor", LEVEL, "--method landweber --noise-level 0.05", 16),
     "cg": Case("sensor", LEVEL, "--method cg --noise-level 0.05", 16),
-    "cg_auto": Case("thermometer", "0", "--window causal --ends open", 26),
+    "cg_auto": Case("glitch", "0", "--window causal --ends open", 26),
     "tsvd": Case("sensor", f"{LEVEL}, .capacity = 20", "--method tsvd --noise-level 0.05", 24),
     "omp": Case(
         "sparse",
@@ -101,7 +101,7 @@ class Checks(Board):
         """Check one method's stop, estimate and costs."""
         expected = self.host.run(case.job, case.flags)
         readings, rows = array("readings", f"{case.job}-readings")
-        if case.job == "thermometer":
+        if case.job == "glitch":
             values, count = array("values", "thermometer-kernel")
             shape = f"{count}, {rows}, EARLYSTOP_WINDOW_CAUSAL, EARLYSTOP_ENDS_OPEN"
             design = f"earlystop_convolution_f32(values, {shape})"
@@ -122,6 +122,8 @@ class Checks(Board):
         self.require(f"{name}: {stack} bytes of stack", holds=stack <= STACK_BUDGET)
         self.agree(f"{name}: the stop", report["stop"], [expected["stop"]])
         gap = self.agree(f"{name}: the estimate", report["estimate"], expected["estimate"])
+        if case.job == "glitch":
+            self.same_notes(name, report, expected["notes"])
         costs = [flash, *report["memory"], stack, *report["instructions"]]
         print(f"| `{name}` | " + " | ".join(f"{cost:.0f}" for cost in costs) + f" | {gap:.0e} |")
 

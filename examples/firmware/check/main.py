@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from board import CORTEX_M4F, Board, Report, distance
-from host import DATA, Host, vector
+from host import DATA, SOURCES, Host, vector
 from image import Image, linked_faults, tool
 
 KIB = 1024
@@ -30,6 +30,7 @@ class Method(NamedTuple):
     key: str = "estimate"
 
 
+LAG = "--window causal --ends open"
 METHODS = {
     "landweber": Method("sensor", "--method landweber --noise-level 0.05"),
     "cg": Method("sensor", "--method cg --noise-level 0.05 --interpolate"),
@@ -38,10 +39,11 @@ METHODS = {
     "tree": Method("calibration", "--method tree --noise-variance 0.25 --interpolate"),
     "baseline": Method(
         "thermometer",
-        "--method cg --rule periodogram --window causal --ends open",
+        f"--method cg --rule periodogram {LAG}",
         flash_budget=10 * KIB,
         stack_budget=3 * KIB // 2,
     ),
+    "auto": Method("glitch", LAG, flash_budget=16 * KIB, stack_budget=3 * KIB // 2),
 }
 
 # The lines of the program `everything`: a stop and its residual, or a noise variance.
@@ -49,6 +51,9 @@ BOUNDED = "--learning-rate 1.5 --nonnegative --safety-factor 1.1"
 OTHER_STOPS = {
     "bounded-landweber": ("sensor", f"--method landweber --noise-level 0.05 {BOUNDED}"),
     "accelerated": ("sensor", "--noise-level 0.05 --nonnegative --safety-factor 1.1"),
+    "auto": ("sensor", ""),
+    "auto-bounded": ("glitch", f"{LAG} --nonnegative"),
+    "auto-counts": ("glitch", f"{LAG} --counts"),
     "smooth-cg": ("sensor", "--smooth --iterations 3"),
     "periodogram-cg": ("sensor", "--method cg --rule periodogram"),
     "interpolated-cg": METHODS["cg"][:2],
@@ -120,7 +125,9 @@ class Checks(Board):
         self.agree(f"{name}: the stop", report["stop"], [expected["stop"]])
         self.agree(f"{name}: the residual", report["residual"], [expected["residual"]])
         gap = self.agree(f"{name}: the estimate", report["estimate"], expected[method.key])
-        error = distance(report["estimate"], vector(f"{method.job}-truth"))
+        if method.job == "glitch":
+            self.same_notes(name, report, expected["notes"])
+        error = distance(report["estimate"], vector(f"{SOURCES.get(method.job, method.job)}-truth"))
         self.require(f"{name}: the estimate is {error:.0%} from the truth", holds=error < 1 / 10)
         print(f"{row} {report['stop'][0]:.4g} | {gap:.0e} |")
 

@@ -43,6 +43,8 @@ def write_thermometer() -> None:
     readings = np.convolve(truth, kernel, "valid") + noise
     for part, values in {"kernel": kernel, "truth": truth[23:], "readings": readings}.items():
         np.savetxt(HERE / f"thermometer-{part}.csv", values, fmt="%.6g")
+    readings[49] = 85
+    np.savetxt(HERE / "glitch-readings.csv", readings, fmt="%.6g")
 
 
 def write_sparse_signal() -> None:

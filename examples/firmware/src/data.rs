@@ -20,6 +20,8 @@ pub mod thermometer {
     pub const TAPS: usize = 24;
     pub static KERNEL: [f32; TAPS] = table!("thermometer-kernel");
     pub static READINGS: [f32; SAMPLES] = table!("thermometer-readings");
+    /// The same, with one reading that is wrong.
+    pub static GLITCH: [f32; SAMPLES] = table!("glitch-readings");
 }
 
 /// Recovering a few spectral lines from fewer measurements than channels.

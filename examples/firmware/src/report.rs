@@ -2,6 +2,7 @@
 //!
 //! `core::fmt` would do, but it is larger than any method here and brings panic paths with it.
 
+use earlystop::solve::Note;
 use earlystop::{Error, Outcome};
 
 use crate::board::{self, write};
@@ -17,6 +18,12 @@ pub fn finish(outcome: Result<Outcome<f32>, Error>, estimate: &[f32]) -> ! {
     values("residual", &[outcome.residual()]);
     values("estimate", estimate);
     board::exit(outcome.reached())
+}
+
+/// A note's code, and 1 if it is a warning.
+pub fn note(note: &Note) {
+    write(b"note:");
+    count(note.code(), note.is_warning().into());
 }
 
 /// A whole number.

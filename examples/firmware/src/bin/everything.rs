@@ -8,11 +8,12 @@
 
 use core::hint::black_box;
 
-use earlystop::backends::{Convolution, Smoothed, Sparse, Weighted};
+use earlystop::backends::{Convolution, Smoothed, Sparse, Weighted, Window};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::rules::CountsTwin;
+use earlystop::solve::{Auto, AutoBounded, AutoCounts};
 use earlystop::{Accelerated, Error, Node, Outcome, RichardsonLucy, prelude::*, workspace};
-use firmware::data::{calibration, sensor, sparse};
+use firmware::data::{calibration, sensor, sparse, thermometer};
 use firmware::{board, report};
 
 const VALUES: usize = workspace::truncated_svd(sensor::SAMPLES, sensor::SAMPLES, 32);
@@ -105,6 +106,28 @@ fn informed(memory: &mut [f32]) -> Result<(), Error> {
     Ok(())
 }
 
+/// The automatic solvers, on a matrix and on a kernel.
+#[inline(never)]
+fn automatic(memory: &mut [f32]) -> Result<(), Error> {
+    let (a, y) = (hidden(&sensor::DESIGN)?, black_box(&sensor::READINGS[..]));
+    let mut auto = Auto::new(a, y, memory)?;
+    show("auto", auto.run());
+    auto.restart_from(y, y)?;
+    black_box((auto.advance(black_box(2)), auto.noise_level(), auto.notes().last()));
+
+    let y = black_box(&thermometer::GLITCH[..]);
+    let lag = Convolution::new(black_box(&thermometer::KERNEL[..]), y.len())?;
+    let lag = black_box(lag.with_window(Window::Causal)?.with_open_ends()?);
+    let mut bounded = AutoBounded::new(&lag, y, black_box((Some(0.0), None)), memory)?;
+    show("auto-bounded", bounded.run());
+    black_box((bounded.estimate().last(), bounded.notes().last()));
+
+    let mut counts = AutoCounts::new(&lag, y, black_box(0.0), memory)?;
+    show("auto-counts", counts.run());
+    black_box((counts.estimate().last(), counts.notes().last()));
+    Ok(())
+}
+
 #[inline(never)]
 fn linear(memory: &mut [f32]) -> Result<(), Error> {
     let (x, y) = (hidden(&sparse::DESIGN)?, black_box(&sparse::READINGS[..]));
@@ -147,6 +170,7 @@ fn job(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Resu
     inverse(values)?;
     structured(values)?;
     informed(values)?;
+    automatic(values)?;
     linear(values)?;
     tree(values, indices, nodes)
 }
