@@ -1,7 +1,43 @@
 //! Regularisation by early stopping, from microcontroller to desktop.
 //!
-//! Each method here fits the data a little better at every step, and stops when the residual reaches the
-//! noise level. That needs no validation split and no full path.
+//! Each method here fits the data a little better at every step, and is stopped before it fits the noise. That needs
+//! no validation split and no tuning.
+//!
+//! # Begin with `Solve` or `Fit`
+//!
+//! [`Solve`](solve::Solve) undoes a blur or any other linear map, and [`Fit`](fit::Fit) fits a table. Each takes what
+//! you know, chooses the rest, and says in its notes what it corrected or doubts. They need the feature `alloc`.
+//!
+//! ```
+//! use earlystop::{backends::Dense, fit::Fit, solve::Solve};
+//!
+//! let sharp = Solve::new().deconvolve(&[0.2, 0.6, 0.2_f64], &[0.0, 0.2, 0.6, 0.2, 0.0])?;
+//! sharp.notes().iter().for_each(|note| eprintln!("{note}"));
+//! assert!((sharp.estimate()[2] - 1.0).abs() < 1e-9);
+//!
+//! let table = Dense::from_rows([1.0, 2.0, 3.0, 4.0, 5.0, 6.0_f64], 6, 1)?;
+//! let line = Fit::omp().run(&table, &[2.1, 3.9, 6.0, 8.1, 9.9, 12.0])?;
+//! assert!((line.model().predict(&[7.0])? - 14.0).abs() < 0.2);
+//! # Ok::<(), earlystop::Error>(())
+//! ```
+//!
+//! # Without a heap
+//!
+//! [`Auto`](solve::Auto) gives the estimate and the notes of `Solve` in memory that you lend, and can run in slices.
+//!
+//! ```
+//! use earlystop::{backends::Convolution, solve::Auto, workspace};
+//!
+//! let blur = Convolution::new([0.2, 0.6, 0.2_f32], 5)?;
+//! let mut memory = [0.0; workspace::auto(5, 5)];
+//! let mut auto = Auto::new(blur, &[0.0, 0.2, 0.6, 0.2, 0.0], &mut memory)?;
+//! assert!(auto.run().reached() && auto.estimate().any(|value| value > 0.99));
+//! # Ok::<(), earlystop::Error>(())
+//! ```
+//!
+//! # The parts
+//!
+//! Any method runs on any design, under a rule of your choice.
 //!
 //! ```
 //! use earlystop::prelude::*;
@@ -28,8 +64,8 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | none | every method, rule and noise estimate, without `std` or an allocator |
-//! | `alloc` | the `new` constructors, owned models, `Path` |
+//! | none | every method, rule and noise estimate, and `Auto`, without `std` or an allocator |
+//! | `alloc` | `Solve`, `Fit`, the `new` constructors, owned models, `Path` |
 //! | `std` (default) | vector instructions, chosen at run time |
 //! | `parallel` | threads, from `rayon`'s current pool; results do not depend on their number |
 //! | `fft` | FFTs for long convolution kernels and for the periodogram rule |

@@ -34,6 +34,11 @@ impl<T: Scalar> Blur<'_, T> {
         deep.output == 1 && deep.kernel_len == 1 && down.output.min(across.output) >= 32
     }
 
+    /// Whether every row sees the whole kernel.
+    pub(crate) fn is_open(&self) -> bool {
+        self.axes.iter().all(|axis| axis.input + 1 == axis.output + axis.kernel_len)
+    }
+
     /// The sums of the kernel and of its magnitudes.
     pub(crate) fn sums(&self) -> (T, T) {
         (sum_of(self.kernel, |tap| tap), sum_of(self.kernel, T::abs))

@@ -7,7 +7,7 @@ use super::survey::{Bound, Course, Survey};
 use crate::kernels::{dot, norm};
 use crate::noise::statistics::{spread, square};
 use crate::scalar::{max, ratio};
-use crate::support::slices::take;
+use crate::support::slices::{copy, take};
 use crate::{Backend, Scalar};
 
 /// The design, which knows its kernel and shapes, and how the methods will weigh its rows and smooth its unknowns.
@@ -49,6 +49,26 @@ impl<'a, T: Scalar, B: Backend<Scalar = T> + ?Sized> Problem<'a, B> {
         faults.unwrap_or_default()
     }
 
+    /// Takes from a mended record the fall of its baseline towards closed ends, and tells whether there are such.
+    /// The start value explains that fall, which a survey would take for signal. `image` has a place for each row,
+    /// and `ones` for each column.
+    #[inline(always)]
+    pub(crate) fn level(&self, record: &mut [T], [image, ones]: [&mut [T]; 2]) -> bool {
+        let Some(blur) = self.design.blur().filter(|blur| blur.averages() && !blur.is_open()) else {
+            return false;
+        };
+        ones.fill(T::ONE / blur.sums().0);
+        self.design.apply(ones, image);
+        let (mut shared, mut own) = (T::ZERO, T::EPSILON);
+        let pairs = record.iter().zip(&*image);
+        for ((&y, &cover), (&next_y, &next_cover)) in pairs.clone().zip(pairs.skip(1)) {
+            let (step, fall) = (next_y - y, next_cover - cover);
+            (shared, own) = (shared + step * fall, own + fall * fall);
+        }
+        record.iter_mut().zip(image).for_each(|(y, cover)| *y = *y + shared / own * (T::ONE - *cover));
+        true
+    }
+
     /// The account of a mended record, in the units of the weighted rows. A kernel takes up to
     /// [`survey_len`](super::survey::survey_len) scalars, and another design one for each row and column.
     #[inline(always)]
@@ -63,6 +83,19 @@ impl<'a, T: Scalar, B: Backend<Scalar = T> + ?Sized> Problem<'a, B> {
         let [weight, level, residual] =
             [bound.weight, bound.level, bound.residual].map(|size| size / self.typical_level);
         Account::Surveyed(Bound { weight, level, residual, ..bound })
+    }
+
+    /// [`level`](Self::level) and [`survey`](Self::survey) for a record that must stay as it is. Under closed ends it
+    /// takes room for a copy.
+    pub(crate) fn survey_kept(&self, record: &[T], is_started: bool, mut memory: &mut [T]) -> Account<T> {
+        if !is_started || self.design.blur().is_none_or(|blur| blur.is_open()) {
+            return self.survey(record, is_started, memory);
+        }
+        let levelled = take(&mut memory, record.len());
+        copy(record, levelled);
+        let mut spare = &mut *memory;
+        self.level(levelled, [take(&mut spare, record.len()), take(&mut spare, self.design.cols())]);
+        self.survey(levelled, is_started, memory)
     }
 
     /// Fills `start` with a value that fits the baseline of a mended record, if the design takes means and there is

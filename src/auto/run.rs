@@ -98,9 +98,16 @@ where
         let record = take(&mut spare, rows);
         copy(response, record);
         let faults = problem.mend(record, true, |_| {});
-        let account = problem.survey(record, true, spare);
 
         // A convolution's weights are free until they are set, and any other design has none.
+        let is_levelled = problem.level(record, [weights, spare.span_mut(0, cols)]);
+        let account = problem.survey(record, true, spare);
+        *is_on = faults.bad + faults.saturated > 0;
+        if is_levelled {
+            copy(response, record);
+            problem.mend(record, *is_on, |_| {});
+        }
+
         let (start, cover) = (take(&mut spare, cols), take(&mut spare, cols));
         let image = if weights.is_empty() { take(&mut spare, rows) } else { &mut **weights };
         let has_start = match (given, design.blur()) {
@@ -115,7 +122,6 @@ where
             }
             (None, _) => wants_start && problem.start(record, [start, image, cover]),
         };
-        *is_on = faults.bad + faults.saturated > 0;
         if *is_on {
             weights.fill(T::ONE);
             copy(response, record);
@@ -232,9 +238,7 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoBounded<'m, B> {
         mut memory: &'m mut [T],
     ) -> Result<Self, Error> {
         let (design, own) = cut(design, [workspace::accelerated, workspace::auto_bounded], &mut memory)?;
-        let mut descent = Accelerated::with_workspace(design, response, own)?.with_bounds(lower, upper)?;
-        // The first step finds the learning rate, which must suit the design with all its rows.
-        let _ = descent.step();
+        let descent = Accelerated::with_workspace(design, response, own)?.with_bounds(lower, upper)?;
         let mut auto = Self(Run::new(descent, memory), [lower, upper]);
         auto.restart(response)?;
         Ok(auto)
@@ -246,8 +250,12 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoBounded<'m, B> {
     /// As [`Auto::restart`].
     pub fn restart(&mut self, response: &[T]) -> Result<(), Error> {
         let run = &mut self.0;
-        let account = run.load(response, None, run.estimator.design().blur().is_some())?;
-        let pilot = Pilot::fly(&run.estimator, account, self.1, run.spare)?;
+        let was_masked = run.estimator.design().is_on;
+        let account = run.load(response, None, run.estimator.design().blur().is_some());
+        if was_masked || run.estimator.design().is_on {
+            run.estimator.shell_mut().method.forget_rate();
+        }
+        let pilot = Pilot::fly(&run.estimator, account?, self.1, run.spare)?;
         run.search = Some(Bounded::new(&run.estimator, &pilot, run.spare)?);
         Ok(())
     }

@@ -83,8 +83,8 @@ search_rule! {
     impl[B: Backend<Scalar = T>, S: AsMut<[T]>] Rule<ConjugateGradients> for Twin<B, S>;
     |rule, run, memory| {
         let account = || match rule.design.blur() {
-            Some(_) => Problem::plain(&rule.design).survey(run.response(), !run.start().is_empty(), memory),
-            None => Problem::plain(run.design()).survey(run.response(), !run.start().is_empty(), memory),
+            Some(_) => Problem::plain(&rule.design).survey_kept(run.response(), !run.start().is_empty(), memory),
+            None => Problem::plain(run.design()).survey_kept(run.response(), !run.start().is_empty(), memory),
         };
         let fits = run.shape() == (rule.design.rows(), rule.design.cols());
         fits.then(account).map(|account| Linear::new(run, account, memory))

@@ -50,15 +50,17 @@ fn the_survey_finds_the_level_and_the_colour_of_noise() {
     let kernel = gaussian(2.0);
     let blur = Convolution::new(&kernel, 2000).unwrap().with_open_ends().unwrap();
     let clean = apply(&blur, &trace(blur.cols()));
-    let survey = |level, correlation| Survey::new(&blur, &noisy(&clean, level, correlation, 1)).unwrap();
-    let (quiet, loud, coloured) = (survey(0.1, 0.0), survey(5.0, 0.0), survey(2.0, 0.6));
+    let survey = |level| Survey::new(&blur, &noisy(&clean, level, 0.0, 1)).unwrap();
+    let (quiet, loud) = (survey(0.1), survey(5.0));
     for (found, level) in [(quiet, 0.1), (loud, 5.0)] {
         assert!((found.noise_level() / level - 1.0).abs() < 0.1, "{found:?}");
         assert!((found.spectra(0.4).1 / (level * level) - 1.0).abs() < 0.2, "{found:?}");
     }
     assert!(quiet.gain() > 2.0 * loud.gain() && loud.gain() >= 1.0);
-    // The spectrum of this noise is 4.1 times as high at 0.15 as at 0.45.
-    assert!(coloured.spectra(0.15).1 > 2.0 * coloured.spectra(0.45).1, "{coloured:?}");
+    // This filter passes 0.63 of the power at 0.15, and 0.06 at 1/3.
+    let noise = valid(&[0.25, 0.5, 0.25], &noisy(&[0.0; 2002], 5.0, 0.0, 1));
+    let coloured = Survey::new(&blur, &Vec::from_iter(clean.iter().zip(noise).map(|(y, e)| y + e))).unwrap();
+    assert!(coloured.spectra(0.15).1 > 5.0 * coloured.spectra(1.0 / 3.0).1, "{coloured:?}");
 
     let [kernel, _, picture] = board(squares);
     let blur = Convolution::image(kernel, (11, 11), (60, 60)).unwrap();

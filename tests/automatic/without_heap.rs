@@ -35,7 +35,8 @@ macro_rules! assert_same {
         let outcome = std::iter::repeat_with(|| auto.advance(3)).flatten().next().unwrap();
         assert_eq!(outcome.stop().iteration(), found.outcome().stop().iteration(), "{found:?}");
         assert_eq!(Vec::from_iter(auto.notes().map(|note| note.code())), codes(&found));
-        assert!(distance(&Vec::from_iter(auto.estimate()), found.estimate()) < 1e-9 * size(found.estimate()));
+        let gap = distance(&Vec::from_iter(auto.estimate()), found.estimate()) / size(found.estimate());
+        assert!(gap < 1e-9, "{gap} for {auto:?}: {:?}", found.notes());
     }};
 }
 

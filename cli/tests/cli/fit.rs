@@ -235,5 +235,7 @@ fn codes_are_missing_values_in_every_format_and_command() {
     sandbox.run_with_input("predict m.json - --missing -9", b"1\n-9\n").is_refused(1, "row 2");
     sandbox.write("y.csv", "1\n-9\n3\n4\n");
     sandbox.write("k.csv", "1\n");
-    sandbox.run("solve --method cg --kernel k.csv --response y.csv --missing -9").is_refused(1, "missing");
+    let solved = sandbox.run("solve --kernel k.csv --response y.csv --missing -9 --json").succeeds();
+    assert_eq!(solved.json()["notes"][0], "gaps");
+    assert_close(&solved.json()["estimate"], &[1.0, 2.0, 3.0, 4.0], 1e-9);
 }

@@ -95,12 +95,15 @@ fn what_is_not_one_picture_of_numbers_is_refused() {
     for (name, message) in [
         ("refused-pages.tif", "several pages"),
         ("refused-frames.png", "animation of 2 frames"),
-        ("refused-nan.tif", "row 2, column 3"),
         ("refused-cmyk.tif", "CMYK"),
     ] {
         let error = parse(&fixture(name)).unwrap_err();
         assert!(error.contains(message), "{name}: {error}");
     }
+    let sandbox = Sandbox::new();
+    sandbox.write("holed.tif", fixture("refused-nan.tif"));
+    sandbox.write("k.csv", "1\n");
+    sandbox.run("solve --kernel k.csv --response holed.tif").is_refused(1, "row 2, column 3");
 }
 
 #[test]

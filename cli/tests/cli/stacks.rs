@@ -66,7 +66,6 @@ fn pages_that_are_not_one_stack_are_refused() {
         ("axes", "6 pages are described as 3 x 2"),
         ("one-directory", "claims 5 images"),
         ("colour", "page 1: has colours"),
-        ("nan", "slice 3, row 3, column 3"),
         ("sizes", "page 2 has 5 x 7 pixels"),
         ("types", "page 2: differs from page 1"),
     ] {
@@ -141,6 +140,7 @@ fn the_plot_cuts_along_each_axis() {
 fn what_does_not_suit_a_stack_is_named() {
     let sandbox = sandbox();
     sandbox.write("one.csv", "1\n");
+    sandbox.write("refused-nan.tif", fixture("refused-nan.tif"));
     for (flags, status, message) in [
         ("--kernel psf.npy --response flat.npy", 1, "the kernel has three axes"),
         ("--kernel one.csv --response pages.tif", 1, "give the kernel three axes"),
@@ -153,7 +153,7 @@ fn what_does_not_suit_a_stack_is_named() {
             1,
             "6 x 8 x 10 values, but the solution has 5 x 6 x 7",
         ),
-        ("--kernel psf.npy --response ramp-c.npy --missing 43", 1, "slice 2, row 1, column 2"),
+        ("--kernel psf.npy --response refused-nan.tif", 1, "slice 3, row 3, column 3"),
         ("--kernel same.npy --response psf.npy --window full", 1, "is smaller than the kernel"),
     ] {
         sandbox.run(&format!("solve {flags}")).is_refused(status, message);

@@ -123,7 +123,8 @@ impl<T: Scalar, E: Inverse<Scalar = T>> Search<E> for Bounded<E::Formula, T> {
             variance
         };
         let price = variance * max(BOUNDS.price(self.used - self.best.used), T::ONE);
-        if self.best.residual - residual > max(price, residual * ratio(1, 10_000)) {
+        let least_gain = if variance > T::ZERO { max(price, residual * ratio(1, 10_000)) } else { T::ZERO };
+        if self.best.residual - residual > least_gain {
             self.best = self.latest;
         }
     }

@@ -18,7 +18,7 @@ use crate::auto::survey::Bound;
 use crate::inverse::cgls::Coefficients;
 use crate::kernels::norm;
 use crate::noise::statistics::{distance, square};
-use crate::scalar::{max, ratio};
+use crate::scalar::max;
 use crate::support::slices::copy;
 use crate::{Position, Scalar};
 
@@ -48,7 +48,7 @@ impl<T: Scalar> Surveyed<T> {
     /// `memory` keeps the estimate at the surveyed stop. Without room for that, no exact fit is tried.
     pub(super) fn new(bound: Bound<T>, [y, f]: [&[T]; 2], residual: T, memory: &mut [T]) -> Self {
         // With more unknowns than rows, even an exact fit is not the truth.
-        let may_be_exact = bound.is_short || (y.len() >= f.len() && bound.noisy_share < ratio(1, 10));
+        let may_be_exact = bound.is_short || (y.len() >= f.len() && bound.may_be_exact);
         // Only a mean bounds what the kernel can hide.
         let leeway = match bound.averages {
             true => {
@@ -129,7 +129,7 @@ impl<T: Scalar> Surveyed<T> {
             is_exact && (self.is_vindicated || !bound.averages || magnification < T::from_usize(3));
         Finding {
             level: if is_exact { T::ZERO } else { bound.level },
-            is_certain: bound.noisy_share > ratio(1, 4),
+            is_certain: bound.is_certain,
             freedom: bound.freedom * rows,
             uncertainty: bound.error * rows.sqrt(),
             correlation: (!is_exact && bound.is_coloured()).then_some(bound.correlation),

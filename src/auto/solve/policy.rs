@@ -151,9 +151,13 @@ impl<T: Scalar> Job<'_, T> {
 
     /// Surveys the record.
     pub(super) fn account(&self) -> Result<Account<T>, Error> {
-        let design = self.problem.design;
-        let len = design.blur().map_or(design.rows() + design.cols(), |blur| room_for(&blur));
-        Ok(self.problem.survey(self.record, self.start.is_some(), &mut allocate(T::ZERO, len)?))
+        let (design, rows) = (self.problem.design, self.record.len());
+        let products = rows + design.cols();
+        let len = design.blur().map_or(products, |blur| match blur.is_open() {
+            true => room_for(&blur),
+            false => rows + room_for(&blur).max(products),
+        });
+        Ok(self.problem.survey_kept(self.record, self.start.is_some(), &mut allocate(T::ZERO, len)?))
     }
 
     /// Whether the residual is little more than rounding.

@@ -52,8 +52,9 @@ pub(crate) const fn survey_len(rows: usize, cols: usize) -> usize {
 /// ```
 /// use earlystop::{backends::Convolution, solve::Survey, workspace};
 ///
-/// // A slow wave, rounded to tenths: that is noise of 0.1 / √12.
-/// let record: [f32; 500] = core::array::from_fn(|i| (50.0 * (i as f32 / 7.0).sin()).round() / 10.0);
+/// // Two slow waves, rounded to tenths: that is noise of 0.1 / √12.
+/// let waves = |t: f32| 5.0 * (t / 7.0).sin() + 3.0 * (t / 31.0).sin();
+/// let record: [f32; 500] = core::array::from_fn(|i| (10.0 * waves(i as f32)).round() / 10.0);
 /// let blur = Convolution::new([0.25, 0.5, 0.25], 500)?.with_open_ends()?;
 /// let survey = Survey::with_workspace(&blur, &record, &mut [0.0; workspace::survey(500, 502)])?;
 /// assert!((survey.noise_level() / 0.0289 - 1.0).abs() < 0.25 && survey.gain() < 3.0);
@@ -76,15 +77,18 @@ pub(crate) struct Bound<T> {
     pub(crate) level: T,
     /// The noise's correlation between neighbours.
     pub(crate) correlation: T,
-    /// The share of the degrees of freedom that the stop leaves, and of the frequencies that hold mostly noise.
+    /// The share of the degrees of freedom that the stop leaves.
     pub(crate) freedom: T,
-    pub(crate) noisy_share: T,
     /// The root mean square error that is expected.
     pub(crate) error: T,
     /// The most that the residual should have there.
     pub(crate) residual: T,
     pub(crate) period: Option<T>,
     pub(crate) is_short: bool,
+    /// Whether the record may have no noise at all.
+    pub(crate) may_be_exact: bool,
+    /// Whether the noise shows where the kernel passes next to nothing, so that no signal could pass for it.
+    pub(crate) is_certain: bool,
     pub(crate) averages: bool,
     /// Whether more than one axis is blurred.
     pub(crate) is_picture: bool,
@@ -185,11 +189,12 @@ impl<T: Scalar> Survey<T> {
             level: zero,
             correlation: zero,
             freedom: zero,
-            noisy_share: zero,
             error,
             residual: size,
             period: None,
             is_short: record.len() < LEAST_SAMPLES || len < 8,
+            may_be_exact: true,
+            is_certain: false,
             averages,
             is_picture: tiles.axes() > 1,
         };
@@ -215,11 +220,14 @@ impl<T: Scalar> Survey<T> {
         let spectra = take(&mut early, 2 * bands.len()).as_chunks_mut().0;
         let model = evidence.fit(spectra, take(&mut early, bands.len()));
 
-        let (mut variance, mut roughness) = (zero, zero);
+        let (mut variance, mut roughness, mut noisy, mut hidden) = (zero, zero, zero, zero);
         for (Band { share, gain, laplacian, .. }, &[signal, noise]) in evidence.bands().zip(&*spectra) {
             (variance, roughness) = (variance + share * noise, roughness + share * noise * laplacian);
-            bound.noisy_share = bound.noisy_share + if noise > signal * gain { share } else { zero };
+            let share = if noise > signal * gain { share } else { zero };
+            (noisy, hidden) = (noisy + share, hidden + if gain < ratio(1, 1000) { share } else { zero });
         }
+        // Differences make a smooth signal as rough as noise.
+        let differentiates = !averages && evidence.bands().last().is_some_and(|band| band.gain > ratio(1, 2));
         // The smoothing passes about `1 / ω` of a frequency, over its longest length.
         let length = course.smoothed_side.map(crate::backends::longest_smoothing::<T>);
         let pace = |laplacian| {
@@ -245,6 +253,8 @@ impl<T: Scalar> Survey<T> {
             error: choice.errors[0].sqrt() * error,
             residual: choice.residual.sqrt() * size,
             period,
+            may_be_exact: noisy < ratio(1, 10) || differentiates,
+            is_certain: hidden > ratio(1, 10),
             ..bound
         };
         Self { bound, model, size }

@@ -21,7 +21,8 @@ const SLOPES: [usize; 5] = [1, 2, 3, 4, 6];
 const CORNERS: [usize; 3] = [0, 1, 3];
 /// What a signal must gain in cost over noise alone. A quiet sensor's noise can pass for a rough one by chance.
 const PRICE_OF_SIGNAL: usize = 4;
-const MOST_COLOUR: usize = 6;
+/// Over the highest `L`. Noise that falls more steeply is only seen where it has fallen, and takes the signal's place.
+const MOST_COLOUR: usize = 24;
 const ROUNDS: usize = 8;
 
 /// The spectra of a signal and its noise.
@@ -147,7 +148,8 @@ impl<T: Scalar> Evidence<'_, T> {
             let [a, b, colour] = solved(system);
             let factor = |step: T| if step > T::ZERO { T::ONE + step } else { T::ONE / (T::ONE - step) };
             let at_pivot = model.noise(pivot) * factor(within(b, 7));
-            model.colour = min(max(model.colour + within(colour, 1), T::ZERO), T::from_usize(MOST_COLOUR));
+            model.colour =
+                min(max(model.colour + within(colour, 1), T::ZERO), ratio::<T>(MOST_COLOUR, 2) / pivot);
             (model.a, model.b) = (model.a * factor(within(a, 7)), T::ONE);
             model.b = at_pivot / model.noise(pivot);
         }

@@ -119,6 +119,11 @@ impl<T: Scalar, B: Backend<Scalar = T>, const MOMENTUM: bool> Method<B> for Desc
 impl<T: Scalar, const MOMENTUM: bool> Descent<T, MOMENTUM> {
     pub(super) const NEW: Self = Self { bounds: Bounds::NONE, rate: None, scale: T::ZERO, stalled: false };
 
+    /// For a design that has changed.
+    pub(crate) fn forget_rate(&mut self) {
+        self.rate = None;
+    }
+
     /// The step that follows `m` others.
     #[inline(always)]
     fn step(&self, Rate { omega, lambda }: Rate<T>, m: usize) -> Step<T, MOMENTUM> {

@@ -1,4 +1,4 @@
-//! Deconvolves a thermometer that has a baseline, with no noise level.
+//! Deconvolves a thermometer that has a baseline and a glitch, with the automatic stop and its notes.
 
 #![no_std]
 #![no_main]
@@ -6,36 +6,34 @@
 use core::hint::black_box;
 
 use earlystop::backends::{Convolution, Window};
-use earlystop::{Error, Outcome, prelude::*, workspace};
-use firmware::data::thermometer::{KERNEL, READINGS, SAMPLES, TAPS};
+use earlystop::solve::{Auto, Note};
+use earlystop::{Error, Outcome, workspace};
+use firmware::data::thermometer::{GLITCH, KERNEL, SAMPLES, TAPS};
 use firmware::{board, report};
 
-const UNKNOWNS: usize = SAMPLES + TAPS - 1;
-
-struct Memory {
-    cg: [f32; workspace::conjugate_gradients(SAMPLES, UNKNOWNS)],
-    start: [f32; UNKNOWNS],
-}
+const SCALARS: usize = workspace::auto(SAMPLES, SAMPLES + TAPS - 1);
 
 #[inline(never)]
 fn job(
     readings: &[f32; SAMPLES],
-    memory: &mut Memory,
+    memory: &mut [f32; SCALARS],
     signal: &mut [f32; SAMPLES],
+    notes: &mut [Option<Note>],
 ) -> Result<Outcome<f32>, Error> {
-    // The first readings still hold what came before the record, so that is unknown too.
-    let lag = Convolution::new(&KERNEL, UNKNOWNS)?.with_window(Window::Valid)?;
-    lag.start(readings, &mut memory.start, &mut memory.cg)?;
-    let mut cg = ConjugateGradients::with_workspace(&lag, readings, &mut memory.cg)?;
-    cg.restart_from(readings, &memory.start)?;
-    let outcome = cg.run(Periodogram::new(SAMPLES)?.capped(200));
-    signal.iter_mut().zip(cg.estimate().iter().skip(TAPS - 1)).for_each(|(to, from)| *to = *from);
+    // The first readings still hold what came before the record, so its ends are open.
+    let lag = Convolution::new(&KERNEL, SAMPLES)?.with_window(Window::Causal)?.with_open_ends()?;
+    let mut auto = Auto::new(&lag, readings, memory)?;
+    let outcome = auto.finish(200);
+    signal.iter_mut().zip(auto.estimate()).for_each(|(to, from)| *to = from);
+    notes.iter_mut().zip(auto.notes()).for_each(|(to, from)| *to = Some(from));
     Ok(outcome)
 }
 
-firmware::entry!(main, Memory = Memory { cg: [0.0; _], start: [0.0; _] }, [f32; SAMPLES] = [0.0; _]);
+firmware::entry!(main, [f32; SCALARS] = [0.0; _], [f32; SAMPLES] = [0.0; _]);
 
-fn main(memory: &mut Memory, signal: &mut [f32; SAMPLES]) -> ! {
-    let outcome = board::measure(|| job(black_box(&READINGS), memory, signal));
+fn main(memory: &mut [f32; SCALARS], signal: &mut [f32; SAMPLES]) -> ! {
+    let mut notes = [None; 8];
+    let outcome = board::measure(|| job(black_box(&GLITCH), memory, signal, &mut notes));
+    notes.iter().flatten().for_each(report::note);
     report::finish(outcome, signal)
 }

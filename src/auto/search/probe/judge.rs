@@ -216,7 +216,8 @@ impl<T: Scalar> Judge<T> {
         let correlated = self.correlated_best().filter(|_| !self.is_solved);
         let best = correlated.unwrap_or(&self.white);
         let point = if self.is_solved { &self.latest } else { &best.point };
-        let is_exact = self.is_solved && point.residual <= self.record.exact_fit;
+        // Rounding ends a run the sooner, the more its steps magnify.
+        let is_exact = self.is_solved && point.residual <= self.record.exact_fit * self.amplification;
         let variance = if self.is_solved { point.residual / max(point.freedom, T::ONE) } else { point.noise };
         let used = max(self.record.rows - point.freedom, T::ONE);
         Finding {
