@@ -40,11 +40,11 @@ impl<'a, T: Scalar, B: Backend<Scalar = T> + ?Sized> Problem<'a, B> {
         Self { design, typical_level: T::ONE, smoothed_side: None }
     }
 
-    /// Finds the bad samples if it `screens`, calls `leave_out` for each, and bridges them and any other gaps.
-    #[inline(always)]
-    pub(crate) fn mend(&self, record: &mut [T], screens: bool, leave_out: impl FnMut(usize)) -> Faults {
+    /// Finds the bad samples if it `screens`, sets any `weights` of theirs to zero, and bridges them and any other gaps.
+    #[inline(never)]
+    pub(crate) fn mend(&self, record: &mut [T], screens: bool, weights: &mut [T]) -> Faults {
         let blur = self.design.blur();
-        let faults = blur.filter(|_| screens).map(|blur| screen(&blur, record, leave_out));
+        let faults = blur.filter(|_| screens).map(|blur| screen(&blur, record, weights));
         bridge(record, blur.map_or([1, 1, record.len()], |blur| blur.response_shape()));
         faults.unwrap_or_default()
     }

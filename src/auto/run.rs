@@ -97,7 +97,7 @@ where
         require::response(response, rows)?;
         let record = take(&mut spare, rows);
         copy(response, record);
-        let faults = problem.mend(record, true, |_| {});
+        let faults = problem.mend(record, true, &mut []);
 
         // A convolution's weights are free until they are set, and any other design has none.
         let is_levelled = problem.level(record, [weights, spare.span_mut(0, cols)]);
@@ -105,7 +105,7 @@ where
         *is_on = faults.bad + faults.saturated > 0;
         if is_levelled {
             copy(response, record);
-            problem.mend(record, *is_on, |_| {});
+            problem.mend(record, *is_on, &mut []);
         }
 
         let (start, cover) = (take(&mut spare, cols), take(&mut spare, cols));
@@ -125,7 +125,7 @@ where
         if *is_on {
             weights.fill(T::ONE);
             copy(response, record);
-            problem.mend(record, true, |row| weights.put(row, T::ZERO));
+            problem.mend(record, true, weights);
         }
         self.estimator.design().mask(record);
         self.faults = faults;
@@ -150,6 +150,8 @@ fn cut<'m, T: Scalar, B: Backend<Scalar = T>>(
 
 type Cg<'m, B> = ConjugateGradients<Masked<'m, B>, &'m mut [<B as Backend>::Scalar]>;
 type Projected<'m, B> = Accelerated<Masked<'m, B>, &'m mut [<B as Backend>::Scalar]>;
+type Rl<'m, B> = RichardsonLucy<B, &'m mut [<B as Backend>::Scalar]>;
+type WithinBounds<T> = Bounded<Descent<T, true>, T>;
 
 /// `Solve`'s automatic choice without a heap: conjugate gradients, with the start value, the stop and
 /// the notes. Under a [`Convolution`](crate::backends::Convolution) it leaves out bad samples. Only the ends are
@@ -176,12 +178,12 @@ pub struct Auto<'m, B: Backend>(Run<'m, Cg<'m, B>, Linear<B::Scalar>>);
 
 /// [`Auto`] for a solution within bounds, by [`Accelerated`]. A restart takes a run of conjugate gradients.
 pub struct AutoBounded<'m, B: Backend>(
-    Run<'m, Projected<'m, B>, Bounded<Descent<B::Scalar, true>, B::Scalar>>,
+    Run<'m, Projected<'m, B>, WithinBounds<B::Scalar>>,
     [Option<B::Scalar>; 2],
 );
 
 /// [`Auto`] for counts, by [`RichardsonLucy`]. Bad samples are replaced by their neighbours.
-pub struct AutoCounts<'m, B: Backend>(Run<'m, RichardsonLucy<B, &'m mut [B::Scalar]>, Counts<B::Scalar>>);
+pub struct AutoCounts<'m, B: Backend>(Run<'m, Rl<'m, B>, Counts<B::Scalar>>);
 
 impl<'m, T: Scalar, B: Backend<Scalar = T>> Auto<'m, B> {
     /// Surveys `response` and stands at iteration 0, in [`workspace::auto`] scalars.
@@ -292,7 +294,7 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoCounts<'m, B> {
         estimator.restart(counts)?;
         let record = spare.span_mut(0, counts.len());
         copy(counts, record);
-        *faults = Problem::plain(estimator.design()).mend(record, true, |_| {});
+        *faults = Problem::plain(estimator.design()).mend(record, true, &mut []);
         estimator.restart(record)?;
         let account = Problem::plain(estimator.design()).survey(estimator.response(), false, spare);
         *search = Some(Counts::new(estimator, account, spare));

@@ -58,7 +58,11 @@ def records(inputs: str, correlation: float) -> Iterator[tuple[OpenBlur, Array, 
             continue
         blur = OpenBlur(kernel, (rows,), causal)
         noise = signal.lfilter([1], [1, -correlation], random.standard_normal(rows))
-        yield blur, blur.crop(whole), blur.forward(whole) + level * whole.std() * noise / noise.std()
+        yield (
+            blur,
+            blur.crop(whole),
+            blur.forward(whole) + level * whole.std() * noise / noise.std(),
+        )
 
 
 def row(inputs: str, correlation: float, _: Options) -> Iterator[Row]:

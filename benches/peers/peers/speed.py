@@ -14,9 +14,7 @@ RACES: dict[str, Callable[[], Race]] = {
     **{f"{m}-dense-4000": partial(inverse.dense_race, m, 4000, 2, 1 / 1.3) for m in ITERATIVE},
     **{f"{m}-convolution": partial(inverse.convolution_race, m) for m in ITERATIVE},
     **{
-        f"{m}-array-{n}": partial(inverse.small_race, m, n)
-        for m in ITERATIVE
-        for n in (16, 32, 64)
+        f"{m}-array-{n}": partial(inverse.small_race, m, n) for m in ITERATIVE for n in (16, 32, 64)
     },
     "cg-sparse": structured.sparse_race,
     "cg-image-separable": partial(structured.image_race, 1024, True, 5),

@@ -63,7 +63,9 @@ class Board:
         """Require the device's notes to be the desktop's, with a warning of the glitch."""
         codes = [key.removeprefix("note:") for key in report if key.startswith("note:")]
         self.require(f"{name}: the notes are {codes}, not {expected}", holds=codes == expected)
-        self.require(f"{name}: no warning of the glitch", holds=report.get("note:bad_samples") == [1])
+        self.require(
+            f"{name}: no warning of the glitch", holds=report.get("note:bad_samples") == [1]
+        )
 
     def tree_costs(self, flash: int, report: Report) -> str:
         """Hold the exported tree to its budgets, and return its costs."""

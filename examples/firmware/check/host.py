@@ -34,7 +34,10 @@ class Host:
     def run(self, job: str, flags: str) -> dict[str, Any]:
         """Return the JSON result of `solve` for the sensors, or of `fit` for the other jobs."""
         if part := OPERATORS.get(job):
-            operator, readings = DATA / f"{SOURCES.get(job, job)}-{part}.csv", DATA / f"{job}-readings.csv"
+            operator, readings = (
+                DATA / f"{SOURCES.get(job, job)}-{part}.csv",
+                DATA / f"{job}-readings.csv",
+            )
             files = [f"--{part}", str(operator), "--response", str(readings)]
             lines = tool(self.command, "solve", *files, "--json", *flags.split())
         else:

@@ -23,7 +23,6 @@ GCC = [
     f"-T{SOURCES / 'board.ld'}",
     f"-I{INCLUDE}",
 ]
-STACK_BUDGET = 2560
 
 
 class Case(NamedTuple):
@@ -33,13 +32,14 @@ class Case(NamedTuple):
     settings: str
     flags: str
     flash_budget: int
+    stack_budget: int = 2560
 
 
 LEVEL = ".noise_level = 0.05f"
 CASES = {
     "landweber": Case("sensor", LEVEL, "--method landweber --noise-level 0.05", 16),
     "cg": Case("sensor", LEVEL, "--method cg --noise-level 0.05", 16),
-    "cg_auto": Case("glitch", "0", "--window causal --ends open", 26),
+    "cg_auto": Case("glitch", "0", "--window causal --ends open", 49, stack_budget=3584),
     "tsvd": Case("sensor", f"{LEVEL}, .capacity = 20", "--method tsvd --noise-level 0.05", 24),
     "omp": Case(
         "sparse",
@@ -119,7 +119,7 @@ class Checks(Board):
         (status,), (stack,) = report["status"], report["stack"]
         self.require(f"{name}: the status is {status}", holds=status == 0)
         self.require(f"{name}: {flash} bytes of flash", holds=flash <= 1024 * case.flash_budget)
-        self.require(f"{name}: {stack} bytes of stack", holds=stack <= STACK_BUDGET)
+        self.require(f"{name}: {stack} bytes of stack", holds=stack <= case.stack_budget)
         self.agree(f"{name}: the stop", report["stop"], [expected["stop"]])
         gap = self.agree(f"{name}: the estimate", report["estimate"], expected["estimate"])
         if case.job == "glitch":

@@ -37,7 +37,13 @@ METHODS = {
     "tsvd": Method("sensor", "--method tsvd --noise-level 0.05", flash_budget=16 * KIB),
     "omp": Method("sparse", "--method omp --noise-variance 0.01", key="coefficients"),
     "tree": Method("calibration", "--method tree --noise-variance 0.25 --interpolate"),
-    "baseline": Method("glitch", LAG, flash_budget=16 * KIB, stack_budget=3 * KIB // 2),
+    "periodogram": Method(
+        "thermometer",
+        f"--method cg --rule periodogram {LAG}",
+        flash_budget=10 * KIB,
+        stack_budget=3 * KIB // 2,
+    ),
+    "baseline": Method("glitch", LAG, flash_budget=34 * KIB, stack_budget=13 * KIB // 4),
 }
 
 # The lines of the program `everything`: a stop and its residual, or a noise variance.

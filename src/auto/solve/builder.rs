@@ -25,7 +25,7 @@ use crate::{Backend, Error, Scalar};
 /// | you name | you get |
 /// |---|---|
 /// | no method, or [`Rule::Auto`] | the best choice known, which may improve in any release |
-/// | a method, and perhaps a noise level | its classical rule, corrected with a [`Note`] where a check shows that wrong |
+/// | a method, and perhaps a noise level | its classical rule, corrected with a [`Note`](super::Note) where a check shows that wrong |
 /// | another rule, a threshold or the ends | that to the letter, with a warning if a check fails |
 #[derive(Debug, Clone)]
 #[must_use]

@@ -101,7 +101,7 @@ pub(super) fn for_survey<'r, T: Scalar>(
             .zip(levels)
             .filter(|(_, level)| is_poor(**level))
             .for_each(|(value, _)| *value = gap());
-        Problem::plain(design).mend(values.to_mut(), false, |_| {});
+        Problem::plain(design).mend(values.to_mut(), false, &mut []);
     }
     let squares =
         Vec::from_iter(kept.into_iter().filter(|&level| !is_poor(level)).map(|level| square(level / median)));

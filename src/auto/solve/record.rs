@@ -68,8 +68,9 @@ impl<T: Scalar> Solve<T> {
         let mut values =
             Vec::from_iter((0..rows).map(|row| if is_kept(row) { response[row] } else { gap() }));
         // As in `AutoCounts`, bad counts are replaced and not left out.
-        let faults = Problem::plain(design)
-            .mend(&mut values, screens, |row| left_out.extend((!is_for_counts).then_some(row)));
+        let mut weights = vec![T::ONE; if screens && !is_for_counts { rows } else { 0 }];
+        let faults = Problem::plain(design).mend(&mut values, screens, &mut weights);
+        left_out.extend((0..weights.len()).filter(|&row| weights[row] == T::ZERO));
         notes.extend(of_faults(faults));
         let mut levels = given.map(<[T]>::to_vec);
         for row in left_out {

@@ -32,21 +32,19 @@ pub(crate) struct Faults {
     pub(crate) saturated: usize,
 }
 
-/// Makes gaps of the bad samples, and calls `leave_out` with the index of each, and of each saturated one. Those
+/// Makes gaps of the bad samples, and sets to zero their `weights`, if there are any, and those of saturated ones. These
 /// keep their value, which is nearer the truth than any of their neighbours.
 #[inline(never)]
-pub(crate) fn screen<T: Scalar>(
-    blur: &Blur<'_, T>,
-    values: &mut [T],
-    mut leave_out: impl FnMut(usize),
-) -> Faults {
+pub(crate) fn screen<T: Scalar>(blur: &Blur<'_, T>, values: &mut [T], weights: &mut [T]) -> Faults {
     let mut faults = Faults { first: usize::MAX, ..Faults::default() };
     if values.len() < LEAST_SAMPLES || !blur.averages() {
         return faults;
     }
     let record = &mut Record { values, lines: lines(blur) };
     let mut condemn = |values: &mut [T], index: usize, is_saturated: bool| {
-        leave_out(index);
+        if let Some(weight) = weights.get_mut(index) {
+            *weight = T::ZERO;
+        }
         if is_saturated {
             faults.saturated += 1;
         } else {
@@ -102,7 +100,7 @@ fn lines<T: Scalar>(blur: &Blur<'_, T>) -> [Line; 3] {
     let tap = |index: usize| blur.kernel.get(index).map_or(T::ZERO, |tap| tap.abs());
     let (mut lines, mut stride, mut tap_stride) =
         ([Line { len: 1, stride: 1, is_blurred: false, longest: 0 }; 3], 1, 1);
-    for (line, (len, taps)) in lines.iter_mut().zip(shape.into_iter().zip(taps).rev()) {
+    for (line, (&len, &taps)) in lines.iter_mut().zip(shape.iter().rev().zip(taps.iter().rev())) {
         let (mut narrowest, mut is_blurred) = (LONGEST + 1, false);
         let place = |index: usize| index / tap_stride.max(1) % taps.max(1);
         for first in (0..blur.kernel.len()).filter(|&index| place(index) == 0) {

@@ -123,7 +123,9 @@ impl Tiles {
 
     /// The number of tiles along each axis.
     fn counts(&self) -> [usize; 3] {
-        core::array::from_fn(|axis| self.shape[axis].div_ceil((self.sides[axis] / 2).max(1)))
+        let mut counts = self.shape;
+        counts.iter_mut().zip(self.sides).for_each(|(len, side)| *len = len.div_ceil((side / 2).max(1)));
+        counts
     }
 
     /// Where a tile begins along each axis.
