@@ -6,6 +6,8 @@
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer", feature = "sprs"))]
 mod adapters;
 mod array;
+#[cfg(feature = "alloc")]
+mod channels;
 mod compressed;
 mod convolution;
 mod dense;
@@ -20,6 +22,8 @@ mod weighted;
 
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer", feature = "sprs"))]
 pub use adapters::Adapter;
+#[cfg(feature = "alloc")]
+pub(crate) use channels::Channels;
 pub use compressed::SparseIndex;
 pub(crate) use convolution::Blur;
 pub use convolution::{Convolution, Window};
@@ -28,7 +32,7 @@ pub use diagonal::Diagonal;
 pub(crate) use masked::Masked;
 pub use operator::Operator;
 pub use smoothed::Smoothed;
-pub(crate) use smoothed::{longest_smoothing, smoothed_len, smoothing_gain};
+pub(crate) use smoothed::{diffuse, longest_smoothing, smoothed_len, smoothing_gain};
 pub use sparse::Sparse;
 pub use weighted::Weighted;
 pub(crate) use weighted::weighted_len;

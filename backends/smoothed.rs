@@ -130,7 +130,7 @@ pub(crate) fn smoothing_gain<T: Scalar>(longest: T, laplacian: T) -> T {
 }
 
 /// Applies `(I + c L)⁻¹` along an axis that has a value for each of `pivots`, `stride` apart.
-fn diffuse<T: Scalar>(values: &mut [T], stride: usize, c: T, pivots: &mut [T]) {
+pub(crate) fn diffuse<T: Scalar>(values: &mut [T], stride: usize, c: T, pivots: &mut [T]) {
     // Each pivot is kept as its excess over `c`, which no subtraction then spoils, and stored as its inverse.
     let (len, mut excess) = (pivots.len(), T::ONE);
     for (index, pivot) in pivots.iter_mut().enumerate() {

@@ -50,8 +50,8 @@
 //! # Ok::<(), earlystop::Error>(())
 //! ```
 //!
-//! - **Methods** are [`Estimator`]s: [`TruncatedSvd`], [`Landweber`], [`ConjugateGradients`], [`Accelerated`] and
-//!   [`RichardsonLucy`] for inverse problems; [`Omp`], [`Boosting`] and [`Tree`] for regression.
+//! - **Methods** are [`Estimator`]s: [`TruncatedSvd`], [`Landweber`], [`ConjugateGradients`], [`Accelerated`],
+//!   [`RichardsonLucy`] and, with its [`penalties`], [`Proximal`] for inverse problems; [`Omp`], [`Boosting`] and [`Tree`] for regression.
 //! - **Designs** are [`Backend`]s: those in [`backends`], or your own.
 //! - **Stops** come from the [`rules`], with a noise level that you know or one from [`noise`].
 //! - **Memory** is allocated by `new`, or handed in: see [`workspace`]. No iteration allocates, except that
@@ -97,6 +97,7 @@ mod inverse;
 mod iteration;
 mod kernels;
 pub mod noise;
+pub mod penalties;
 mod regression;
 mod research;
 pub mod rules;
@@ -119,7 +120,7 @@ pub use ecosystem::history::History;
 #[doc(hidden)]
 pub use ecosystem::model_file;
 pub use error::{Error, Input};
-pub use inverse::{Accelerated, ConjugateGradients, Landweber, RichardsonLucy, TruncatedSvd};
+pub use inverse::{Accelerated, ConjugateGradients, Landweber, Proximal, RichardsonLucy, TruncatedSvd};
 pub use iteration::estimator::Estimator;
 pub use iteration::outcome::{Outcome, Reason};
 #[cfg(feature = "alloc")]

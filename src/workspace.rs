@@ -85,6 +85,12 @@ pub const fn accelerated(rows: usize, cols: usize) -> usize {
     inverse::descent::workspace_len(rows, cols)
 }
 
+/// Scalars for [`Proximal`](crate::Proximal) with any of this crate's penalties, on unknowns with so many `axes`.
+/// One of your own takes those of [`accelerated`], and its [`memory_len`](crate::penalties::Penalty::memory_len).
+pub const fn proximal(rows: usize, cols: usize, axes: usize) -> usize {
+    accelerated(rows, cols).saturating_add(crate::penalties::penalty_len(cols, axes))
+}
+
 /// Scalars for [`RichardsonLucy`](crate::RichardsonLucy).
 pub const fn richardson_lucy(rows: usize, cols: usize) -> usize {
     inverse::richardson_lucy::workspace_len(rows, cols)

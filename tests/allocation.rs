@@ -6,9 +6,10 @@ use std::alloc::System;
 
 use earlystop::backends::{Convolution, Sparse};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
+use earlystop::penalties::{Edges, Penalty, Smoothness, Sparsity, Texture};
 use earlystop::prelude::*;
-use earlystop::rules::{CorrectedAic, LookAhead};
-use earlystop::{Node, workspace};
+use earlystop::rules::{CorrectedAic, Faded, LookAhead};
+use earlystop::{Node, Proximal, workspace};
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
@@ -117,6 +118,24 @@ fn no_method_allocates_after_set_up() {
             }
         });
         assert_eq!(count, 0);
+    });
+}
+
+#[test]
+fn no_penalty_allocates() {
+    fn run(design: &dyn Columns<Scalar = f64>, y: &[f64], penalty: impl Penalty<f64>) {
+        let memory = &mut vec![0.0; workspace::proximal(SIZE, SIZE, 2)][..];
+        let count = allocations(|| {
+            let mut proximal = Proximal::with_workspace(design, y, penalty, memory).unwrap();
+            exercise(&mut proximal, y, Faded::new(0.1).unwrap().capped(5));
+        });
+        assert_eq!(count, 0);
+    }
+    each_design(|design, y| {
+        run(design, y, Edges::new(&[15, 20]).unwrap());
+        run(design, y, Texture::new(&[10, 10]).unwrap().with_channels(3));
+        run(design, y, Sparsity::on_baseline(&[SIZE], 2).unwrap());
+        run(design, y, Smoothness::new(&[SIZE]).unwrap());
     });
 }
 

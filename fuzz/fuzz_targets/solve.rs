@@ -57,14 +57,11 @@ fn fuzz<T: Float>(bytes: &mut Bytes<'_>) {
 
 /// Each setting is seldom given, so that most runs get past the checks.
 fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<T>; 2]) {
-    use Method::{Accelerated, ConjugateGradients, Landweber, RichardsonLucy, TruncatedSvd};
     use solve::Rule::{Auto, Discrepancy, Gcv, Iterations, Periodogram};
     let (mut solve, mut bounds) = (Solve::new().max_iterations(CAP), [None; 2]);
     for _ in 0..bytes.below(4) {
-        solve = match bytes.below(13) {
-            0 => solve.method(
-                [TruncatedSvd, Landweber, ConjugateGradients, Accelerated, RichardsonLucy][bytes.below(5)],
-            ),
+        solve = match bytes.below(16) {
+            0 => solve.method(Method::ALL[bytes.below(Method::ALL.len())]),
             1 => solve.rule([Auto, Discrepancy, Periodogram, Gcv, Iterations(3)][bytes.below(5)]),
             2 => solve.ends([Ends::Zero, Ends::Open][bytes.below(2)]),
             3 => solve.window([Window::Causal, Window::Full, Window::Valid][bytes.below(3)]),
@@ -79,6 +76,9 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<
             }
             9 => solve.drop_missing(),
             10 => solve.outliers([Outliers::Auto, Outliers::Keep][bytes.below(2)]),
+            11 => solve.edges(),
+            12 => solve.sparse(),
+            13 => solve.shape([1 + bytes.below(3), 1 + bytes.below(4)]),
             _ => {
                 bounds = [(); 2].map(|()| bytes.flag().then(|| bytes.number()));
                 solve.bounds(bounds[0], bounds[1])

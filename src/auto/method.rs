@@ -14,12 +14,15 @@ pub(crate) struct Row {
     pub(crate) is_for_counts: bool,
     /// Whether it has a classical rule for an unknown noise level.
     pub(crate) has_own_rule: bool,
+    /// Whether it has a penalty, whose weight a noise level then decides.
+    pub(crate) has_penalty: bool,
 }
 
 const START: u8 = 1;
 const BOUNDS: u8 = 2;
 const COUNTS: u8 = 4;
 const OWN_RULE: u8 = 8;
+const PENALTY: u8 = 16;
 
 /// Each row is a variant, which is named after its estimator; the name and the title; the flags above; and the
 /// function that makes its engine.
@@ -48,6 +51,7 @@ macro_rules! methods {
                     takes_bounds: flags & BOUNDS != 0,
                     is_for_counts: flags & COUNTS != 0,
                     has_own_rule: flags & OWN_RULE != 0,
+                    has_penalty: flags & PENALTY != 0,
                 }
             }
 
@@ -67,6 +71,7 @@ methods! {
     ConjugateGradients: "cg", "conjugate gradients", START | OWN_RULE, cg::make;
     Accelerated: "accelerated", "projected gradients with momentum", START | BOUNDS, descent::make_accelerated;
     RichardsonLucy: "rl", "Richardson-Lucy", COUNTS, counts::make;
+    Proximal: "proximal", "proximal descent", START | BOUNDS | PENALTY, proximal::make;
 }
 
 impl Method {
@@ -117,12 +122,12 @@ pub(crate) trait Inverse: Estimator + ResidualVector {
 
 /// Makes an [`Inverse`] of `struct $name<B, S>(Shell<$formula<B::Scalar>, B, S>)`.
 macro_rules! inverse {
-    ($name:ident($formula:ident)) => {
-        impl<B: Backend, S: AsRef<[B::Scalar]> + AsMut<[B::Scalar]>> $crate::auto::method::Inverse
-            for $name<B, S>
+    ($name:ident $(<$p:ident: $bound:ident>)? ($formula:ident)) => {
+        impl<B: Backend, S: AsRef<[B::Scalar]> + AsMut<[B::Scalar]> $(, $p: $bound<B::Scalar> + Clone)?>
+            $crate::auto::method::Inverse for $name<B, S $(, $p)?>
         {
             type Design = B;
-            type Formula = $formula<B::Scalar>;
+            type Formula = $formula<B::Scalar $(, $p)?>;
             type Memory = S;
 
             fn shell(&self) -> &Shell<Self::Formula, B, S> {

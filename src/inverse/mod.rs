@@ -6,6 +6,7 @@ mod conjugate_gradients;
 pub(crate) mod descent;
 mod landweber;
 pub(crate) mod leap;
+pub(crate) mod proximal;
 pub(crate) mod richardson_lucy;
 mod spectral_norm;
 pub(crate) mod truncated_svd;
@@ -13,6 +14,7 @@ pub(crate) mod truncated_svd;
 pub use accelerated::Accelerated;
 pub use conjugate_gradients::ConjugateGradients;
 pub use landweber::Landweber;
+pub use proximal::Proximal;
 pub use richardson_lucy::RichardsonLucy;
 pub use truncated_svd::TruncatedSvd;
 #[cfg(feature = "theory")]

@@ -403,8 +403,7 @@ where
 macro_rules! estimator {
     ($name:ident<B: $design:ident>($method:ident), $len:expr $(, $inlined:ident)?) => {
         const _: () = {
-            use $crate::iteration::estimator::{Details, Internal};
-            use $crate::{Error, Estimator, Position, Progress, Reason, Scalar};
+            use $crate::{Error, Scalar};
 
             impl<'a, T: Scalar, const ROWS: usize, const COLS: usize, const LEN: usize>
                 $name<&'a [[T; COLS]; ROWS], &'a mut [T; LEN]>
@@ -431,8 +430,20 @@ macro_rules! estimator {
                     Self::with_workspace(design, response, workspace)
                 }
             }
+        };
+        $crate::iteration::shell::shelled!($name<B: $design>($method));
+    };
+}
+pub(crate) use estimator;
 
-            impl<T: Scalar, B: $design<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Estimator for $name<B, S> {
+/// The traits alone, also for a type with a further parameter.
+macro_rules! shelled {
+    ($name:ident<B: $design:ident $(, $p:ident: $bound:ident)?>($method:ident)) => {
+        const _: () = {
+            use $crate::iteration::estimator::{Details, Internal};
+            use $crate::{Error, Estimator, Position, Progress, Reason, Scalar};
+
+            impl<T: Scalar, B: $design<Scalar = T>, S: AsRef<[T]> + AsMut<[T]> $(, $p: $bound<T>)?> Estimator for $name<B, S $(, $p)?> {
                 #[inline]
                 fn step(&mut self) -> Result<(), Reason> {
                     self.0.step()
@@ -447,8 +458,8 @@ macro_rules! estimator {
                 }
             }
 
-            impl<T: Scalar, B: $design<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Internal for $name<B, S> {
-                const INTERPOLATES: bool = <$method<T> as Method<B>>::INTERPOLATES;
+            impl<T: Scalar, B: $design<Scalar = T>, S: AsRef<[T]> + AsMut<[T]> $(, $p: $bound<T>)?> Internal for $name<B, S $(, $p)?> {
+                const INTERPOLATES: bool = <$method<T $(, $p)?> as Method<B>>::INTERPOLATES;
 
                 fn go_back(&mut self, to: Position<T>) {
                     self.0.go_back(to);
@@ -463,7 +474,7 @@ macro_rules! estimator {
                 }
             }
 
-            impl<B: $design, S> Progress for $name<B, S> {
+            impl<B: $design, S $(, $p: $bound<B::Scalar>)?> Progress for $name<B, S $(, $p)?> {
                 type Scalar = B::Scalar;
 
                 fn iteration(&self) -> usize {
@@ -475,7 +486,7 @@ macro_rules! estimator {
                 }
             }
 
-            impl<B: $design, S> core::fmt::Debug for $name<B, S> {
+            impl<B: $design, S $(, $p: $bound<B::Scalar>)?> core::fmt::Debug for $name<B, S $(, $p)?> {
                 fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                     self.0.describe(stringify!($name), f)
                 }
@@ -483,4 +494,4 @@ macro_rules! estimator {
         };
     };
 }
-pub(crate) use estimator;
+pub(crate) use shelled;

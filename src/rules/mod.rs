@@ -13,6 +13,7 @@
 //! | [`Twin`] | conjugate gradients | before noise is magnified: the automatic stop |
 //! | [`PictureTwin`] | the same, on a picture | there, in little memory |
 //! | [`CountsTwin`] | Richardson–Lucy | where a step gains no more than it does on the noise of counts |
+//! | [`Faded`] | the noise level; proximal descent | where its penalty has the weight that the noise calls for |
 //! | [`Periodogram`] | an inverse method | where the residual looks most like white noise |
 //! | [`Gcv`] | truncated SVD | at the least generalised cross-validation score |
 //! | [`Iterations`] | | after a fixed number of steps |
@@ -43,6 +44,7 @@ mod compose;
 mod corrected_aic;
 mod counts_twin;
 mod discrepancy;
+mod faded;
 mod gcv;
 mod guarded;
 mod iterations;
@@ -62,6 +64,7 @@ pub use compose::{And, Capped, Compose, Or};
 pub use corrected_aic::CorrectedAic;
 pub use counts_twin::CountsTwin;
 pub use discrepancy::{Discrepancy, Growing, Interpolated};
+pub use faded::Faded;
 pub use gcv::Gcv;
 pub use guarded::Guarded;
 pub use iterations::Iterations;

@@ -209,10 +209,11 @@ fn a_hot_pixel_or_a_blank_slice_does_not_ruin_a_stack() {
 #[test]
 fn hot_pixels_frames_and_masks_are_left_out_of_a_picture() {
     let [kernel, truth, clean] = board(squares);
-    let faults: [(f64, &dyn Fn(usize, usize) -> bool); 3] = [
-        (4095.0, &|row, col| (row, col) == (20, 33)),
-        (0.0, &|row, col| row.min(col) < 2 || row.max(col) >= 58),
-        (0.0, &|row, col| (row as f64 - 29.5).hypot(col as f64 - 29.5) > 30.0),
+    type IsBad = fn(usize, usize) -> bool;
+    let faults: [(f64, IsBad); 3] = [
+        (4095.0, |row, col| (row, col) == (20, 33)),
+        (0.0, |row, col| row.min(col) < 2 || row.max(col) >= 58),
+        (0.0, |row, col| (row as f64 - 29.5).hypot(col as f64 - 29.5) > 30.0),
     ];
     for (value, is_bad) in faults {
         let (bad, real): (Vec<_>, Vec<_>) = (0..3600).partition(|at| is_bad(at / 60, at % 60));

@@ -6,7 +6,7 @@ use earlystop::backends::Convolution;
 use earlystop::prelude::*;
 use earlystop::problems::Problem;
 use earlystop::rules::{LookAhead, Twin};
-use earlystop::solve::{Auto, AutoBounded, AutoCounts, Ends, Solution, Solve};
+use earlystop::solve::{Auto, AutoBounded, AutoCounts, Ends, Method, Rule, Solution, Solve};
 use earlystop::{Error, Reason, workspace};
 
 use crate::support::*;
@@ -15,8 +15,11 @@ fn open(kernel: &[f64], taps: (usize, usize), shape: (usize, usize)) -> Convolut
     Convolution::image(kernel, taps, shape).unwrap().with_open_ends().unwrap()
 }
 
-/// A kernel, a response and their shapes: a signal and a picture, each also with a bad sample.
-fn records() -> Vec<(Vec<f64>, Vec<f64>, [(usize, usize); 2])> {
+/// A kernel, a response and their shapes.
+type Record = (Vec<f64>, Vec<f64>, [(usize, usize); 2]);
+
+/// A signal and a picture, each also with a bad sample.
+fn records() -> Vec<Record> {
     let (line, Shot { kernel, taps, blurred, .. }) = (gaussian(2.0), Shot::new(40, 1.2, 1));
     let signal = noisy(&valid(&line, &trace(312)), 1.0, 0.0, 1);
     let clean = [
@@ -48,14 +51,15 @@ fn the_core_gives_the_estimate_and_the_notes_of_solve() {
         let solve = |solve: Solve<f64>| solve.ends(Ends::Open).deconvolve_image(&kernel, taps, &y, shape);
         let [mut plain, mut bounded, mut counts] =
             [workspace::auto, workspace::auto_bounded, workspace::auto_counts].map(memory);
-        let method = earlystop::solve::Method::ConjugateGradients;
-        assert_same!(Auto::new(&blur, &y, &mut plain), solve(Solve::new()));
+        // Left to itself, `Solve` gives a picture a penalty.
+        let named = |method| Solve::new().method(method).rule(Rule::Auto);
+        let open_choice = |method| if shape.0 == 1 { Solve::new() } else { named(method) };
+        assert_same!(Auto::new(&blur, &y, &mut plain), solve(open_choice(Method::ConjugateGradients)));
+        assert_same!(Auto::new(&blur, &y, &mut plain), solve(named(Method::ConjugateGradients)));
         assert_same!(
-            Auto::new(&blur, &y, &mut plain),
-            solve(Solve::new().method(method).rule(earlystop::solve::Rule::Auto))
+            AutoBounded::new(&blur, &y, (Some(0.0), None), &mut bounded),
+            solve(open_choice(Method::Accelerated).nonnegative())
         );
-        let bounds = (Some(0.0), None);
-        assert_same!(AutoBounded::new(&blur, &y, bounds, &mut bounded), solve(Solve::new().nonnegative()));
         assert_same!(AutoCounts::new(&blur, &y, 0.0, &mut counts), solve(Solve::new().counts()));
     }
     let heat = Problem::Heat.generate(100, 1e-3, 1).unwrap();

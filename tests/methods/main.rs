@@ -4,6 +4,7 @@
 mod bounded;
 mod counts;
 mod leap;
+mod penalties;
 mod smooth;
 #[allow(dead_code)]
 #[path = "../automatic/support.rs"]

@@ -1,8 +1,11 @@
 //! Every method behind one dynamic interface, so that a test is written, and compiled, once.
 
+use earlystop::penalties::Edges;
 use earlystop::prelude::*;
 use earlystop::rules::{Observation, Verdict};
-use earlystop::{Accelerated, Error, Node, Outcome, Position, Reason, RichardsonLucy, Scalar, workspace};
+use earlystop::{
+    Accelerated, Error, Node, Outcome, Position, Proximal, Reason, RichardsonLucy, Scalar, workspace,
+};
 
 use super::{Matrix, dot, narrow, plus, widen};
 
@@ -12,6 +15,7 @@ pub enum Method {
     Landweber,
     Cg,
     Accelerated,
+    Proximal,
     Rl,
     Omp,
     Boosting,
@@ -23,7 +27,7 @@ type Started<'a, T> = Result<Box<dyn Run<T> + 'a>, Error>;
 impl Method {
     pub const INVERSE: [Self; 3] = [Self::Svd, Self::Landweber, Self::Cg];
     /// Inverse methods whose residual can rise.
-    pub const UNEVEN: [Self; 2] = [Self::Accelerated, Self::Rl];
+    pub const UNEVEN: [Self; 3] = [Self::Accelerated, Self::Proximal, Self::Rl];
     pub const LINEAR: [Self; 2] = [Self::Omp, Self::Boosting];
     pub const TREES: [Self; 2] = [Self::Tree(Growth::BreadthFirst), Self::Tree(Growth::BestFirst)];
 
@@ -96,6 +100,7 @@ impl Method {
             Self::Landweber => Box::new(Landweber::new(design, &y)?),
             Self::Cg => Box::new(ConjugateGradients::new(design, &y)?),
             Self::Accelerated => Box::new(Accelerated::new(design, &y)?),
+            Self::Proximal => Box::new(Proximal::new(design, &y, edges(design.cols()))?),
             Self::Rl => Box::new(RichardsonLucy::new(design, &y)?),
             _ => unreachable!("{self:?} is no inverse method"),
         })
@@ -108,6 +113,7 @@ impl Method {
             Self::Landweber => workspace::landweber(rows, cols),
             Self::Cg => workspace::conjugate_gradients(rows, cols),
             Self::Accelerated => workspace::accelerated(rows, cols),
+            Self::Proximal => workspace::accelerated(rows, cols) + (1 + usize::from(cols > 1)) * cols,
             Self::Rl => workspace::richardson_lucy(rows, cols),
             Self::Omp => workspace::omp(rows, cols, room),
             Self::Boosting => workspace::boosting(rows, cols),
@@ -130,6 +136,7 @@ impl Method {
             Self::Landweber => Box::new(Landweber::with_workspace(operator, &y, memory)?),
             Self::Cg => Box::new(ConjugateGradients::with_workspace(operator, &y, memory)?),
             Self::Accelerated => Box::new(Accelerated::with_workspace(operator, &y, memory)?),
+            Self::Proximal => Box::new(Proximal::with_workspace(operator, &y, edges(design.cols()), memory)?),
             Self::Rl => Box::new(RichardsonLucy::with_workspace(operator, &y, memory)?),
             Self::Omp => Box::new(Omp::with_workspace(design, &y, memory)?),
             Self::Boosting => Box::new(Boosting::with_workspace(design, &y, memory)?),
@@ -155,6 +162,10 @@ impl Method {
         let len = self.workspace_len(design.rows(), design.cols(), room);
         self.start_in(design, response, vec![T::from_f64(f64::NAN); len], room).unwrap()
     }
+}
+
+fn edges(cols: usize) -> Edges {
+    Edges::new(&[cols.max(1)]).unwrap()
 }
 
 /// All that an estimator shows.

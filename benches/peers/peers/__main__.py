@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from . import (
     bounded,
@@ -11,8 +12,9 @@ from . import (
     leap,
     photographs,
     precision,
-    records,
+    priors,
     scale,
+    scans,
     series,
     smooth,
     speed,
@@ -35,7 +37,8 @@ TABLES = {
     "stopping": stopping.TABLE,
     "tables": tables.TABLE,
     "photographs": photographs.TABLE,
-    "records": records.TABLE,
+    "priors": priors.TABLE,
+    "scans": scans.TABLE,
     "series": series.TABLE,
     "spoilt": spoilt.TABLE,
     "volumes": volumes.TABLE,
@@ -72,11 +75,12 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, choices=range(1, 10), default=3, metavar="1..9")
     parser.add_argument("--list", action="store_true", help="print the names of the cases")
     parser.add_argument("--write", action="store_true", help="update the table in docs/")
+    parser.add_argument("--measured", type=Path, help="a folder of measured data that has shake/")
     args = parser.parse_args()
     if args.write and (args.filters or args.threads):
         parser.error("--write needs whole tables: give no filter and no --threads")
     threads = [args.threads] if args.threads else [1, 2]
-    options = Options(args.filters, threads, args.rounds, args.write)
+    options = Options(args.filters, threads, args.rounds, args.write, args.measured)
 
     chosen = {
         name: table

@@ -12,7 +12,7 @@ from skimage import data, transform
 
 from .counts import gaussian, grey
 from .measure import Array
-from .records import projector
+from .scans import projector
 from .solving import OpenBlur, Product, distance, least_error, solve
 from .table import Options, Row, Table
 

@@ -12,9 +12,8 @@ from scipy import ndimage, signal
 from skimage import color, data, restoration
 from sklearn.datasets import load_sample_image
 
-from . import tikhonov
 from .measure import Array
-from .solving import OpenBlur, distance, solve
+from .solving import PLAIN, OpenBlur, distance, solve, solve_noting
 from .table import Options, Row, Table
 
 SIDE = 160
@@ -71,8 +70,8 @@ def grey(load: Callable[[], Array]) -> Array:
     return result
 
 
-def shots(scenes: str, fault: str) -> Iterator[tuple[Array, Array, Array]]:
-    """The truth, the photograph in 8 bits, and the kernel that the user has, in every other case."""
+def shots(scenes: str, fault: str) -> Iterator[tuple[Array, Array, Array, float]]:
+    """The truth, the photograph in 8 bits, the user's kernel and the noise, in every other case."""
     random = np.random.default_rng(list(f"{scenes}{fault}".encode()))
     cases = product(enumerate(map(grey, SCENES[scenes])), enumerate(BLURS), enumerate(NOISE))
     for (i, scene), (j, (shape, size)), (k, noise) in cases:
@@ -92,39 +91,46 @@ def shots(scenes: str, fault: str) -> Iterator[tuple[Array, Array, Array]]:
             Image.fromarray(photo.astype(np.uint8)).save(file, "JPEG", quality=int(fault[-2:]))
             photo = np.asarray(Image.open(file), float)
         known = shape(size * {"kernel too wide": 1.15, "kernel too narrow": 0.85}.get(fault, 1))
-        yield scene[frame], photo, known / known.sum()
+        yield scene[frame], photo, known / known.sum(), noise
 
 
-def wiener(photo: Array, kernel: Array) -> Array:
-    """scikit-image's, on a copy that is mirrored and faded so that it has no edge to wrap around."""
+def faded(photo: Array, kernel: Array) -> tuple[Array, tuple[slice, ...]]:
+    """A copy from 0 to 1, mirrored and faded so that it has no edge to wrap around, and its inside."""
     margin = 3 * len(kernel)
     padded = np.pad(photo - photo.mean(), margin, "reflect")
     fades = [signal.windows.tukey(n, 2 * margin / n) for n in padded.shape]
-    faded = (padded * np.outer(*fades) + photo.mean()) / 255
-    estimate: Array = restoration.unsupervised_wiener(faded, kernel, clip=False, rng=0)[0]
-    return 255 * estimate[margin:-margin, margin:-margin]
+    inside = tuple(slice(margin, margin + side) for side in photo.shape)
+    return (padded * np.outer(*fades) + photo.mean()) / 255, inside
+
+
+def wiener(photo: Array, kernel: Array) -> Array:
+    padded, inside = faded(photo, kernel)
+    estimate: Array = restoration.unsupervised_wiener(padded, kernel, clip=False, rng=0)[0]
+    return 255 * estimate[inside]
 
 
 def row(scenes: str, fault: str, _: Options) -> Iterator[Row]:
-    errors = []
-    for truth, photo, kernel in shots(scenes, fault):
-        blur = OpenBlur(kernel, photo.shape)
-        ours = distance(solve(kernel=kernel, response=photo), truth)
-        errors.append([distance(photo, truth), ours, blur.best_iteration(photo, truth)])
+    errors, warned = [], 0
+    for truth, photo, kernel, _noise in shots(scenes, fault):
+        estimate, has_warning = solve_noting(kernel=kernel, response=photo)
+        pictures = photo, estimate, solve(*PLAIN, kernel=kernel, response=photo)
+        errors.append([distance(picture, truth) for picture in pictures])
+        warned += has_warning
         if fault not in FAULTS:
-            errors[-1] += [tikhonov.of_blur(blur, photo, truth, on) for on in ("size", "gradient")]
+            blur = OpenBlur(kernel, photo.shape)
+            errors[-1] += [blur.best_iteration(photo, truth)]
             errors[-1] += [distance(wiener(photo, kernel), truth)]
     psnr = 20 * np.log10(255 / np.array(errors))
     gain = psnr[:, 1] - psnr[:, 0]
     means = [f"{value:.2f}" for value in psnr.mean(0)]
     tails = f"{np.sum(gain <= 0)} of {len(gain)}", f"{gain.min():+.2f}".replace("-", "−")
-    yield scenes, fault, *means[:3], "; ".join(means[3:5]), "".join(means[5:]), *tails
+    yield scenes, fault, *means[:3], "".join(means[3:4]), "".join(means[4:]), *tails, str(warned)
 
 
 TABLE = Table(
     (
-        *("scenes", "noise and fault", "input", "earlystop", "best iteration"),
-        *("best Tikhonov", "`unsupervised_wiener`", "worse than input", "least gain"),
+        *("scenes", "noise and fault", "input", "no flags", "CG", "its best iteration"),
+        *("`unsupervised_wiener`", "worse than input", "least gain", "warned"),
     ),
     {
         f"{scenes}-{fault}".lower().replace(" ", "-"): partial(row, scenes, fault)

@@ -14,6 +14,8 @@ from scipy import fft, io, sparse
 from .measure import Array
 
 Product = Callable[[Array], Array]
+# The automatic stop without a penalty.
+PLAIN = "--method", "cg", "--rule", "auto"
 
 
 def solve(*flags: str, **files: Array | sparse.csr_array) -> Array:

@@ -51,7 +51,8 @@ class Record:
 
 def spikes(record: Record) -> Array:
     sizes = record.clean.std() * record.random.normal(0, 3, record.clean.shape)
-    return record.noisy() + sizes * record.scattered(0.005)
+    result: Array = record.noisy() + sizes * record.scattered(0.005)
+    return result
 
 
 def burst(record: Record) -> Array:
@@ -75,7 +76,8 @@ def upsampled(record: Record) -> Array:
 
 def hum(record: Record) -> Array:
     phase = 2 * np.pi * np.arange(record.clean.shape[-1]) / record.random.uniform(3, 12)
-    return record.noisy() + 0.15 * record.clean.std() * np.sin(phase)
+    result: Array = record.noisy() + 0.15 * record.clean.std() * np.sin(phase)
+    return result
 
 
 def rounded(record: Record) -> Array:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
+from pathlib import Path
 
 Row = Sequence[str]
 
@@ -13,6 +14,7 @@ class Options:
     threads: Sequence[int]
     rounds: int
     writes: bool = False
+    measured: Path | None = None
 
     def wants(self, name: str) -> bool:
         return not self.filters or any(fnmatch(name, f"*{text}*") for text in self.filters)

@@ -3,6 +3,7 @@
 
 use core::ffi::c_void;
 
+use earlystop::penalties::{Edges, Smoothness, Sparsity};
 use earlystop::rules::{Gcv, LookAhead, Periodogram};
 
 use crate::auto::{CgAuto, RlAuto};
@@ -10,6 +11,7 @@ use crate::design::{Design, Product};
 use crate::handle::{self, Estimator};
 use crate::job::{Method, Note, Outcome, Stepped};
 use crate::method::{Accelerated, Cg, Landweber, Omp, Rl, Tree, Tsvd};
+use crate::proximal::Fading;
 use crate::pruned::AutomaticTree;
 use crate::settings::Settings;
 use crate::status::Status;
@@ -71,6 +73,12 @@ macro_rules! functions {
             cg: Told<$T, Cg<$T>>,
             /// Conjugate gradients with the automatic stop: the first choice for an inverse problem.
             cg_auto: CgAuto<$T>,
+            /// Proximal descent for a signal that is flat between a few edges. It needs the `noise_level`.
+            edges: Fading<$T, Edges>,
+            /// The same for a few peaks, which behind a blur may stand on a baseline.
+            sparse: Fading<$T, Sparsity>,
+            /// The same for a smooth signal.
+            smooth: Fading<$T, Smoothness>,
             /// Truncated SVD, with a stop from the settings.
             tsvd: Told<$T, Tsvd<$T>>,
             /// Truncated SVD, stopped by generalised cross-validation.
@@ -143,7 +151,8 @@ macro_rules! functions {
             unsafe { handle::restart(estimator, (response, rows), None) }.into()
         }
 
-        /// The same from a start value, laid out as the estimate is. For conjugate gradients, Landweber and accelerated.
+        /// The same from a start value, laid out as the estimate is. For all inverse methods but truncated SVD and
+        /// Richardson-Lucy.
         #[unsafe(export_name = concat!("earlystop_restart_from", $suffix))]
         pub unsafe extern "C" fn restart_from(
             estimator: *mut Estimator<$T>,

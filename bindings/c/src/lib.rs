@@ -15,6 +15,7 @@ mod handle;
 mod job;
 mod memory;
 mod method;
+mod proximal;
 mod pruned;
 mod settings;
 mod status;

@@ -19,7 +19,7 @@ pub(crate) type Rl<T> = earlystop::RichardsonLucy<Design<T>, Lent<T>>;
 pub(crate) type Omp<T> = earlystop::Omp<Design<T>, Lent<T>>;
 pub(crate) type Tree<T> = earlystop::Tree<Design<T>, Lent<T>, Lent<u32>, Lent<Node<T>>, usize>;
 
-const BOUNDED: u32 = settings::BOUNDS | settings::EARLYSTOP_NONNEGATIVE;
+pub(crate) const BOUNDED: u32 = settings::BOUNDS | settings::EARLYSTOP_NONNEGATIVE;
 
 pub(crate) trait Stepper<T: Scalar>: Estimator<Scalar = T> + Sized + 'static {
     /// The settings that it reads, and those that a given stop reads besides a threshold and a count.

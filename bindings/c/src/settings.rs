@@ -6,7 +6,7 @@ use crate::status::{Result, Status, require};
 
 /// Conjugate gradients and the tree: stop between two iterations, where the residual equals the threshold.
 pub const EARLYSTOP_INTERPOLATE: u32 = 1;
-/// Landweber and accelerated: a lower bound of zero.
+/// Landweber, accelerated and proximal descent: a lower bound of zero.
 pub const EARLYSTOP_NONNEGATIVE: u32 = 2;
 /// OMP: no constant term.
 pub const EARLYSTOP_NO_INTERCEPT: u32 = 4;
@@ -51,7 +51,7 @@ pub struct Settings<T> {
     pub min_leaf: usize,
     /// Landweber's. Unset: it is found from the design.
     pub learning_rate: T,
-    /// Landweber and accelerated: a lower bound on the estimate. For zero there is EARLYSTOP_NONNEGATIVE.
+    /// Landweber, accelerated and proximal descent: a lower bound on the estimate. For zero there is EARLYSTOP_NONNEGATIVE.
     pub lower: T,
     /// The same for an upper bound.
     pub upper: T,

@@ -76,6 +76,26 @@ static void OWN(closed_forms)(void) {
     NEAR(f[2] + f[1] / 2, 4);
 }
 
+// A staircase, two peaks and a wave behind a lag, each with a ripple for noise.
+static void OWN(penalties)(void) {
+    const E(method) *const methods[3] = {E(edges)(), E(sparse)(), E(smooth)()};
+    const real lag[4] = {(real)0.4, (real)0.3, (real)0.2, (real)0.1};
+    const E(design) design = E(convolution)(lag, 4, 48, EARLYSTOP_WINDOW_CAUSAL, EARLYSTOP_ENDS_ZERO);
+    for (int kind = 0; kind < 3; kind++) {
+        real truth[48], y[48], f[48];
+        for (int i = 0; i < 48; i++) {
+            truth[i] = (real)(kind == 0 ? i / 12 % 2 : kind == 1 ? i % 24 == 9 : 1 - cos(i / 5.0));
+            y[i] = (real)(0.01 * sin(i * i));
+            for (int k = 0; k < 4 && k <= i; k++) y[i] += lag[k] * truth[i - k];
+        }
+        GIVES(ERROR_STOP, OWN(start)(methods[kind], design, NULL, y, 48));
+        GIVES(OK, OWN(start)(methods[kind], design, SET(.noise_level = (real)0.007, .flags = EARLYSTOP_NONNEGATIVE), y, 48));
+        GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+        GIVES(OK, E(estimate)(OWN(estimator), f, 48));
+        for (int i = 0; i < 46; i++) EXPECT(f[i] >= 0 && fabs((double)(f[i] - truth[i])) < 0.08);
+    }
+}
+
 static void OWN(regression)(void) {
     const real x[8] = {1, 7, 2, 5, 3, 8, 4, 5}, line[4] = {5, 7, 9, 11}, step[4] = {1, 1, 6, 6}, row[2] = {10, 0};
     real values[4], value;
@@ -385,6 +405,7 @@ static void OWN(bad_pointers)(void) {
 
 static void OWN(all)(void) {
     OWN(closed_forms)();
+    OWN(penalties)();
     OWN(regression)();
     OWN(slices)();
     OWN(callbacks)();

@@ -2,7 +2,7 @@
 
 use earlystop::Hooked;
 use earlystop::backends::Window;
-use earlystop::solve::{Ends, Method, Note, Outliers, Plan, Rule, Solution, Solve};
+use earlystop::solve::{Ends, Method, Note, Outliers, Plan, Prior, Rule, Solution, Solve};
 use numpy::{IntoPyArray, PyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::{prelude::*, types::PyDict};
 
@@ -158,6 +158,8 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
     solve = set(solve, given.number("background")?, Solve::background);
     solve = set(solve, given.counts("shape")?, Solve::shape);
     solve = turn_on(solve, given.flag("counts")?, Solve::counts);
+    solve = turn_on(solve, given.flag("edges")?, Solve::edges);
+    solve = turn_on(solve, given.flag("sparse")?, Solve::sparse);
     solve = turn_on(solve, given.flag("smooth")?, Solve::smooth);
     solve = turn_on(solve, given.flag("interpolate")?, Solve::interpolate);
     Ok(turn_on(solve, given.flag("two_step")?, Solve::two_step))
@@ -175,6 +177,8 @@ fn reports<T: Real>(py: Python<'_>, solutions: Vec<Solution<T>>) -> Result<Repor
     let one = |found: Solution<T>| {
         let report = report(py, found.outcome(), found.residuals())?;
         report.set_item("method", found.method().name())?;
+        report.set_item("penalty", found.penalty().map(Prior::name))?;
+        report.set_item("lower", found.lower_bound().map(T::to_f64))?;
         report.set_item("rule", name_of(RULES, found.rule()).unwrap_or("iterations"))?;
         report.set_item("ends", found.ends().and_then(|ends| name_of(ENDS, ends)))?;
         report.set_item("noise_level", found.noise_level().map(T::to_f64))?;

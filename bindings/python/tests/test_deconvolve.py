@@ -117,3 +117,18 @@ def test_a_bad_sample_is_left_out_as_by_the_command(rng, command, tmp_path):
     report = json.loads(command("solve --kernel k.npy --response y.npy --json"))
     assert tuple(report["notes"]) == found.notes == ("bad_samples",)
     assert_allclose(found.estimate, report["estimate"], atol=1e-12)
+
+
+def test_penalties_are_named_or_chosen(rng):
+    truth = np.repeat(rng.uniform(1, 2, 12), 30)
+    kernel = np.full(9, 1 / 9)
+    y = np.convolve(np.pad(truth, 4, "edge"), kernel, "valid") + rng.normal(0, 0.01, 360)
+    edges, plain = deconvolve(y, kernel, edges=True), deconvolve(y, kernel)
+    assert (edges.method, edges.penalty, plain.penalty) == ("proximal", "edges", None)
+    assert np.std(edges.estimate - truth) < 0.5 * np.std(plain.estimate - truth)
+    assert deconvolve(y, kernel, sparse=True).penalty == "sparse"
+    assert deconvolve(y, kernel, smooth=True, nonnegative=True).lower == 0
+
+    picture = np.add.outer(y[:60], y[100:160]) + rng.normal(0, 0.01, (60, 60))
+    found = deconvolve(np.dstack([picture] * 3), np.outer(kernel, kernel))
+    assert (found.penalty, found.lower) == ("texture", 0)

@@ -89,6 +89,13 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Search<Conju
     }
 }
 
+/// Whether more than a tenth of `f` lies beyond the bounds.
+pub(crate) fn binds<T: Scalar>([lower, upper]: [Option<T>; 2], f: &[T]) -> bool {
+    let is_beyond =
+        |&&value: &&T| lower.is_some_and(|lower| value < lower) || upper.is_some_and(|upper| value > upper);
+    f.iter().filter(is_beyond).count() > f.len() / 10
+}
+
 /// What a run of conjugate gradients to its automatic stop tells another method.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Pilot<T> {
@@ -109,15 +116,12 @@ impl<T: Scalar> Pilot<T> {
         bounds: [Option<T>; 2],
         is_picture: bool,
     ) -> Self {
-        let is_beyond = |&&value: &&T| {
-            bounds[0].is_some_and(|lower| value < lower) || bounds[1].is_some_and(|upper| value > upper)
-        };
-        let binds = f.iter().filter(is_beyond).count() > f.len() / 10;
         let rounding = T::EPSILON * T::EPSILON.sqrt() * square(norm(y));
         Self {
             finding,
             threshold: max(residual + square(finding.level) * ratio(3, 2), rounding),
-            holds_under_bounds: (is_picture && !binds) || finding.correlation.or(finding.period).is_some(),
+            holds_under_bounds: (is_picture && !binds(bounds, f))
+                || finding.correlation.or(finding.period).is_some(),
         }
     }
 

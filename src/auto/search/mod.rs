@@ -13,6 +13,8 @@ pub(crate) use bounded::Bounded;
 pub(crate) use counts::{Counts, counts_len};
 #[cfg(feature = "alloc")]
 pub(crate) use follow::Follow;
+#[cfg(feature = "alloc")]
+pub(crate) use linear::binds;
 pub(crate) use linear::{Linear, Pilot};
 pub(crate) use probe::probe_len;
 
@@ -53,6 +55,8 @@ pub(crate) struct Finding<T> {
     pub(crate) freedom: T,
     /// About how far the estimate may be from the truth, in norm.
     pub(crate) uncertainty: T,
+    /// The most that the stop magnifies, over what it does where the design is strongest. A survey tells it.
+    pub(crate) gain: T,
     /// The noise's correlation from row to row, if that decided the stop.
     pub(crate) correlation: Option<T>,
     /// How much more an exact fit magnified its weakest part than its first.
@@ -73,6 +77,7 @@ impl<T: Scalar> Finding<T> {
         is_certain: false,
         freedom: T::ZERO,
         uncertainty: T::ZERO,
+        gain: T::ONE,
         correlation: None,
         magnification: None,
         growth: T::ONE,

@@ -132,6 +132,7 @@ impl<T: Scalar> Surveyed<T> {
             is_certain: bound.is_certain,
             freedom: bound.freedom * rows,
             uncertainty: bound.error * rows.sqrt(),
+            gain: bound.gain(),
             correlation: (!is_exact && bound.is_coloured()).then_some(bound.correlation),
             magnification: is_exact.then_some(magnification),
             period: bound.period.filter(|_| !is_exact),

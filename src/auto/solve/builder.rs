@@ -48,6 +48,8 @@ pub struct Solve<T> {
     pub(super) background: Option<T>,
     pub(super) noise_levels: Option<Vec<T>>,
     pub(super) is_smooth: bool,
+    pub(super) has_edges: bool,
+    pub(super) is_sparse: bool,
     pub(super) shape: Option<Vec<usize>>,
     pub(super) outliers: Option<Outliers>,
     pub(super) drops_missing: bool,
@@ -81,13 +83,16 @@ impl<T: Scalar> Solve<T> {
             background: None,
             noise_levels: None,
             is_smooth: false,
+            has_edges: false,
+            is_sparse: false,
             shape: None,
             outliers: None,
             drops_missing: false,
         }
     }
 
-    /// Names the method. Otherwise it is conjugate gradients, unless another setting needs another.
+    /// Names the method. Otherwise it is proximal descent for a picture and conjugate gradients for the rest, unless
+    /// another setting needs another.
     pub fn method(self, method: Method) -> Self {
         Self { method: Some(method), ..self }
     }
@@ -129,23 +134,35 @@ impl<T: Scalar> Solve<T> {
         Self { drops_missing: true, ..self }
     }
 
-    /// Says that the response is Poisson counts, which takes Richardson–Lucy.
+    /// Says that the response is Poisson counts, which takes Richardson–Lucy, or under a penalty weights for the rows.
+    /// [`noise_levels`](Self::noise_levels) may then only mark the rows to leave out.
     pub fn counts(self) -> Self {
         Self { counts: true, ..self }
     }
 
-    /// Gives the counts that each row expects without any signal, which takes Richardson–Lucy.
+    /// Gives the counts that each row expects without any signal. It implies [`counts`](Self::counts).
     pub fn background(self, background: T) -> Self {
         Self { background: Some(background), ..self }
     }
 
-    /// Says that the solution is [smooth](crate::backends::Smoothed).
+    /// Says that the solution is flat between a few [edges](crate::penalties::Edges), which takes proximal descent.
+    pub fn edges(self) -> Self {
+        Self { has_edges: true, ..self }
+    }
+
+    /// Says that the solution is a few [peaks](crate::penalties::Sparsity), which takes proximal descent. Behind a
+    /// kernel that takes means they may stand on a baseline.
+    pub fn sparse(self) -> Self {
+        Self { is_sparse: true, ..self }
+    }
+
+    /// Says that the solution is [smooth](crate::backends::Smoothed). With bounds or counts that takes proximal descent.
     pub fn smooth(self) -> Self {
         Self { is_smooth: true, ..self }
     }
 
     /// Says that the unknowns of a design are an array of this shape, whose last axis runs fastest, and not a
-    /// signal. Only [`smooth`](Self::smooth) needs to know.
+    /// signal. A picture or a volume then gets a penalty on its [edges](Self::edges).
     pub fn shape(self, shape: impl Into<Vec<usize>>) -> Self {
         Self { shape: Some(shape.into()), ..self }
     }

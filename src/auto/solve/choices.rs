@@ -38,3 +38,29 @@ pub enum Outliers {
     /// They count as any other.
     Keep,
 }
+
+/// What [`Method::Proximal`](super::Method::Proximal) took the solution to be like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Prior {
+    /// [`Edges`](crate::penalties::Edges).
+    Edges,
+    /// [`Sparsity`](crate::penalties::Sparsity).
+    Sparse,
+    /// [`Smoothness`](crate::penalties::Smoothness).
+    Smooth,
+    /// [`Texture`](crate::penalties::Texture).
+    Texture,
+}
+
+impl Prior {
+    /// Its name in the command and in Python.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Edges => "edges",
+            Self::Sparse => "sparse",
+            Self::Smooth => "smooth",
+            Self::Texture => "texture",
+        }
+    }
+}

@@ -11,7 +11,21 @@ pub(super) fn off_centre<T: Scalar>(kernel: &[T], shape: (usize, usize, usize)) 
     // Squares, so that a measured kernel's background counts for little.
     let size = norm(kernel);
     let weights = alloc::vec::Vec::from_iter(kernel.iter().map(|&tap| square(tap / size)));
-    (0..3).find_map(|axis| lopsided(&super::ends::sums(&weights, shape, axis)))
+    let profiles = [0, 1, 2].map(|axis| super::ends::sums(&weights, shape, axis));
+    let is_picture = profiles.iter().filter(|profile| profile.len() > 1).count() > 1;
+    profiles
+        .iter()
+        .filter(|profile| !(is_picture && is_framed(profile)))
+        .find_map(|profile| lopsided(profile))
+}
+
+/// Whether it has blank margins that are about equal. The path of a shaken camera is laid out so, however uneven.
+fn is_framed<T: Scalar>(weights: &[T]) -> bool {
+    let faint = weights.iter().copied().fold(T::ZERO, max) * ratio(1, 400);
+    let is_blank = |weight: &&T| **weight <= faint;
+    let (before, after) =
+        (weights.iter().take_while(is_blank).count(), weights.iter().rev().take_while(is_blank).count());
+    before.min(after) > 0 && before.abs_diff(after) <= weights.len() / 4
 }
 
 fn lopsided<T: Scalar>(weights: &[T]) -> Option<Note> {

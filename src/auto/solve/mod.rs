@@ -13,6 +13,8 @@ mod ends;
 #[cfg(feature = "alloc")]
 pub(super) mod engine;
 #[cfg(feature = "alloc")]
+mod guide;
+#[cfg(feature = "alloc")]
 mod kernel;
 #[cfg(feature = "alloc")]
 mod level;
@@ -23,15 +25,21 @@ mod log;
 #[cfg(feature = "alloc")]
 mod own_rule;
 #[cfg(feature = "alloc")]
+mod penalised;
+#[cfg(feature = "alloc")]
 mod plan;
 #[cfg(feature = "alloc")]
 mod policy;
+#[cfg(feature = "alloc")]
+mod prior;
 #[cfg(feature = "alloc")]
 mod recast;
 #[cfg(feature = "alloc")]
 mod record;
 #[cfg(feature = "alloc")]
 mod reference;
+#[cfg(feature = "alloc")]
+mod scene;
 #[cfg(feature = "alloc")]
 mod settings;
 #[cfg(feature = "alloc")]
@@ -44,7 +52,7 @@ mod trace;
 #[cfg(feature = "alloc")]
 pub use {
     builder::Solve,
-    choices::{Ends, Outliers, Rule},
+    choices::{Ends, Outliers, Prior, Rule},
     plan::Plan,
     solution::Solution,
 };

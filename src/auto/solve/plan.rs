@@ -6,12 +6,11 @@ use core::fmt;
 use super::ends::{self, Misfit};
 use super::engine::{Boxed, Design};
 use super::log::Observer;
-use super::policy::Job;
-use super::recast::{Recast, for_survey};
+use super::policy::Decision;
+use super::recast::{Posed, Recast};
 use super::record::Record;
 use super::{Ends, Method, Note, Rule, Solution, Solve, kernel, start};
 use crate::auto::checks::blown_up;
-use crate::auto::problem::Problem;
 use crate::backends::{Convolution, Window};
 use crate::kernels::threads;
 use crate::support::allocation::allocate;
@@ -34,12 +33,12 @@ const SLOW_SVD: usize = 4000;
 /// ```
 #[must_use]
 pub struct Plan<'a, T> {
-    settings: &'a Solve<T>,
+    pub(super) settings: &'a Solve<T>,
     operator: Operator<'a, T>,
-    records: Vec<Record<'a, T>>,
+    pub(super) records: Vec<Record<'a, T>>,
     /// The shape of the unknowns, with those beyond open ends.
-    shape: Vec<usize>,
-    method: Method,
+    pub(super) shape: Vec<usize>,
+    pub(super) method: Method,
     ends: Option<Ends>,
     notes: Vec<Note>,
 }
@@ -164,6 +163,8 @@ impl<T: Scalar> Solve<T> {
     fn signals<'r>(&self, records: &'r [Record<'_, T>]) -> Result<Vec<Cow<'r, [T]>>, Error> {
         let background = self.background.map(|background| checks::non_negative("background", background));
         let background = background.transpose()?.filter(|&background| background > T::ZERO);
+        // Under a penalty the records have lost it already.
+        let background = background.filter(|_| self.choose_method() != Ok(Method::Proximal));
         let signal = |Record { values, .. }: &'r Record<'_, T>| {
             checks::response(values, values.len())?;
             let less = |background| Vec::from_iter(values.iter().map(|&value| value - background)).into();
@@ -227,7 +228,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
         let (settings, row) = (self.settings, self.method.row());
         let is_wanted = settings.is_automatic() && settings.start.is_none() && row.takes_start;
         let is_ours = self.ends == Some(Ends::Open) || (self.blur().is_some() && is_wanted);
-        !settings.is_smooth && !row.is_for_counts && is_ours
+        !settings.is_smoothed() && !row.is_for_counts && is_ours
     }
 
     /// A solution for each response. With the feature `parallel` they share the threads.
@@ -252,6 +253,10 @@ impl<'a, T: Scalar> Plan<'a, T> {
     }
 
     fn run_all(&self, observer: Observer<'_, T>) -> Result<Vec<Solution<T>>, Error> {
+        let joint = if self.is_coupled() { self.penalised(0..self.records.len(), observer)? } else { None };
+        if let Some(solutions) = joint {
+            return Ok(solutions);
+        }
         let mut solutions = vec![None; self.records.len()];
         // Triplets are most of truncated SVD's work, and one engine finds them once.
         let work = if self.method == Method::TruncatedSvd { 0 } else { usize::MAX };
@@ -270,57 +275,54 @@ impl<'a, T: Scalar> Plan<'a, T> {
         channel: usize,
         observer: Observer<'_, T>,
     ) -> Result<Solution<T>, Error> {
-        let (settings, design, record) = (self.settings, self.design(), &self.records[channel]);
-        let recast = self.recast(channel)?;
-        let (response, start) = (&*recast.response, recast.start.as_deref());
-        let (surveyed, typical_level) = for_survey(design, record);
-        let smoothed_side = self.shape.iter().copied().max().filter(|_| settings.is_smooth);
-        let problem = Problem { design, typical_level, smoothed_side };
-        let job =
-            Job { settings, problem, record: &surveyed, design: recast.design(), response, start, observer };
-        let (decision, learning_rate) = if settings.is_smooth || record.levels.is_some() {
-            let engine = &mut *self.engine(&recast)?;
+        let tried = if self.is_coupled() { None } else { self.penalised(channel..channel + 1, observer)? };
+        if let Some(solution) = tried.and_then(|mut one| one.pop()) {
+            return Ok(solution);
+        }
+        let (settings, posed) = (self.settings, self.pose(channel)?);
+        let job = posed.job(observer);
+        let (mut decision, learning_rate) = if settings.is_smooth || self.records[channel].levels.is_some() {
+            let engine = &mut *self.engine(&posed.recast)?;
             (job.decide(engine)?, engine.learning_rate())
         } else {
             let is_fresh = engine.is_none();
             let engine = match engine {
                 Some(used) => used,
-                None => engine.insert(self.method.maker()(settings, design, response)?),
+                None => engine.insert(self.method.maker()(settings, self.design(), job.response)?),
             };
-            if start.is_some() || !is_fresh {
-                engine.load(response, start)?;
+            if job.start.is_some() || !is_fresh {
+                engine.load(job.response, job.start)?;
             }
             (job.decide(&mut **engine)?, engine.learning_rate())
         };
-        let (trace, is_automatic) = (decision.trace, decision.rule == Rule::Auto);
-        let unknowns = recast.restore(trace.estimate)?;
-        let last = design
-            .blur()
-            .filter(|_| is_automatic)
-            .and_then(|blur| blown_up(&blur, &record.values, &unknowns));
-        Ok(Solution {
-            estimate: self.crop(unknowns),
+        decision.trace.estimate = posed.recast.restore(decision.trace.estimate)?;
+        Ok(Solution { learning_rate, ..self.solution(channel, decision) })
+    }
+
+    /// What a decision comes to, with the last check.
+    pub(super) fn solution(&self, channel: usize, decision: Decision<T>) -> Solution<T> {
+        let (trace, record) = (decision.trace, &self.records[channel]);
+        let blur = self.design().blur().filter(|_| decision.rule == Rule::Auto);
+        let last = blur.and_then(|blur| blown_up(&blur, &record.values, &trace.estimate));
+        Solution {
+            estimate: self.crop(trace.estimate),
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
+            prior: None,
+            lower_bound: self.settings.bounds[0],
             rule: decision.rule,
             ends: self.ends,
             noise_level: decision.noise_level,
             threshold: decision.threshold,
-            learning_rate,
+            learning_rate: None,
             notes: [&self.notes[..], &record.notes, &decision.notes, last.as_slice()].concat(),
-        })
+        }
     }
 
-    fn recast(&self, channel: usize) -> Result<Recast<'_, T>, Error> {
-        let (Record { values, levels, .. }, smooth) = (&self.records[channel], self.settings.is_smooth);
-        Recast::new(
-            self.design(),
-            values,
-            self.start(channel)?,
-            levels.as_deref(),
-            smooth.then_some(&self.shape),
-        )
+    pub(super) fn pose(&self, channel: usize) -> Result<Posed<'_, T>, Error> {
+        let smoothed = self.settings.is_smoothed().then_some(&self.shape[..]);
+        Posed::new(self.settings, self.design(), &self.records[channel], self.start(channel)?, smoothed)
     }
 
     /// An engine for this response alone.
@@ -338,7 +340,11 @@ impl<'a, T: Scalar> Plan<'a, T> {
             (self.settings, self.design(), &self.records[channel]);
         let given =
             settings.start.as_deref().map(|all| all.chunks(self.unknowns()).nth(channel).unwrap_or(all));
-        match (given, self.blur(), levels.as_ref().filter(|_| settings.noise_levels.is_some())) {
+        match (
+            given,
+            self.blur(),
+            levels.as_ref().filter(|_| settings.noise_levels.is_some() && !settings.has_counts()),
+        ) {
             (Some(given), Some(blur), _) => {
                 let mut start = allocate(T::ZERO, blur.cols())?;
                 blur.as_blur().pad(given, &mut start);
@@ -353,7 +359,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
         }
     }
 
-    fn design(&self) -> Design<'_, T> {
+    pub(super) fn design(&self) -> Design<'_, T> {
         match &self.operator {
             Operator::Design(design) => *design,
             Operator::Blur(blur) => blur,
@@ -394,7 +400,22 @@ impl<'a, T: Scalar> Plan<'a, T> {
         let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
         let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
         let design = closed.as_ref().map_or(self.design(), |closed| closed);
-        let recast = self.recast(channel)?;
+        let channels = if self.is_coupled() { 0..self.records.len() } else { channel..channel + 1 };
+        let (cols, place) = (self.design().cols(), channel - channels.start);
+        let penalised = self.with_joint(channels, &|_, _| {}, |mut joint| {
+            let clear = self.clearer();
+            let finish = |all: Vec<T>| {
+                let mut own = all[place * cols..][..cols].to_vec();
+                clear(&mut own);
+                Ok(self.crop(own))
+            };
+            super::engine::error_paths(&mut joint.engine, design, &finish, truth, iterations.clone())
+                .map(Some)
+        })?;
+        if let Some(paths) = penalised {
+            return Ok(paths);
+        }
+        let recast = self.pose(channel)?.recast;
         let finish = |estimate| Ok(self.crop(recast.restore(estimate)?));
         super::engine::error_paths(&mut *self.engine(&recast)?, design, &finish, truth, iterations)
     }

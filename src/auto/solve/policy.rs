@@ -57,6 +57,7 @@ impl<T: Scalar> Job<'_, T> {
         match (settings.named_rule(), settings.level()) {
             (Some(Rule::Auto), _) => self.automatic(engine),
             (Some(rule), _) => self.literal(engine, rule).and_then(|decision| self.warn(engine, decision)),
+            (None, _) if engine.method().row().has_penalty => self.automatic(engine),
             (None, Some(_)) if engine.method().row().is_for_counts => {
                 self.literal(engine, Rule::Discrepancy).and_then(|decision| self.warn(engine, decision))
             }

@@ -2,7 +2,10 @@
 
 use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
+use super::Solve;
 use super::engine::Design;
+use super::log::Observer;
+use super::policy::Job;
 use super::record::Record;
 use crate::auto::problem::Problem;
 use crate::auto::survey::gaps::gap;
@@ -15,6 +18,43 @@ use crate::support::checks;
 use crate::{Backend, Error, Input, Scalar};
 
 type Boxed<'a, T> = Box<dyn Backend<Scalar = T> + 'a>;
+
+/// All that a [`Job`] borrows.
+pub(super) struct Posed<'a, T: Scalar> {
+    pub(super) recast: Recast<'a, T>,
+    settings: &'a Solve<T>,
+    problem: Problem<'a, dyn Backend<Scalar = T> + 'a>,
+    surveyed: Cow<'a, [T]>,
+}
+
+impl<'a, T: Scalar> Posed<'a, T> {
+    /// `smooth` is the shape of the unknowns.
+    pub(super) fn new(
+        settings: &'a Solve<T>,
+        design: Design<'a, T>,
+        record: &'a Record<'_, T>,
+        start: Option<Vec<T>>,
+        smooth: Option<&[usize]>,
+    ) -> Result<Self, Error> {
+        let recast = Recast::new(design, &record.values, start, record.levels.as_deref(), smooth)?;
+        let (surveyed, typical_level) = for_survey(design, record);
+        let smoothed_side = smooth.and_then(|shape| shape.iter().copied().max());
+        Ok(Self { recast, settings, problem: Problem { design, typical_level, smoothed_side }, surveyed })
+    }
+
+    pub(super) fn job<'j>(&'j self, observer: Observer<'j, T>) -> Job<'j, T> {
+        let Problem { design, typical_level, smoothed_side } = self.problem;
+        Job {
+            settings: self.settings,
+            problem: Problem { design, typical_level, smoothed_side },
+            record: &self.surveyed,
+            design: self.recast.design(),
+            response: &self.recast.response,
+            start: self.recast.start.as_deref(),
+            observer,
+        }
+    }
+}
 
 pub(super) struct Recast<'a, T: Scalar> {
     operator: Operator<'a, T>,
@@ -29,8 +69,7 @@ enum Operator<'a, T> {
 }
 
 impl<'a, T: Scalar> Recast<'a, T> {
-    /// `smooth` is the shape of the unknowns.
-    pub(super) fn new(
+    fn new(
         design: Design<'a, T>,
         response: &'a [T],
         start: Option<Vec<T>>,
@@ -81,10 +120,7 @@ impl<'a, T: Scalar> Recast<'a, T> {
 
 /// The record as a survey takes it, and the root mean square of its levels. Rows far noisier than most would hide
 /// the others' spectrum, and are bridged.
-pub(super) fn for_survey<'r, T: Scalar>(
-    design: Design<'_, T>,
-    record: &'r Record<'_, T>,
-) -> (Cow<'r, [T]>, T) {
+fn for_survey<'r, T: Scalar>(design: Design<'_, T>, record: &'r Record<'_, T>) -> (Cow<'r, [T]>, T) {
     let mut values = Cow::Borrowed(&*record.values);
     let Some(levels) = record.levels.as_ref().filter(|_| design.blur().is_some()) else {
         return (values, T::ONE);

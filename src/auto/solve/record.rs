@@ -7,6 +7,7 @@ use super::{Note, Outliers, Rule, Solve};
 use crate::auto::checks::of_faults;
 use crate::auto::problem::Problem;
 use crate::auto::survey::gaps::gap;
+use crate::scalar::min;
 use crate::support::checks;
 use crate::{Error, Input, Scalar};
 
@@ -58,28 +59,35 @@ impl<T: Scalar> Solve<T> {
             Vec::from_iter((!left_out.is_empty()).then_some(Note::Gaps { count: left_out.len() }));
         let is_whole = given.is_none() && left_out.is_empty();
         let screens = self.screens() && design.blur().is_some();
-        if is_whole && !screens {
+        let weighs_counts = self.has_counts() && !is_for_counts;
+        if is_whole && !screens && !weighs_counts {
             return Ok(Record { values: Values::Given(response), levels: None, notes });
-        }
-        if is_for_counts {
-            checks::non_negative_entries(Input::Response, response)?;
         }
 
         let mut values =
             Vec::from_iter((0..rows).map(|row| if is_kept(row) { response[row] } else { gap() }));
+        if self.has_counts() {
+            checks::non_negative_entries(Input::Response, &values)?;
+        }
         // As in `AutoCounts`, bad counts are replaced and not left out.
         let mut weights = vec![T::ONE; if screens && !is_for_counts { rows } else { 0 }];
         let faults = Problem::plain(design).mend(&mut values, screens, &mut weights);
         left_out.extend((0..weights.len()).filter(|&row| weights[row] == T::ZERO));
         notes.extend(of_faults(faults));
-        let mut levels = given.map(<[T]>::to_vec);
+        let mut levels = match given {
+            _ if weighs_counts => Some(self.weigh_counts(&mut values, is_kept)?),
+            Some(_) if is_for_counts => {
+                Some(Vec::from_iter((0..rows).map(|row| level(T::ONE, is_kept(row)))))
+            }
+            given => given.map(<[T]>::to_vec),
+        };
         for row in left_out {
-            levels.get_or_insert_with(|| vec![T::ONE; rows])[row] = T::ONE / T::ZERO;
+            levels.get_or_insert_with(|| vec![T::ONE; rows])[row] = level(T::ONE, false);
         }
         let has_rows = levels.as_ref().is_none_or(|levels| levels.iter().any(|level| level.is_finite()));
         checks::require(has_rows, "response", "a number in at least one row")?;
         Ok(Record {
-            values: if is_whole && faults.bad == 0 {
+            values: if is_whole && faults.bad == 0 && !weighs_counts {
                 Values::Given(response)
             } else {
                 Values::Mended(values)
@@ -89,10 +97,25 @@ impl<T: Scalar> Solve<T> {
         })
     }
 
+    /// Makes `counts` fit for least squares, and returns their levels. After Mighell, `y + min(y, 1)` with the
+    /// variance `y + 1` has no bias, however few the counts.
+    fn weigh_counts(&self, counts: &mut [T], is_kept: impl Fn(usize) -> bool) -> Result<Vec<T>, Error> {
+        let background = checks::non_negative("background", self.background.unwrap_or(T::ZERO))?;
+        let levels =
+            counts.iter().enumerate().map(|(row, &y)| level((y + T::ONE).sqrt(), is_kept(row))).collect();
+        counts.iter_mut().for_each(|y| *y = *y + min(*y, T::ONE) - background);
+        Ok(levels)
+    }
+
     /// Whether bad samples are looked for. A named rule is followed to the letter, and a level of zero trusts all.
     fn screens(&self) -> bool {
         let is_left_to_us =
             self.named_rule().is_none_or(|rule| rule == Rule::Auto) && self.noise_level != Some(T::ZERO);
         self.outliers.map_or(is_left_to_us, |outliers| outliers == Outliers::Auto)
     }
+}
+
+/// Infinity leaves a row out.
+fn level<T: Scalar>(level: T, is_kept: bool) -> T {
+    if is_kept { level } else { T::ONE / T::ZERO }
 }

@@ -32,6 +32,11 @@ impl<T: Scalar> Reference<T> {
         if let Some(cg) = engine.as_cg() {
             return Self::run(job, cg, job.settings.max_iterations);
         }
+        Self::fly(job)
+    }
+
+    /// In a run of its own.
+    pub(super) fn fly(job: &Job<'_, T>) -> Result<Self, Error> {
         let mut cg = ConjugateGradients::new(job.design, job.response)?;
         cg.load(job.response, job.start)?;
         Self::run(job, &mut cg, None)

@@ -1,6 +1,6 @@
 //! What the settings imply, and whether they agree.
 
-use super::{Method, Rule, Solve};
+use super::{Method, Prior, Rule, Solve};
 use crate::support::checks;
 use crate::{Error, Input, Scalar};
 
@@ -24,7 +24,41 @@ impl<T: Scalar> Solve<T> {
         let is_named = self
             .named_rule()
             .map_or(self.method.is_some() || self.level().is_some(), |rule| rule != Rule::Auto);
-        !is_named && !self.is_smooth && self.choose_method() == Ok(Method::ConjugateGradients)
+        let method = self.choose_method();
+        method == Ok(Method::Proximal)
+            || (!is_named && !self.is_smooth && method == Ok(Method::ConjugateGradients))
+    }
+
+    /// Whether a rule other than the automatic one is named.
+    pub(super) fn is_literal(&self) -> bool {
+        self.named_rule().is_some_and(|rule| rule != Rule::Auto)
+    }
+
+    /// Whether nothing speaks against trying a penalty that was not asked for.
+    pub(super) fn may_get_penalty(&self) -> bool {
+        let is_plain = matches!(self.choose_method(), Ok(Method::ConjugateGradients | Method::Accelerated));
+        let is_open = self.method.is_none() && !self.is_literal() && !self.is_smooth;
+        is_plain && is_open && self.noise_level != Some(T::ZERO)
+    }
+
+    pub(super) fn named_priors(&self) -> impl Iterator<Item = Prior> + use<T> {
+        let priors = [
+            (self.has_edges, Prior::Edges),
+            (self.is_sparse, Prior::Sparse),
+            (self.is_smooth, Prior::Smooth),
+        ];
+        priors.into_iter().filter_map(|(is_named, prior)| is_named.then_some(prior))
+    }
+
+    /// Whether the design is [smoothed](crate::backends::Smoothed).
+    pub(super) fn is_smoothed(&self) -> bool {
+        self.is_smooth && self.choose_method() != Ok(Method::Proximal)
+    }
+
+    pub(super) fn has_counts(&self) -> bool {
+        self.counts
+            || self.background.is_some()
+            || self.method.is_some_and(|method| method.row().is_for_counts)
     }
 
     /// Whether a method is named that has a classical rule for an unknown noise level.
@@ -34,7 +68,7 @@ impl<T: Scalar> Solve<T> {
 
     /// The noise level of the rows, once they are weighted.
     pub(super) fn level(&self) -> Option<T> {
-        self.noise_level.or(self.noise_levels.as_ref().map(|_| T::ONE))
+        self.noise_level.or(self.noise_levels.as_ref().filter(|_| !self.has_counts()).map(|_| T::ONE))
     }
 
     /// The noise levels of one response of so many rows.
@@ -48,6 +82,9 @@ impl<T: Scalar> Solve<T> {
             checks::length(Input::NoiseLevels, rows, all.len())?;
         }
         checks::noise_levels(all)?;
+        let first = all.iter().find(|level| level.is_finite());
+        let is_mask = all.iter().all(|level| !level.is_finite() || Some(level) == first);
+        checks::require(is_mask || !self.has_counts(), "noise levels", "all equal or infinite for counts")?;
         all.chunks(rows.max(1)).try_for_each(|levels| checks::noise_levels(levels).map(drop))
     }
 
@@ -60,7 +97,11 @@ impl<T: Scalar> Solve<T> {
         let (needs_landweber, needs_rl) =
             (self.learning_rate.is_some(), self.counts || self.background.is_some());
         let needs_svd = self.takes_second_step || self.rule == Some(Rule::Gcv);
+        let needs_penalty =
+            self.has_edges || self.is_sparse || (self.is_smooth && (self.is_bounded() || needs_rl));
+        checks::require(self.named_priors().count() < 2, "solution", "only one of edges, sparse and smooth")?;
         let method = self.method.unwrap_or(match () {
+            () if needs_penalty => Method::Proximal,
             () if needs_rl => Method::RichardsonLucy,
             () if needs_landweber => Method::Landweber,
             () if self.is_bounded() => Method::Accelerated,
@@ -69,7 +110,13 @@ impl<T: Scalar> Solve<T> {
         });
         let needs = |needed: bool, wanted, what| checks::require(!needed || method == wanted, "method", what);
         needs(needs_landweber, Method::Landweber, "Landweber for a learning rate")?;
-        needs(needs_rl, Method::RichardsonLucy, "Richardson–Lucy for counts or a background")?;
+        needs(
+            needs_penalty,
+            Method::Proximal,
+            "proximal for edges, sparsity, or smoothness with bounds or counts",
+        )?;
+        let needs_rl = needs_rl && !method.row().has_penalty;
+        needs(needs_rl, Method::RichardsonLucy, "Richardson–Lucy or proximal for counts or a background")?;
         needs(needs_svd, Method::TruncatedSvd, "truncated SVD for GCV or a second step")?;
         needs(self.interpolates, Method::ConjugateGradients, "conjugate gradients to interpolate")?;
         self.check_for(method)?;
@@ -91,13 +138,15 @@ impl<T: Scalar> Solve<T> {
         let row = method.row();
         let is_kept_anyway = row.is_for_counts && self.bounds == [Some(T::ZERO), None];
         let keeps_bounds = row.takes_bounds || !self.is_bounded() || is_kept_anyway;
-        checks::require(keeps_bounds, "method", "Landweber for bounds, with momentum or without")?;
+        checks::require(
+            keeps_bounds,
+            "method",
+            "Landweber for bounds, with momentum or without, or proximal",
+        )?;
         let takes_start = self.start.is_none() || row.takes_start;
         checks::require(takes_start, "start value", "left out for truncated SVD and Richardson–Lucy")?;
-        let requirement = "other than Richardson–Lucy for noise levels or a smooth solution";
-        let recasts = self.is_smooth || self.noise_levels.is_some();
-        checks::require(!(row.is_for_counts && recasts), "method", requirement)?;
-        checks::require(!(self.is_smooth && self.is_bounded()), "bounds", "left out for a smooth solution")?;
+        let requirement = "other than Richardson–Lucy for a smooth solution";
+        checks::require(!(row.is_for_counts && self.is_smooth), "method", requirement)?;
         let has_two = self.noise_level.is_some() && (self.noise_levels.is_some() || self.counts);
         checks::require(!has_two, "noise level", "left out for counts, or if each row has its own")
     }

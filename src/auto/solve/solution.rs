@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Ends, Method, Note, Rule};
+use super::{Ends, Method, Note, Prior, Rule};
 use crate::{Outcome, Scalar};
 
 /// An estimate, how its run ended, what was chosen on the way, and what there is to say about it.
@@ -14,6 +14,8 @@ pub struct Solution<T> {
     pub(super) outcome: Outcome<T>,
     pub(super) residuals: Vec<T>,
     pub(super) method: Method,
+    pub(super) prior: Option<Prior>,
+    pub(super) lower_bound: Option<T>,
     pub(super) rule: Rule,
     pub(super) ends: Option<Ends>,
     pub(super) noise_level: Option<T>,
@@ -46,6 +48,16 @@ impl<T: Scalar> Solution<T> {
     /// The method that ran.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// The penalty, if that is proximal descent.
+    pub fn penalty(&self) -> Option<Prior> {
+        self.prior
+    }
+
+    /// The lower bound that was given, or that was chosen for a picture.
+    pub fn lower_bound(&self) -> Option<T> {
+        self.lower_bound
     }
 
     /// The rule that decided the stop.
@@ -84,6 +96,7 @@ impl<T: Scalar> fmt::Debug for Solution<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solution")
             .field("method", &self.method)
+            .field("penalty", &self.prior)
             .field("rule", &self.rule)
             .field("ends", &self.ends)
             .field("outcome", &self.outcome)

@@ -85,6 +85,13 @@ impl<T: Scalar> Trace<T> {
         (self.outcome.stop, self.outcome.residual) = (estimator.position(), estimator.residual());
     }
 
+    /// One channel of a joint run, with its own `residuals`.
+    pub(super) fn part(&self, estimate: Vec<T>, residuals: Vec<T>) -> Self {
+        let residual = residuals.get(self.outcome.stop.iteration()).copied().unwrap_or(self.outcome.residual);
+        let outcome = Outcome { residual, ..self.outcome };
+        Self { estimate, outcome, residuals, correlation: self.correlation, milestones: Vec::new() }
+    }
+
     /// Makes the estimate of a run on `y − A f₀` one of `y`. The sizes on its way are then unknown.
     pub(super) fn shift(&mut self, start: &[T]) {
         self.estimate.iter_mut().zip(start).for_each(|(value, &start)| *value = *value + start);

@@ -44,7 +44,8 @@ pub(super) fn collect<'a, T: Scalar>(
 ) -> &'a [Stored<T>] {
     let (len, axes) = (tiles.len(), tiles.axes());
     let classes = CLASSES.min(len / 8).max(1);
-    let (rings, peak) = (RINGS.min(len / 2 / classes), gain.iter().copied().fold(T::ZERO, max));
+    let (rings, peak) =
+        (RINGS.min(len.checked_div(2 * classes).unwrap_or(1)), gain.iter().copied().fold(T::ZERO, max));
     let band_of = |index: usize, laplacian: T, gain: T| {
         if axes == 1 {
             return index.min(len - index) - 1;

@@ -95,6 +95,11 @@ pub(crate) struct Bound<T> {
 }
 
 impl<T: Scalar> Bound<T> {
+    /// For a design whose gain is divided by `weight`.
+    pub(crate) fn gain(&self) -> T {
+        max(self.reach, T::ONE).sqrt()
+    }
+
     pub(crate) fn is_coloured(&self) -> bool {
         self.correlation > ratio(1, 5)
     }
@@ -155,7 +160,7 @@ impl<T: Scalar> Survey<T> {
 
     /// The `1 / |K|` beyond which mostly noise is left: about the most that a frequency should be magnified.
     pub fn gain(&self) -> T {
-        max(self.bound.reach, T::ONE).sqrt() / self.bound.weight
+        self.bound.gain() / self.bound.weight
     }
 
     /// The spectral densities of the signal before the blur and of the noise, at a `frequency` above 0 and up to

@@ -22,7 +22,7 @@ use crate::support::vectors::vectors;
 use crate::{Backend, Error, Pass, Reason, Scalar};
 
 vectors! {
-    pub(super) struct Vectors(rows, cols) {
+    pub(in crate::inverse) struct Vectors(rows, cols) {
         f: cols,
         r: rows,
         g: cols,

@@ -41,7 +41,7 @@ pub(in crate::inverse) struct Bounds<T> {
 }
 
 impl<T: Scalar> Bounds<T> {
-    pub(super) const NONE: Self = Self { lower: None, upper: None };
+    pub(in crate::inverse) const NONE: Self = Self { lower: None, upper: None };
 
     pub(in crate::inverse) fn new(lower: Option<T>, upper: Option<T>) -> Result<Self, Error> {
         checks::require(lower.is_none_or(T::is_finite), "lower bound", "finite")?;
@@ -59,7 +59,7 @@ impl<T: Scalar> Bounds<T> {
     }
 
     #[inline(always)]
-    pub(super) fn project(self, value: T) -> T {
+    pub(in crate::inverse) fn project(self, value: T) -> T {
         let value = self.lower.map_or(value, |lower| max(value, lower));
         self.upper.map_or(value, |upper| min(value, upper))
     }

@@ -26,6 +26,9 @@ pub enum Method {
     /// [`RichardsonLucy`](crate::RichardsonLucy), against the empirical oracle. Its response is Poisson counts, in
     /// the unit that gives the noise its level on average.
     RichardsonLucy,
+    /// [`Proximal`](crate::Proximal) with [`Edges`](crate::penalties::Edges), against the empirical oracle. The unknowns
+    /// are a signal, unless the test problem is a picture.
+    Proximal,
 }
 
 impl Method {
@@ -40,6 +43,7 @@ impl Method {
         Self::BestFirstTree,
         Self::Accelerated,
         Self::RichardsonLucy,
+        Self::Proximal,
     ];
 
     /// The name on the command line, such as `tsvd`.
@@ -54,6 +58,7 @@ impl Method {
             Self::BestFirstTree => "best-first-tree",
             Self::Accelerated => "accelerated",
             Self::RichardsonLucy => "rl",
+            Self::Proximal => "proximal",
         }
     }
 

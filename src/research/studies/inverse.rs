@@ -18,6 +18,7 @@ struct Experiment<'a> {
     settings: &'a Settings,
     design: Design<'a>,
     truth: &'a [f64],
+    shape: [usize; 2],
     signal: Vec<f64>,
     job: runner::Job<'a>,
 }
@@ -25,7 +26,7 @@ struct Experiment<'a> {
 pub(super) fn run(
     settings: &Settings,
     design: Design<'_>,
-    truth: &[f64],
+    (truth, picture): (&[f64], Option<(usize, usize)>),
     job: runner::Job<'_>,
 ) -> Result<Vec<Row>, Error> {
     let (rows, cols) = checks::not_empty(design.rows(), design.cols())?;
@@ -35,7 +36,8 @@ pub(super) fn run(
     if !signal.iter().all(|value| value.is_finite()) {
         return Err(diagnosis::design_fault(&design));
     }
-    let experiment = Experiment { settings, design, truth, signal, job };
+    let shape = picture.unwrap_or((1, cols)).into();
+    let experiment = Experiment { settings, design, truth, shape, signal, job };
     let (mut all, mut shared) = (Vec::new(), None);
     for &method in &settings.methods {
         if !matches!(method, Method::TruncatedSvd | Method::Landweber) {
@@ -67,7 +69,7 @@ impl Experiment<'_> {
     /// What the front door is told under any rule.
     fn set_up(&self, method: Method) -> Solve<f64> {
         let is_bounded = method == Method::Accelerated && self.truth.iter().all(|&value| value >= 0.0);
-        Solve::new().bounds(is_bounded.then_some(0.0), None)
+        Solve::new().bounds(is_bounded.then_some(0.0), None).shape(self.shape)
     }
 
     fn response(&self, method: Method, run: usize) -> Vec<f64> {

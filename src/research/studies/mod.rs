@@ -229,12 +229,16 @@ impl<'a> Study<'a> {
             data => matches!(data, Data::Inverse(..)),
         })?;
         match self.data {
-            Data::Inverse(design, truth) => inverse::run(settings, design, truth, job),
+            Data::Inverse(design, truth) => inverse::run(settings, design, (truth, None), job),
             Data::Regression(design, signal) => regression::run_fixed(settings, design, signal, job),
             Data::Problem(problem, size) => {
                 let exact = problem.generate(size, 0.0, job.seed)?;
                 match problem.family() {
-                    Family::Inverse => inverse::run(settings, exact.design(), exact.truth(), job),
+                    Family::Inverse => {
+                        let picture =
+                            matches!(problem, Problem::Blur | Problem::Tomography).then_some((size, size));
+                        inverse::run(settings, exact.design(), (exact.truth(), picture), job)
+                    }
                     Family::Linear => regression::run_fixed(settings, exact.design(), exact.signal(), job),
                     Family::Additive => regression::run_random(settings, problem, size, job),
                 }
@@ -249,7 +253,7 @@ impl Settings {
         checks::positive("noise level", self.noise_level)?;
         let suited = !methods.is_empty() && methods.iter().all(|method| method.is_inverse() == inverse);
         let kinds = if inverse {
-            "tsvd, landweber or cg for an inverse problem, or else accelerated or rl"
+            "tsvd, landweber or cg for an inverse problem, or else accelerated, rl or proximal"
         } else {
             "omp, boost or a tree for a regression"
         };

@@ -118,7 +118,7 @@ fn a_threshold_out_of_reach<T: Scalar>() {
                 Method::Svd | Method::Omp => 5,
                 Method::Cg => 10,
                 Method::Tree(_) => 19,
-                Method::Landweber | Method::Accelerated | Method::Rl | Method::Boosting => 400,
+                _ => 400,
             };
             assert!(outcome.iterations() <= prompt, "{what}");
         }

@@ -34,6 +34,8 @@ class Solution:
         channels: If there are several responses, a solution for each. The other attributes then
             hold the latest stop, the reason of the first channel that missed its rule, the root
             mean square of the noise levels, and sums, in which a channel stays at its stop.
+        penalty: That of "proximal": "edges", "sparse", "smooth" or "texture".
+        lower: The lower bound that was given, or that was chosen for a picture.
     """
 
     estimate: Array
@@ -50,9 +52,17 @@ class Solution:
     ends: str | None
     notes: tuple[str, ...]
     channels: tuple["Solution", ...] = ()
+    penalty: str | None = None
+    lower: float | None = None
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        # A pickle of an earlier release lacks the later attributes.
+        Solution.__init__(self, **state[1])
 
     def __repr__(self) -> str:
         shown = [f"method={self.method!r}", f"rule={self.rule!r}", f"stop={round(self.stop, 3)}"]
+        if self.penalty:
+            shown.insert(1, f"penalty={self.penalty!r}")
         shown.append("reached=True" if self.reached else f"reached=False, reason={self.reason!r}")
         if self.noise_level is not None:
             shown.append(f"noise_level={self.noise_level:.3g}")
@@ -84,6 +94,7 @@ def combined(channels: list[Solution], estimate: Array, notes: tuple[str, ...]) 
         residuals[before:] += channel.residual
     levels: list[Any] = [channel.noise_level for channel in channels]
     thresholds: list[Any] = [channel.threshold for channel in channels]
+    bounds: list[Any] = [channel.lower for channel in channels]
     return Solution(
         estimate=estimate,
         stop=stop,
@@ -99,4 +110,6 @@ def combined(channels: list[Solution], estimate: Array, notes: tuple[str, ...]) 
         ends=decisive.ends,
         notes=notes,
         channels=tuple(channels),
+        penalty=decisive.penalty,
+        lower=None if None in bounds else min(bounds),
     )

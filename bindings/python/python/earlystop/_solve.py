@@ -14,7 +14,7 @@ from ._channels import REMEDIES, Layout, Shape
 from ._notes import Note, warn_all
 from ._solution import Solution
 
-Method = Literal["cg", "tsvd", "landweber", "accelerated", "rl"]
+Method = Literal["cg", "tsvd", "landweber", "accelerated", "proximal", "rl"]
 Rule = Literal["auto", "discrepancy", "periodogram", "gcv"]
 
 # A last axis that is no longer than this, beside the two of a picture, holds its colours.
@@ -41,6 +41,8 @@ def solve(
     nonnegative: bool = False,
     lower: float | None = None,
     upper: float | None = None,
+    edges: bool = False,
+    sparse: bool = False,
     smooth: bool = False,
     counts: bool = False,
     background: float | None = None,
@@ -59,7 +61,8 @@ def solve(
         y: The observations, or several responses as columns. For a PyLops operator it may have
             the shape `dimsd`, and the estimate then has `dims`. NaN and masked values are gaps,
             which are left out.
-        method: Conjugate gradients ("cg"), unless another keyword needs another.
+        method: Proximal descent ("proximal") for a picture and conjugate gradients ("cg") for the
+            rest, unless another keyword needs another.
         rule: "auto" needs no noise level. Any other is followed to the letter.
         noise_level: The standard deviation of the noise in each observation.
         noise_levels: The same for each observation, laid out as `y` is. Infinity leaves one out.
@@ -75,10 +78,14 @@ def solve(
         nonnegative: Keep the estimate at or above zero.
         lower: Keep it at or above this.
         upper: Keep it at or below this.
+        edges: The solution is flat between a few edges (total variation).
+        sparse: The solution is a few peaks. Behind a blur they may stand on a baseline.
         smooth: The solution is smooth. This harms peaks and edges.
-        counts: `y` is Poisson counts, which takes Richardson-Lucy ("rl").
+        counts: `y` is Poisson counts, which takes Richardson-Lucy ("rl") or, under a penalty,
+            weights.
         background: The counts that each observation expects without any signal.
-        shape: The estimate is an array of this shape, whose last axis runs fastest.
+        shape: The estimate is an array of this shape, whose last axis runs fastest. A picture or
+            a volume then gets a penalty on its edges.
         precision: By default "f32" if `A` is float32, and otherwise "f64".
         threads: By default all cores. The result does not depend on it.
 
@@ -149,6 +156,8 @@ def deconvolve(
     nonnegative: bool = False,
     lower: float | None = None,
     upper: float | None = None,
+    edges: bool = False,
+    sparse: bool = False,
     smooth: bool = False,
     counts: bool = False,
     background: float | None = None,
@@ -161,7 +170,7 @@ def deconvolve(
 
     Args:
         y: The observations. Axes that the kernel lacks count channels, such as the colours of a
-            photograph, and each channel has its own stop.
+            photograph. Colours share their edges, and other channels are solved one by one.
         kernel: The blur, with one, two or three axes. It is not normalised.
         window: How the kernel lines up with `y`. "same", "full" and "valid" are the modes of
             `scipy.signal.convolve`, and "causal" is `scipy.signal.lfilter(kernel, 1, f)`.

@@ -107,11 +107,11 @@ const STOPPING: &str = "Stopping";
 #[derive(Debug, clap::Args)]
 #[command(group(ArgGroup::new("operator").required(true).args(["design", "kernel", "problem"])))]
 pub struct Args {
-    /// The iteration to run [default: cg, unless another flag needs another]
+    /// The iteration to run [default: proximal for a picture and otherwise cg, unless another flag needs another]
     #[arg(long, value_parser = method())]
     pub(super) method: Option<Method>,
 
-    /// The start value of landweber, accelerated or cg [default: zero, or for a kernel the response's local means]
+    /// The start value of landweber, accelerated, proximal or cg [default: zero, or for a kernel the response's local means]
     #[arg(long, value_name = "FILE")]
     pub(super) initial: Option<PathBuf>,
 
@@ -132,8 +132,16 @@ pub struct Args {
     upper: Option<f64>,
 
     /// The solution is smooth, as a derivative or a temperature is; this harms peaks and edges
-    #[arg(long, conflicts_with_all = ["nonnegative", "lower", "upper"])]
+    #[arg(long, conflicts_with_all = ["edges", "sparse"])]
     pub(super) smooth: bool,
+
+    /// The solution is flat between a few edges or steps; this chooses --method proximal
+    #[arg(long, conflicts_with = "sparse")]
+    edges: bool,
+
+    /// The solution is a few peaks, perhaps on a baseline; this chooses --method proximal
+    #[arg(long)]
+    sparse: bool,
 
     /// The matrix A: delimited text, .npy or Matrix Market
     #[arg(long, value_name = "FILE", requires = "response", help_heading = INPUT)]
@@ -165,11 +173,11 @@ pub struct Args {
     #[arg(long, conflicts_with = "problem", help_heading = INPUT)]
     drop_missing: bool,
 
-    /// The response is Poisson counts, as of photons; this chooses --method rl
+    /// The response is Poisson counts, as of photons; this chooses --method rl, unless there is a penalty
     #[arg(long, conflicts_with_all = ["noise_level", "problem"], help_heading = INPUT)]
     counts: bool,
 
-    /// The counts that each observation expects without any signal (rl)
+    /// The counts that each observation expects without any signal; implies --counts
     #[arg(long, value_name = "B", value_parser = non_negative, allow_hyphen_values = true, help_heading = INPUT)]
     pub(super) background: Option<f64>,
 
@@ -283,6 +291,8 @@ impl Args {
         solve = set(solve, self.aic_constant.map(T::from_f64), Solve::aic_constant);
         solve = if self.counts { solve.counts() } else { solve };
         solve = if self.smooth { solve.smooth() } else { solve };
+        solve = if self.edges { solve.edges() } else { solve };
+        solve = if self.sparse { solve.sparse() } else { solve };
         solve = if self.interpolate { solve.interpolate() } else { solve };
         if self.two_step { solve.two_step() } else { solve }
     }
@@ -302,6 +312,7 @@ impl Args {
         match (self.iterations, self.rule) {
             (Some(_), _) => RuleName::Iterations,
             (_, Some(rule)) => rule,
+            _ if self.is_penalised() && self.threshold.or(self.safety_factor).is_none() => RuleName::Auto,
             _ if self.knows_noise() => RuleName::Discrepancy,
             _ if self.method == Some(Method::TruncatedSvd) => RuleName::Gcv,
             _ if matches!(self.method, Some(Method::Accelerated | Method::RichardsonLucy)) => RuleName::Auto,
@@ -322,8 +333,14 @@ impl Args {
         self.counts || self.background.is_some() || self.method == Some(Method::RichardsonLucy)
     }
 
+    fn is_penalised(&self) -> bool {
+        let is_bounded = self.bounds().iter().any(Option::is_some) || self.is_for_counts();
+        self.edges || self.sparse || (self.smooth && is_bounded) || self.method == Some(Method::Proximal)
+    }
+
     fn knows_noise(&self) -> bool {
-        self.noise_level.or(self.threshold).is_some() || self.noise_levels.is_some() || self.problem.is_some()
+        let has_levels = self.noise_levels.is_some() && !self.is_for_counts();
+        self.noise_level.or(self.threshold).is_some() || has_levels || self.problem.is_some()
     }
 
     /// The lower and the upper bound.
@@ -363,6 +380,11 @@ impl Args {
         let mut only_for = |method, given: bool, message| {
             refuse_if(given && *needed.get_or_insert(method) != method, message)
         };
+        only_for(
+            Method::Proximal,
+            self.is_penalised(),
+            "--edges, --sparse, and --smooth with bounds or counts are for --method proximal",
+        )?;
         only_for(Method::TruncatedSvd, self.two_step, "--two-step is for --method tsvd")?;
         only_for(
             Method::TruncatedSvd,
@@ -377,24 +399,20 @@ impl Args {
         )?;
         only_for(
             Method::RichardsonLucy,
-            self.counts || self.background.is_some(),
-            "--counts and --background are for --method rl",
+            (self.counts || self.background.is_some()) && !self.is_penalised(),
+            "--counts and --background are for --method rl and proximal",
         )?;
         let keeps_bounds = match needed {
-            None | Some(Method::Landweber | Method::Accelerated) => true,
+            None | Some(Method::Landweber | Method::Accelerated | Method::Proximal) => true,
             Some(method) => method == Method::RichardsonLucy && [lower, upper] == [Some(0.0), None],
         };
         refuse_if(
             lower.or(upper).is_some() && !keeps_bounds,
-            "--nonnegative, --lower and --upper are for --method landweber and accelerated",
+            "--nonnegative, --lower and --upper are for --method landweber and accelerated, and for proximal",
         )?;
         refuse_if(
             matches!(needed, Some(Method::TruncatedSvd | Method::RichardsonLucy)) && self.initial.is_some(),
-            "--initial is for --method landweber and cg, and for accelerated",
-        )?;
-        refuse_if(
-            needed == Some(Method::RichardsonLucy) && (self.smooth || self.noise_levels.is_some()),
-            "--smooth and --noise-levels are not for counts or --method rl",
+            "--initial is for --method landweber and cg, and for accelerated and proximal",
         )?;
         refuse_if(
             lower.zip(upper).is_some_and(|(lower, upper)| lower > upper),

@@ -3,7 +3,7 @@
 use earlystop::{
     Backend,
     backends::Convolution,
-    solve::{self, Ends, Method, Note, Plan, Rule, Solve},
+    solve::{self, Ends, Method, Note, Plan, Prior, Rule, Solve},
 };
 
 use super::{
@@ -24,6 +24,8 @@ pub struct Solution<T> {
     pub run: Run<T>,
     pub estimate: Vec<T>,
     pub method: Method,
+    pub penalty: Option<Prior>,
+    pub lower: Option<T>,
     pub rule: Rule,
     pub ends: Option<Ends>,
     pub noise_level: Option<T>,
@@ -71,6 +73,8 @@ pub fn solve<T: Real>(
                 threshold: found.threshold(),
             },
             method: found.method(),
+            penalty: found.penalty(),
+            lower: found.lower_bound(),
             rule: found.rule(),
             ends: found.ends(),
             noise_level: found.noise_level(),

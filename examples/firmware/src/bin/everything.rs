@@ -10,9 +10,10 @@ use core::hint::black_box;
 
 use earlystop::backends::{Convolution, Smoothed, Sparse, Weighted, Window};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
-use earlystop::rules::CountsTwin;
+use earlystop::penalties::{Edges, Penalty, Smoothness, Sparsity, Texture};
+use earlystop::rules::{CountsTwin, Faded};
 use earlystop::solve::{Auto, AutoBounded, AutoCounts};
-use earlystop::{Accelerated, Error, Node, Outcome, RichardsonLucy, prelude::*, workspace};
+use earlystop::{Accelerated, Error, Node, Outcome, Proximal, RichardsonLucy, prelude::*, workspace};
 use firmware::data::{calibration, sensor, sparse, thermometer};
 use firmware::{board, report};
 
@@ -106,6 +107,22 @@ fn informed(memory: &mut [f32]) -> Result<(), Error> {
     Ok(())
 }
 
+#[inline(never)]
+fn penalised(memory: &mut [f32]) -> Result<(), Error> {
+    fn run(penalty: impl Penalty<f32>, memory: &mut [f32]) -> Result<Outcome<f32>, Error> {
+        let (a, y) = (hidden(&sensor::DESIGN)?, black_box(&sensor::READINGS[..]));
+        let mut proximal =
+            Proximal::with_workspace(a, y, penalty, memory)?.with_bounds(black_box(None), None)?;
+        Ok(proximal.run(Faded::new(black_box(sensor::NOISE_LEVEL))?.capped(black_box(40))))
+    }
+    let (line, square) = black_box((&[sensor::SAMPLES][..], &[8, sensor::SAMPLES / 8][..]));
+    let _ = black_box(run(Edges::new(line)?, memory)?);
+    let _ = black_box(run(Sparsity::on_baseline(line, black_box(32))?, memory)?);
+    let _ = black_box(run(Smoothness::new(line)?, memory)?);
+    let _ = black_box(run(Texture::new(square)?, memory)?);
+    Ok(())
+}
+
 /// The automatic solvers, on a matrix and on a kernel.
 #[inline(never)]
 fn automatic(memory: &mut [f32]) -> Result<(), Error> {
@@ -170,6 +187,7 @@ fn job(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Resu
     inverse(values)?;
     structured(values)?;
     informed(values)?;
+    penalised(values)?;
     automatic(values)?;
     linear(values)?;
     tree(values, indices, nodes)

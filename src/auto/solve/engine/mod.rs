@@ -3,6 +3,7 @@
 pub(crate) mod cg;
 pub(crate) mod counts;
 pub(crate) mod descent;
+pub(crate) mod proximal;
 pub(crate) mod svd;
 
 use alloc::{boxed::Box, vec::Vec};

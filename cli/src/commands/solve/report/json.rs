@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use earlystop::solve::Prior;
 use serde::Serialize;
 
 use super::Report;
@@ -18,6 +19,10 @@ use crate::{
 #[derive(Serialize)]
 pub(super) struct Json<'a, T: Clone> {
     method: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    penalty: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lower: Option<T>,
     rule: RuleName,
     #[serde(flatten)]
     run: RunKeys<'a, T>,
@@ -40,6 +45,7 @@ pub(super) struct Json<'a, T: Clone> {
 #[derive(Serialize)]
 struct Channel<'a, T> {
     name: &'a str,
+    method: &'static str,
     rule: RuleName,
     noise_level: Option<T>,
     #[serde(flatten)]
@@ -53,6 +59,7 @@ impl<T: Real> Report<'_, T> {
         let layout = &self.inputs.layout;
         let channels = self.channels().filter(|_| self.has_channels()).map(|(channel, solution)| Channel {
             name: &channel.name,
+            method: solution.method.name(),
             rule: solution.rule.into(),
             noise_level: solution.noise_level,
             run: solution.run.keys(),
@@ -60,6 +67,8 @@ impl<T: Real> Report<'_, T> {
         });
         Json {
             method: self.solutions[0].method.name(),
+            penalty: self.solutions[0].penalty.map(Prior::name),
+            lower: self.solutions[0].lower,
             rule: self.telling().rule.into(),
             noise_level: self.noise_level(),
             ends: self.solutions[0].ends.map(Ends::from),

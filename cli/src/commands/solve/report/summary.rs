@@ -61,13 +61,15 @@ impl<T: Real> Report<'_, T> {
     }
 
     fn method(&self) -> String {
-        let [lower, upper] = self.args.bounds();
+        let (first, [lower, upper]) = (&self.solutions[0], self.args.bounds());
+        let lower = lower.or(first.lower.map(T::to_f64));
         let details = [
-            Some(self.solutions[0].method.to_string()),
-            self.solutions[0].learning_rate.map(|rate| format!("learning rate {}", short(rate))),
+            Some(first.method.to_string()),
+            first.penalty.map(|penalty| format!("penalty \"{}\"", penalty.name())),
+            first.learning_rate.map(|rate| format!("learning rate {}", short(rate))),
             self.args.background.map(|background| format!("background {}", short(background))),
             self.args.noise_levels.as_ref().map(|_| "rows weighted".to_owned()),
-            self.args.smooth.then(|| "smooth".to_owned()),
+            (self.args.smooth && first.penalty.is_none()).then(|| "smooth".to_owned()),
             lower.map(|bound| format!("at least {}", short(bound))),
             upper.map(|bound| format!("at most {}", short(bound))),
         ];

@@ -1,0 +1,151 @@
+//! A plan's run under a penalty: of one response, or of a picture's colours together.
+
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+use super::engine::proximal::Penalised;
+use super::guide::Guide;
+use super::log::Observer;
+use super::policy::{Decision, Job};
+use super::prior::{Chosen, is_picture};
+use super::trace::Trace;
+use super::{Method, Plan, Prior, Solution, scene};
+use crate::backends::Channels;
+use crate::inverse::proximal::known_norm;
+use crate::kernels::dot;
+use crate::rules::{Rule as _, Verdict, when};
+use crate::scalar::{max, min};
+use crate::support::vectors::Cut;
+use crate::{Error, Proximal, ResidualVector, Scalar};
+
+/// A run that is set up, with a job for each of its channels.
+pub(super) struct Joint<'j, 'e, T: Scalar> {
+    pub(super) engine: Penalised<'e, T>,
+    jobs: &'j [Job<'j, T>],
+    /// None under a named rule.
+    guides: Vec<Guide<T>>,
+    lower: Option<T>,
+}
+
+impl<T: Scalar> Plan<'_, T> {
+    /// The penalty that was asked for, or that is worth a try.
+    pub(super) fn prior(&self) -> Option<Prior> {
+        let is_worth_a_try = self.settings.may_get_penalty() && is_picture(&self.shape, self.design().cols());
+        (self.method == Method::Proximal || is_worth_a_try)
+            .then(|| self.settings.prior_for(self.design(), &self.shape))
+    }
+
+    /// Whether all responses are solved in one run.
+    pub(super) fn is_coupled(&self) -> bool {
+        let couples =
+            matches!(self.prior(), Some(Prior::Edges | Prior::Texture)) && !self.settings.is_literal();
+        couples
+            && self.design().blur().is_some_and(|blur| blur.is_picture())
+            && scene::are_colours(&Vec::from_iter(self.records.iter().map(|record| &*record.values)))
+    }
+
+    /// Sets the run up and lends it, unless there is no penalty, or one was only tried and has nothing to add.
+    pub(super) fn with_joint<R>(
+        &self,
+        channels: Range<usize>,
+        observer: Observer<'_, T>,
+        visit: impl FnOnce(Joint<'_, '_, T>) -> Result<Option<R>, Error>,
+    ) -> Result<Option<R>, Error> {
+        let (settings, Some(prior)) = (self.settings, self.prior()) else { return Ok(None) };
+        let posed = channels.clone().map(|channel| self.pose(channel)).collect::<Result<Vec<_>, _>>()?;
+        let jobs = &Vec::from_iter(posed.iter().map(|posed| posed.job(observer)));
+        let guided = jobs.iter().filter(|_| !settings.is_literal());
+        let guides = guided.map(|job| Guide::find(job, &self.shape)).collect::<Result<Vec<_>, _>>()?;
+        if self.method != Method::Proximal && guides.iter().zip(jobs).all(|(guide, job)| guide.suffices(job))
+        {
+            return Ok(None);
+        }
+
+        let design = &Channels(Vec::from_iter(jobs.iter().map(|job| job.design)));
+        let response = &Vec::from_iter(jobs.iter().map(|job| job.response)).concat();
+        let penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?;
+        let has_weights = settings.noise_levels.is_some() || settings.has_counts();
+        let norm = if has_weights { T::ZERO } else { known_norm(self.design()) };
+        let lower = self.lower_bound(prior, channels);
+        let mut run = Proximal::with_norm(design as _, response, penalty, norm)?
+            .with_bounds(lower, settings.bounds[1])?;
+        if jobs.iter().all(|job| job.start.is_some()) {
+            run.restart_from(response, &Vec::from_iter(jobs.iter().filter_map(|job| job.start)).concat())?;
+        }
+        visit(Joint { engine: Penalised(run), jobs, guides, lower })
+    }
+
+    /// The one that was given, or that counts or a picture imply.
+    fn lower_bound(&self, prior: Prior, channels: Range<usize>) -> Option<T> {
+        let (settings, [lower, upper]) = (self.settings, self.settings.bounds);
+        let is_ours = matches!(prior, Prior::Edges | Prior::Texture) && !settings.is_literal();
+        let floor = || {
+            let blur =
+                self.design().blur().filter(|_| is_ours && is_picture(&self.shape, self.design().cols()))?;
+            let floors = self.records[channels].iter().map(|record| scene::floor(&blur, &record.values));
+            floors.reduce(|a, b| Some(min(a?, b?)))?.filter(|&floor| upper.is_none_or(|upper| floor < upper))
+        };
+        lower.or(settings.has_counts().then_some(T::ZERO)).or_else(floor)
+    }
+
+    /// What sets the unknowns that a design does not see around a picture to zero, or as near as the bounds allow.
+    pub(super) fn clearer(&self) -> impl Fn(&mut [T]) + use<T> {
+        let (design, [lower, upper]) = (self.design(), self.settings.bounds);
+        let is_scan = design.blur().is_none() && is_picture(&self.shape, design.cols());
+        let outside = if is_scan { scene::out_of_view(design, &self.shape) } else { Vec::new() };
+        let blank = upper.into_iter().fold(lower.into_iter().fold(T::ZERO, max), min);
+        move |unknowns| outside.iter().for_each(|&index| unknowns[index] = blank)
+    }
+
+    /// A solution for each of the `channels`, unless conjugate gradients are to be preferred.
+    pub(super) fn penalised(
+        &self,
+        channels: Range<usize>,
+        observer: Observer<'_, T>,
+    ) -> Result<Option<Vec<Solution<T>>>, Error> {
+        self.with_joint(channels.clone(), observer, |mut joint| {
+            let mut decisions = match joint.guides.is_empty() {
+                true => vec![joint.jobs[0].decide(&mut joint.engine)?],
+                false => joint.fade(),
+            };
+            let mut parts = joint.guides.iter().zip(joint.jobs).zip(&decisions);
+            if self.method != Method::Proximal
+                && parts.any(|((guide, job), decision)| guide.rejects(job, &decision.trace.estimate))
+            {
+                return Ok(None);
+            }
+            let clear = self.clearer();
+            decisions.iter_mut().for_each(|decision| clear(&mut decision.trace.estimate));
+            let solution = |(channel, decision)| Solution {
+                method: Method::Proximal,
+                prior: self.prior(),
+                lower_bound: joint.lower,
+                ..self.solution(channel, decision)
+            };
+            Ok(Some(channels.zip(decisions).map(solution).collect()))
+        })
+    }
+}
+
+impl<T: Scalar> Joint<'_, '_, T> {
+    /// Runs to the automatic stop, and parts the channels.
+    fn fade(&mut self) -> Vec<Decision<T>> {
+        let (jobs, mut rule) = (self.jobs, Guide::joint_rule(&self.guides));
+        let mut residuals = vec![Vec::new(); jobs.len()];
+        let mut recording = when(|run: &Proximal<_, _, _>| {
+            let mut r = run.residual_vector();
+            for (residuals, job) in residuals.iter_mut().zip(jobs) {
+                let own = r.cut(job.response.len());
+                residuals.push(dot(own, own));
+            }
+            rule.observe(run) != Verdict::Continue
+        });
+        let whole =
+            Trace::of(&mut self.engine.0, &mut recording, jobs[0].settings.max_iterations, jobs[0].observer);
+        let parts = whole.estimate.chunks(jobs[0].design.cols()).zip(residuals);
+        let decision = |((guide, job), (estimate, residuals)): ((&Guide<T>, _), (&[T], _))| {
+            guide.decision(job, whole.part(estimate.to_vec(), residuals))
+        };
+        self.guides.iter().zip(jobs).zip(parts).map(decision).collect()
+    }
+}

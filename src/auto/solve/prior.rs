@@ -1,0 +1,74 @@
+//! Which penalty suits what the user knows of a solution.
+
+use super::engine::Design;
+use super::{Prior, Solve};
+use crate::penalties::{Edges, Noise, Penalty, Smoothness, Sparsity, Texture};
+use crate::{Error, Scalar};
+
+/// Whether unknowns of this shape are a picture or a stack.
+pub(super) fn is_picture(shape: &[usize], unknowns: usize) -> bool {
+    let axes = |least: usize| shape.iter().filter(|&&side| side >= least).count();
+    let count = shape.iter().try_fold(1_usize, |count, &side| count.checked_mul(side));
+    axes(8) >= 2 && axes(2) <= 3 && count == Some(unknowns)
+}
+
+impl<T: Scalar> Solve<T> {
+    /// The one that was named, or else the best guess.
+    pub(super) fn prior_for(&self, design: Design<'_, T>, shape: &[usize]) -> Prior {
+        let is_blurred_picture = design.blur().is_some() && is_picture(shape, design.cols());
+        self.named_priors().next().unwrap_or(if is_blurred_picture { Prior::Texture } else { Prior::Edges })
+    }
+}
+
+/// Any of this crate's penalties.
+#[derive(Clone, Copy)]
+pub(super) enum Chosen {
+    Edges(Edges),
+    Texture(Texture),
+    Sparsity(Sparsity),
+    Smoothness(Smoothness),
+}
+
+impl Chosen {
+    /// For so many `channels` of this `shape`, which only edges and texture couple.
+    pub(super) fn new<T: Scalar>(
+        prior: Prior,
+        design: Design<'_, T>,
+        shape: &[usize],
+        channels: usize,
+    ) -> Result<Self, Error> {
+        Ok(match prior {
+            Prior::Edges => Self::Edges(Edges::new(shape)?.with_channels(channels)),
+            Prior::Texture => Self::Texture(Texture::new(shape)?.with_channels(channels)),
+            Prior::Smooth => Self::Smoothness(Smoothness::new(shape)?),
+            Prior::Sparse => Self::Sparsity(Sparsity::for_design(design, shape)?),
+        })
+    }
+
+    fn get<T: Scalar>(&self) -> &dyn Penalty<T> {
+        match self {
+            Self::Edges(penalty) => penalty,
+            Self::Texture(penalty) => penalty,
+            Self::Sparsity(penalty) => penalty,
+            Self::Smoothness(penalty) => penalty,
+        }
+    }
+}
+
+impl<T: Scalar> Penalty<T> for Chosen {
+    fn shrink(&self, f: &mut [T], weight: T, step: usize, memory: &mut [T]) {
+        self.get().shrink(f, weight, step, memory);
+    }
+
+    fn memory_len(&self, unknowns: usize) -> Result<usize, Error> {
+        self.get::<T>().memory_len(unknowns)
+    }
+
+    fn first_weight(&self, f: &[T], column: T) -> T {
+        self.get().first_weight(f, column)
+    }
+
+    fn last_weight(&self, f: &[T], noise: &Noise<T>) -> T {
+        self.get().last_weight(f, noise)
+    }
+}
