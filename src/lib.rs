@@ -17,7 +17,7 @@
 //!
 //! let table = Dense::from_rows([1.0, 2.0, 3.0, 4.0, 5.0, 6.0_f64], 6, 1)?;
 //! let line = Fit::omp().run(&table, &[2.1, 3.9, 6.0, 8.1, 9.9, 12.0])?;
-//! assert!((line.predict(&[7.0])? - 14.0).abs() < 0.2);
+//! assert!((line.model().predict(&[7.0])? - 14.0).abs() < 0.2);
 //! # Ok::<(), earlystop::Error>(())
 //! ```
 //!

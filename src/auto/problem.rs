@@ -30,6 +30,11 @@ pub(crate) enum Account<T> {
 }
 
 impl<T> Account<T> {
+    pub(crate) fn is_surveyed(&self) -> bool {
+        matches!(self, Self::Surveyed(_))
+    }
+
+    #[cfg(feature = "alloc")]
     pub(crate) fn is_picture(&self) -> bool {
         matches!(self, Self::Surveyed(bound) if bound.is_picture)
     }

@@ -173,6 +173,10 @@ fn every_method_stops_a_scan() {
 
 #[test]
 fn the_stop_depends_neither_on_units_nor_much_on_the_precision() {
+    // The garrote of a picture's penalty magnifies rounding; `methods/penalties.rs` checks its units.
+    fn linear<T: earlystop::Scalar>() -> Solve<T> {
+        Solve::new().method(Method::ConjugateGradients).rule(Rule::Auto)
+    }
     let Shot { kernel, taps, blurred, .. } = Shot::new(48, 1.5, 5);
     let (line, record) = (gaussian(3.0), valid(&gaussian(3.0), &trace(400)));
     for (kernel, shapes, y) in [
@@ -183,16 +187,16 @@ fn the_stop_depends_neither_on_units_nor_much_on_the_precision() {
             let scaled =
                 |values: &[f64], factor: f64| Vec::from_iter(values.iter().map(|value| value * factor));
             let found =
-                Solve::new().deconvolve_image(&scaled(kernel, gain), shapes[0], &scaled(&y, unit), shapes[1]);
+                linear().deconvolve_image(&scaled(kernel, gain), shapes[0], &scaled(&y, unit), shapes[1]);
             scaled(found.unwrap().estimate(), gain / unit)
         };
         let plain = solve(1.0, 1.0);
         for (gain, unit) in [(1e60, 1e-60), (-3e-70, 1e40), (1e-30, -1e-100)] {
-            assert!(distance(&solve(gain, unit), &plain) < 1e-9 * size(&plain), "{gain}, {unit}");
+            let gap = distance(&solve(gain, unit), &plain) / size(&plain);
+            assert!(gap < 1e-9, "{gap:e} for {gain:e}, {unit:e}");
         }
         let narrow = |values: &[f64]| Vec::from_iter(values.iter().map(|&value| value as f32));
-        let single =
-            Solve::new().deconvolve_image(&narrow(kernel), shapes[0], &narrow(&y), shapes[1]).unwrap();
+        let single = linear().deconvolve_image(&narrow(kernel), shapes[0], &narrow(&y), shapes[1]).unwrap();
         let single = Vec::from_iter(single.estimate().iter().map(|&value| f64::from(value)));
         assert!(distance(&single, &plain) < 1e-4 * size(&plain));
     }

@@ -291,3 +291,13 @@ fn an_offset_costs_single_precision_nothing() {
     };
     assert!(error(1e4) < 1.3 * error(0.0), "{} for {}", error(1e4), error(0.0));
 }
+
+#[test]
+fn a_bound_that_hardly_binds_leaves_a_decay_smooth() {
+    let (kernel, truth) =
+        (lag(4.0), Vec::from_iter((0..1019).map(|i| 1e4 * (-f64::from(i) / 120.0).exp() + 20.0)));
+    let mean = valid(&kernel, &truth);
+    let y = Vec::from_iter(mean.iter().zip(normal(1, 1000)).map(|(mean, noise)| mean + mean.sqrt() * noise));
+    let found = Solve::new().window(Window::Causal).nonnegative().deconvolve(&kernel, &y).unwrap();
+    assert!(distance(found.estimate(), &truth[19..]) < distance(&y, &truth[19..]), "{found:?}");
+}

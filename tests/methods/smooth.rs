@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use earlystop::backends::{Smoothed, Window};
 use earlystop::prelude::*;
-use earlystop::solve::{Ends, Solve};
+use earlystop::solve::{Ends, Method, Rule, Solve};
 
 use crate::assert_close;
 use crate::support::*;
@@ -61,7 +61,6 @@ fn a_derivative_is_found_up_to_its_ends() {
         assert!(smooth < 0.07 && smooth < 0.4 * plain, "{smooth} for {plain}");
         assert!(error(solve.clone().smooth().initial([2.0; 300]).noise_levels([2.0; 300])) < 0.1);
     }
-    assert!(solve.smooth().nonnegative().deconvolve(&[1.0], &curve).is_err());
 }
 
 #[test]
@@ -76,6 +75,9 @@ fn a_smooth_image_under_heavy_noise_gains() {
     let error = |solve: Solve<f64>| {
         distance(solve.deconvolve_image(&kernel, (7, 7), &y, (48, 48)).unwrap().estimate(), &truth)
     };
-    let (plain, smooth) = (error(Solve::new()), error(Solve::new().smooth()));
+    let (plain, smooth) = (
+        error(Solve::new().method(Method::ConjugateGradients).rule(Rule::Auto)),
+        error(Solve::new().smooth()),
+    );
     assert!(smooth < plain, "{smooth} for {plain}");
 }

@@ -60,7 +60,7 @@ fn errors_say_where() {
     image.is_refused(1, "image.csv: row 2, column 3: the count -6 is negative");
     sandbox.write("a.csv", "2,0\n0,1\n2,-1\n");
     sandbox.run(&format!("{SOLVE} --counts")).is_refused(1, "a.csv: row 3, column 2 is negative");
-    for flags in ["--method cg", "--upper 1", "--smooth", "--initial y.csv"] {
+    for flags in ["--method cg", "--upper 1", "--smooth --method rl", "--initial y.csv"] {
         sandbox.run(&format!("{SOLVE} --counts {flags}")).ends_with(2);
     }
 }

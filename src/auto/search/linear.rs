@@ -6,7 +6,7 @@ use super::{Finding, Search, Searching};
 use crate::auto::method::Inverse;
 use crate::auto::problem::Account;
 use crate::kernels::norm;
-use crate::noise::statistics::square;
+use crate::noise::statistics::{spread, square};
 use crate::scalar::{max, ratio};
 use crate::support::slices::take;
 use crate::{Backend, ConjugateGradients, Error, Estimator, Position, Progress, Scalar, workspace};
@@ -89,11 +89,15 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Search<Conju
     }
 }
 
-/// Whether more than a tenth of `f` lies beyond the bounds.
+/// Whether more than a tenth of `f` lies beyond the bounds, and by enough to matter.
 pub(crate) fn binds<T: Scalar>([lower, upper]: [Option<T>; 2], f: &[T]) -> bool {
-    let is_beyond =
-        |&&value: &&T| lower.is_some_and(|lower| value < lower) || upper.is_some_and(|upper| value > upper);
-    f.iter().filter(is_beyond).count() > f.len() / 10
+    let excess = |&value: &T| {
+        max(lower.map_or(T::ZERO, |lower| lower - value), upper.map_or(T::ZERO, |upper| value - upper))
+    };
+    let beyond = f.iter().map(excess).filter(|&excess| excess > T::ZERO);
+    let unit = T::from_usize(30) / max(spread(f), T::MIN_POSITIVE);
+    beyond.clone().count() > f.len() / 10
+        && beyond.fold(T::ZERO, |sum, excess| sum + square(excess * unit)) > T::ONE
 }
 
 /// What a run of conjugate gradients to its automatic stop tells another method.
@@ -114,13 +118,13 @@ impl<T: Scalar> Pilot<T> {
         [y, f]: [&[T]; 2],
         residual: T,
         bounds: [Option<T>; 2],
-        is_picture: bool,
+        is_surveyed: bool,
     ) -> Self {
         let rounding = T::EPSILON * T::EPSILON.sqrt() * square(norm(y));
         Self {
             finding,
             threshold: max(residual + square(finding.level) * ratio(3, 2), rounding),
-            holds_under_bounds: (is_picture && !binds(bounds, f))
+            holds_under_bounds: (is_surveyed && !binds(bounds, f))
                 || finding.correlation.or(finding.period).is_some(),
         }
     }
@@ -138,6 +142,6 @@ impl<T: Scalar> Pilot<T> {
         cg.load(y, Some(f0).filter(|f0| !f0.is_empty()))?;
         let mut search = Linear::new(&cg, account, memory);
         let residual = cg.run(Searching(&mut search, memory)).residual();
-        Ok(Self::new(search.finding(), [y, cg.estimate()], residual, bounds, account.is_picture()))
+        Ok(Self::new(search.finding(), [y, cg.estimate()], residual, bounds, account.is_surveyed()))
     }
 }

@@ -76,16 +76,18 @@ impl<T: Scalar> Guide<T> {
         is_solved
             || finding.is_short
             || finding.period.is_some()
-            || binds(job.settings.bounds, &trace.estimate)
+            || (job.is_picture() && binds(job.settings.bounds, &trace.estimate))
     }
 
-    /// Whether `unknowns` lie further from the linear estimate than the truth can. A kernel's survey tells how far
-    /// that is.
+    /// Whether `unknowns` lie further from the linear estimate than a kernel's survey says the truth can, and are far
+    /// rougher, as when a fault was taken for detail.
     pub(super) fn rejects(&self, job: &Job<'_, T>, unknowns: &[T]) -> bool {
         job.problem.design.blur().is_some_and(|blur| {
             let rows = blur.cropped_rows(unknowns).zip(blur.cropped_rows(&self.reference.trace.estimate));
             let gaps = Vec::from_iter(rows.map(|(ours, linear)| distance(ours, linear)));
-            norm(&gaps) > self.reference.finding.uncertainty * T::from_usize(3)
+            let variation = |f| Grid::new(&blur.unknowns_shape()).map_or(T::ZERO, |grid| grid.variation(f));
+            variation(unknowns) > variation(&self.reference.trace.estimate) * ratio(3, 2)
+                && norm(&gaps) > self.reference.finding.uncertainty * T::from_usize(3)
         })
     }
 

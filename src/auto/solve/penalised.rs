@@ -63,10 +63,10 @@ impl<T: Scalar> Plan<'_, T> {
 
         let design = &Channels(Vec::from_iter(jobs.iter().map(|job| job.design)));
         let response = &Vec::from_iter(jobs.iter().map(|job| job.response)).concat();
-        let penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?;
-        let has_weights = settings.noise_levels.is_some() || settings.has_counts();
-        let norm = if has_weights { T::ZERO } else { known_norm(self.design()) };
-        let lower = self.lower_bound(prior, channels);
+        let (lower, floor) = self.lower_bounds(prior, channels.clone());
+        let mut penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?;
+        penalty.floor = floor;
+        let norm = self.common_level(channels).map_or(T::ZERO, |level| known_norm(self.design()) / level);
         let mut run = Proximal::with_norm(design as _, response, penalty, norm)?
             .with_bounds(lower, settings.bounds[1])?;
         if jobs.iter().all(|job| job.start.is_some()) {
@@ -75,17 +75,33 @@ impl<T: Scalar> Plan<'_, T> {
         visit(Joint { engine: Penalised(run), jobs, guides, lower })
     }
 
-    /// The one that was given, or that counts or a picture imply.
-    fn lower_bound(&self, prior: Prior, channels: Range<usize>) -> Option<T> {
+    /// The level of all rows that are not left out, if they have but one.
+    fn common_level(&self, channels: Range<usize>) -> Option<T> {
+        let one = [T::ONE];
+        let levels =
+            self.records[channels].iter().flat_map(|record| record.levels.as_deref().unwrap_or(&one));
+        let mut levels = levels.copied().filter(|level| level.is_finite());
+        levels.next().filter(|&first| levels.all(|level| level == first))
+    }
+
+    /// The bound that was given, or that counts or a picture imply; and above a sky, one for each unknown.
+    fn lower_bounds(&self, prior: Prior, channels: Range<usize>) -> (Option<T>, Vec<T>) {
         let (settings, [lower, upper]) = (self.settings, self.settings.bounds);
-        let is_ours = matches!(prior, Prior::Edges | Prior::Texture) && !settings.is_literal();
-        let floor = || {
-            let blur =
-                self.design().blur().filter(|_| is_ours && is_picture(&self.shape, self.design().cols()))?;
-            let floors = self.records[channels].iter().map(|record| scene::floor(&blur, &record.values));
-            floors.reduce(|a, b| Some(min(a?, b?)))?.filter(|&floor| upper.is_none_or(|upper| floor < upper))
-        };
-        lower.or(settings.has_counts().then_some(T::ZERO)).or_else(floor)
+        let given = lower.or(settings.has_counts().then_some(T::ZERO));
+        let is_ours =
+            given.is_none() && matches!(prior, Prior::Edges | Prior::Texture) && !settings.is_literal();
+        let blur = self.design().blur().filter(|_| is_ours && is_picture(&self.shape, self.design().cols()));
+        let Some(blur) = blur else { return (given, Vec::new()) };
+        let records = &self.records[channels];
+        let floors = records.iter().map(|record| scene::floor(&blur, &record.values));
+        let floor = floors.reduce(|a, b| Some((min(a?.0, b?.0), a?.1 && b?.1))).flatten();
+        match floor.filter(|floor| upper.is_none_or(|upper| floor.0 < upper)) {
+            Some((sky, true)) if blur.cropped_len() == self.design().rows() => (
+                Some(sky),
+                records.iter().flat_map(|record| scene::glow(&blur, &record.values, sky)).collect(),
+            ),
+            floor => (floor.map(|floor| floor.0), Vec::new()),
+        }
     }
 
     /// What sets the unknowns that a design does not see around a picture to zero, or as near as the bounds allow.

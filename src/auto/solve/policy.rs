@@ -122,8 +122,13 @@ impl<T: Scalar> Job<'_, T> {
             return Ok(self.checked(trace, finding, Kind::Linear));
         }
         let (settings, vectors) = (self.settings, [self.response, &trace.estimate]);
-        let pilot =
-            Pilot::new(finding, vectors, trace.outcome.residual(), settings.bounds, reference.is_picture);
+        let pilot = Pilot::new(
+            finding,
+            vectors,
+            trace.outcome.residual(),
+            settings.bounds,
+            self.problem.design.blur().is_some(),
+        );
         let stop = match settings.is_bounded() {
             true => Stop::Bounded(pilot),
             false => Stop::Follow(Follow::new(&pilot, self.response.len())),

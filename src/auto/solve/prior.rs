@@ -1,8 +1,11 @@
 //! Which penalty suits what the user knows of a solution.
 
+use alloc::vec::Vec;
+
 use super::engine::Design;
 use super::{Prior, Solve};
 use crate::penalties::{Edges, Noise, Penalty, Smoothness, Sparsity, Texture};
+use crate::scalar::max;
 use crate::{Error, Scalar};
 
 /// Whether unknowns of this shape are a picture or a stack.
@@ -20,48 +23,56 @@ impl<T: Scalar> Solve<T> {
     }
 }
 
-/// Any of this crate's penalties.
+/// Any of this crate's penalties, and a lower bound for each unknown or none.
+#[derive(Clone)]
+pub(super) struct Chosen<T> {
+    kind: Kind,
+    pub(super) floor: Vec<T>,
+}
+
 #[derive(Clone, Copy)]
-pub(super) enum Chosen {
+enum Kind {
     Edges(Edges),
     Texture(Texture),
     Sparsity(Sparsity),
     Smoothness(Smoothness),
 }
 
-impl Chosen {
+impl<T: Scalar> Chosen<T> {
     /// For so many `channels` of this `shape`, which only edges and texture couple.
-    pub(super) fn new<T: Scalar>(
+    pub(super) fn new(
         prior: Prior,
         design: Design<'_, T>,
         shape: &[usize],
         channels: usize,
     ) -> Result<Self, Error> {
-        Ok(match prior {
-            Prior::Edges => Self::Edges(Edges::new(shape)?.with_channels(channels)),
-            Prior::Texture => Self::Texture(Texture::new(shape)?.with_channels(channels)),
-            Prior::Smooth => Self::Smoothness(Smoothness::new(shape)?),
-            Prior::Sparse => Self::Sparsity(Sparsity::for_design(design, shape)?),
-        })
+        let kind = match prior {
+            Prior::Edges => Kind::Edges(Edges::new(shape)?.with_channels(channels)),
+            Prior::Texture => Kind::Texture(Texture::new(shape)?.with_channels(channels)),
+            Prior::Smooth => Kind::Smoothness(Smoothness::new(shape)?),
+            Prior::Sparse => Kind::Sparsity(Sparsity::for_design(design, shape)?),
+        };
+        Ok(Self { kind, floor: Vec::new() })
     }
 
-    fn get<T: Scalar>(&self) -> &dyn Penalty<T> {
-        match self {
-            Self::Edges(penalty) => penalty,
-            Self::Texture(penalty) => penalty,
-            Self::Sparsity(penalty) => penalty,
-            Self::Smoothness(penalty) => penalty,
+    fn get(&self) -> &dyn Penalty<T> {
+        match &self.kind {
+            Kind::Edges(penalty) => penalty,
+            Kind::Texture(penalty) => penalty,
+            Kind::Sparsity(penalty) => penalty,
+            Kind::Smoothness(penalty) => penalty,
         }
     }
 }
 
-impl<T: Scalar> Penalty<T> for Chosen {
+impl<T: Scalar> Penalty<T> for Chosen<T> {
     fn shrink(&self, f: &mut [T], weight: T, step: usize, memory: &mut [T]) {
         self.get().shrink(f, weight, step, memory);
+        f.iter_mut().zip(&self.floor).for_each(|(f, &floor)| *f = max(*f, floor));
     }
 
     fn memory_len(&self, unknowns: usize) -> Result<usize, Error> {
-        self.get::<T>().memory_len(unknowns)
+        self.get().memory_len(unknowns)
     }
 
     fn first_weight(&self, f: &[T], column: T) -> T {

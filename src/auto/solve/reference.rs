@@ -21,7 +21,7 @@ pub(super) struct Reference<T> {
     /// Whether most of the response is taken for noise.
     says_little: bool,
     /// Whether more than one axis is blurred.
-    pub(super) is_picture: bool,
+    is_picture: bool,
     /// How far from this estimate another may lie and still be as good.
     tolerance: T,
 }

@@ -14,10 +14,11 @@ use crate::scalar::{max, min, ratio};
 /// Lights on a sky rise above the median so many times as far as the sky lies below it.
 const CONTRAST: usize = 20;
 
-/// A lower bound on the scene behind a `record`: its sky, or zero if the record is nowhere below that.
+/// A lower bound on the scene behind a `record`, and whether that is a sky. Otherwise it is zero, if the record is
+/// nowhere below that.
 ///
 /// Sharpening digs a moat around a bright light, which is far deeper than anything that the bound hides.
-pub(super) fn floor<T: Scalar>(blur: &Blur<'_, T>, record: &[T]) -> Option<T> {
+pub(super) fn floor<T: Scalar>(blur: &Blur<'_, T>, record: &[T]) -> Option<(T, bool)> {
     let sum = Some(blur.sums().0).filter(|&sum| sum > T::ZERO && blur.averages())?;
     let [least, greatest] = [min, max].map(|pick| record.iter().copied().reduce(pick));
     let mut sample = Vec::from_iter(record.iter().copied().step_by((record.len() >> 16) | 1));
@@ -25,7 +26,31 @@ pub(super) fn floor<T: Scalar>(blur: &Blur<'_, T>, record: &[T]) -> Option<T> {
         *sample.select_nth_unstable_by(rank, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal)).1
     });
     let has_lights = greatest? - median > T::from_usize(CONTRAST) * (median - sky);
-    if has_lights { Some(sky / sum) } else { (least? >= T::ZERO).then_some(T::ZERO) }
+    if has_lights { Some((sky / sum, true)) } else { (least? >= T::ZERO).then_some((T::ZERO, false)) }
+}
+
+/// A bound for each unknown that follows the glow around lights on a `sky`: most of the way from that to the darkest
+/// sample within the kernel's reach.
+pub(super) fn glow<T: Scalar>(blur: &Blur<'_, T>, record: &[T], sky: T) -> Vec<T> {
+    let shape = blur.unknowns_shape();
+    let (mut darkest, mut stride) = (vec![T::ZERO; shape.iter().product()], 1);
+    blur.pad(record, &mut darkest);
+    for (len, taps) in shape.into_iter().zip(blur.kernel_shape()).rev() {
+        let mut reach = 0;
+        while reach < taps / 2 {
+            let (step, given) = ((2 * reach + 1).min(taps / 2 - reach), darkest.clone());
+            for (index, value) in darkest.iter_mut().enumerate() {
+                let place = index / stride % len;
+                let [before, after] = [place, len - 1 - place].map(|room| room.min(step) * stride);
+                *value = min(*value, min(given[index - before], given[index + after]));
+            }
+            reach += step;
+        }
+        stride *= len;
+    }
+    let sum = blur.sums().0;
+    darkest.iter_mut().for_each(|value| *value = sky + (*value / sum - sky) * ratio(3, 4));
+    darkest
 }
 
 /// Whether up to four pictures rise and fall together, and by about as much.

@@ -8,7 +8,7 @@ use crate::auto::solve::prior::Chosen;
 use crate::{Error, Proximal, Scalar};
 
 pub(in crate::auto::solve) struct Penalised<'a, T: Scalar>(
-    pub(in crate::auto::solve) Proximal<Design<'a, T>, Vec<T>, Chosen>,
+    pub(in crate::auto::solve) Proximal<Design<'a, T>, Vec<T>, Chosen<T>>,
 );
 
 pub(crate) fn make<'a, T: Scalar>(
