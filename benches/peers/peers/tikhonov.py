@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
 from scipy import optimize
 from scipy.sparse.linalg import LinearOperator, cg
 

@@ -38,7 +38,7 @@
 // Conjugate gradients and the tree: stop between two iterations, where the residual equals the threshold.
 #define EARLYSTOP_INTERPOLATE 1
 
-// Landweber and accelerated: a lower bound of zero.
+// Landweber, accelerated and proximal descent: a lower bound of zero.
 #define EARLYSTOP_NONNEGATIVE 2
 
 // OMP: no constant term.
@@ -165,7 +165,7 @@ typedef struct {
     size_t min_leaf;
     // Landweber's. Unset: it is found from the design.
     float learning_rate;
-    // Landweber and accelerated: a lower bound on the estimate. For zero there is EARLYSTOP_NONNEGATIVE.
+    // Landweber, accelerated and proximal descent: a lower bound on the estimate. For zero there is EARLYSTOP_NONNEGATIVE.
     float lower;
     // The same for an upper bound.
     float upper;
@@ -236,7 +236,7 @@ typedef struct {
     size_t min_leaf;
     // Landweber's. Unset: it is found from the design.
     double learning_rate;
-    // Landweber and accelerated: a lower bound on the estimate. For zero there is EARLYSTOP_NONNEGATIVE.
+    // Landweber, accelerated and proximal descent: a lower bound on the estimate. For zero there is EARLYSTOP_NONNEGATIVE.
     double lower;
     // The same for an upper bound.
     double upper;
@@ -300,6 +300,15 @@ const earlystop_method_f32 *earlystop_cg_f32(void);
 // Conjugate gradients with the automatic stop: the first choice for an inverse problem.
 const earlystop_method_f32 *earlystop_cg_auto_f32(void);
 
+// Proximal descent for a signal that is flat between a few edges. It needs the `noise_level`.
+const earlystop_method_f32 *earlystop_edges_f32(void);
+
+// The same for a few peaks, which behind a blur may stand on a baseline.
+const earlystop_method_f32 *earlystop_sparse_f32(void);
+
+// The same for a smooth signal.
+const earlystop_method_f32 *earlystop_smooth_f32(void);
+
 // Truncated SVD, with a stop from the settings.
 const earlystop_method_f32 *earlystop_tsvd_f32(void);
 
@@ -349,7 +358,8 @@ earlystop_status earlystop_run_f32(earlystop_estimator_f32 *estimator, size_t st
 // error the other functions give that error, until a restart succeeds.
 earlystop_status earlystop_restart_f32(earlystop_estimator_f32 *estimator, const float *response, size_t rows);
 
-// The same from a start value, laid out as the estimate is. For conjugate gradients, Landweber and accelerated.
+// The same from a start value, laid out as the estimate is. For all inverse methods but truncated SVD and
+// Richardson-Lucy.
 earlystop_status earlystop_restart_from_f32(earlystop_estimator_f32 *estimator,
                                             const float *response,
                                             size_t rows,
@@ -407,6 +417,15 @@ const earlystop_method_f64 *earlystop_cg_f64(void);
 // Conjugate gradients with the automatic stop: the first choice for an inverse problem.
 const earlystop_method_f64 *earlystop_cg_auto_f64(void);
 
+// Proximal descent for a signal that is flat between a few edges. It needs the `noise_level`.
+const earlystop_method_f64 *earlystop_edges_f64(void);
+
+// The same for a few peaks, which behind a blur may stand on a baseline.
+const earlystop_method_f64 *earlystop_sparse_f64(void);
+
+// The same for a smooth signal.
+const earlystop_method_f64 *earlystop_smooth_f64(void);
+
 // Truncated SVD, with a stop from the settings.
 const earlystop_method_f64 *earlystop_tsvd_f64(void);
 
@@ -456,7 +475,8 @@ earlystop_status earlystop_run_f64(earlystop_estimator_f64 *estimator, size_t st
 // error the other functions give that error, until a restart succeeds.
 earlystop_status earlystop_restart_f64(earlystop_estimator_f64 *estimator, const double *response, size_t rows);
 
-// The same from a start value, laid out as the estimate is. For conjugate gradients, Landweber and accelerated.
+// The same from a start value, laid out as the estimate is. For all inverse methods but truncated SVD and
+// Richardson-Lucy.
 earlystop_status earlystop_restart_from_f64(earlystop_estimator_f64 *estimator,
                                             const double *response,
                                             size_t rows,

@@ -91,7 +91,6 @@ pub(crate) struct Bound<T> {
     pub(crate) is_certain: bool,
     pub(crate) averages: bool,
     /// Whether more than one axis is blurred.
-    #[cfg_attr(not(feature = "alloc"), expect(dead_code))]
     pub(crate) is_picture: bool,
 }
 
