@@ -14,7 +14,11 @@ const TILINGS: usize = 2;
 /// For a photograph or a micrograph, which has edges, gradients and fine patterns. Its weight is the threshold on
 /// cosine coefficients in blocks of 8 × 8, which also span the colours or four slices.
 #[derive(Debug, Clone, Copy)]
-pub struct Texture(Edges);
+pub struct Texture {
+    edges: Edges,
+    /// The threshold over the weight of total variation.
+    parts: usize,
+}
 
 impl Texture {
     /// The unknowns form an array of this `shape`, whose last axis runs fastest.
@@ -24,22 +28,28 @@ impl Texture {
     pub fn new(shape: &[usize]) -> Result<Self, Error> {
         let edges = Edges::new(shape)?;
         checks::require(edges.0.axes().count() > 1, "shape", "that of a picture or a stack")?;
-        Ok(Self(edges))
+        Ok(Self { edges, parts: 10 })
     }
 
     /// They form so many such arrays, one after another, which are alike as a picture's colours are.
     #[must_use]
     pub fn with_channels(self, channels: usize) -> Self {
-        Self(self.0.with_channels(channels))
+        Self { edges: self.edges.with_channels(channels), ..self }
+    }
+
+    /// For lights on a sky, whose peaks total variation would flatten.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn for_lights(self) -> Self {
+        Self { parts: 40, ..self }
     }
 }
 
 impl<T: Scalar> Penalty<T> for Texture {
     #[inline(never)]
     fn shrink(&self, f: &mut [T], weight: T, step: usize, memory: &mut [T]) {
-        self.0.shrink(f, weight * ratio(1, 10), step, memory);
-        let ([deep, down, across], given) = (self.0.0.sides, memory.span_mut(0, f.len()));
-        let layers = self.0.0.channels * deep;
+        self.edges.shrink(f, weight * ratio(1, self.parts), step, memory);
+        let ([deep, down, across], given) = (self.edges.0.sides, memory.span_mut(0, f.len()));
+        let layers = self.edges.0.channels * deep;
         let cosines = Cosines::new([layers, down, across]);
         copy(f, given);
         f.fill(T::ZERO);
@@ -55,10 +65,10 @@ impl<T: Scalar> Penalty<T> for Texture {
     }
 
     fn memory_len(&self, unknowns: usize) -> Result<usize, Error> {
-        Penalty::<T>::memory_len(&self.0, unknowns)
+        Penalty::<T>::memory_len(&self.edges, unknowns)
     }
 
     fn first_weight(&self, f: &[T], _: T) -> T {
-        self.0.0.variation(f) * T::from_usize(16)
+        self.edges.0.variation(f) * T::from_usize(16)
     }
 }

@@ -64,8 +64,7 @@ impl<T: Scalar> Plan<'_, T> {
         let design = &Channels(Vec::from_iter(jobs.iter().map(|job| job.design)));
         let response = &Vec::from_iter(jobs.iter().map(|job| job.response)).concat();
         let (lower, floor) = self.lower_bounds(prior, channels.clone());
-        let mut penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?;
-        penalty.floor = floor;
+        let penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?.above(floor);
         let norm = self.common_level(channels).map_or(T::ZERO, |level| known_norm(self.design()) / level);
         let mut run = Proximal::with_norm(design as _, response, penalty, norm)?
             .with_bounds(lower, settings.bounds[1])?;

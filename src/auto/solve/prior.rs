@@ -27,7 +27,7 @@ impl<T: Scalar> Solve<T> {
 #[derive(Clone)]
 pub(super) struct Chosen<T> {
     kind: Kind,
-    pub(super) floor: Vec<T>,
+    floor: Vec<T>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +53,16 @@ impl<T: Scalar> Chosen<T> {
             Prior::Sparse => Kind::Sparsity(Sparsity::for_design(design, shape)?),
         };
         Ok(Self { kind, floor: Vec::new() })
+    }
+
+    /// For lights above this `floor`, unless it is empty.
+    pub(super) fn above(self, floor: Vec<T>) -> Self {
+        match self.kind {
+            Kind::Texture(texture) if !floor.is_empty() => {
+                Self { kind: Kind::Texture(texture.for_lights()), floor }
+            }
+            kind => Self { kind, floor },
+        }
     }
 
     fn get(&self) -> &dyn Penalty<T> {

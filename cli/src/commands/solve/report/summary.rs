@@ -79,8 +79,7 @@ impl<T: Real> Report<'_, T> {
     fn rule(&self) -> String {
         let name = match (self.telling().rule.into(), self.telling().run.threshold) {
             (RuleName::Auto, _) => {
-                return "auto (where further steps would magnify more noise than they recover signal)"
-                    .to_owned();
+                return "auto (where a step gains no more than it does on noise)".to_owned();
             }
             (_, Some(threshold)) => {
                 let second_step = if self.args.two_step { ", then least AIC" } else { "" };
