@@ -31,6 +31,8 @@ pub enum Code {
     OutputIsCsv,
     PlotPartial,
     ValuesMerged,
+    TimesInRows,
+    AnglesLookLikeRadians,
 }
 
 impl Code {
@@ -59,6 +61,8 @@ impl Code {
             Self::OutputIsCsv => ("output_is_csv", true),
             Self::PlotPartial => ("plot_partial", false),
             Self::ValuesMerged => ("values_merged", true),
+            Self::TimesInRows => ("times_in_rows", false),
+            Self::AnglesLookLikeRadians => ("angles_look_like_radians", true),
         }
     }
 }

@@ -164,8 +164,32 @@ def write_scope_trace() -> None:
         np.savetxt(HERE / name, table, form, header=header, comments="")
 
 
+def write_sinogram() -> None:
+    """Thirty views of a few discs, each with its centre, radius and density."""
+    angles, detectors = np.radians(6.0 * np.arange(30))[:, None], np.arange(64) - 32
+    views = np.random.default_rng(5).normal(0, 0.2, (30, 64))
+    for x, y, radius, density in [
+        (0, 0, 27, 1),
+        (-9, -8, 9, -0.6),
+        (11, 4, 6, 0.8),
+        (-3, 15, 3, 1),
+    ]:
+        off = detectors - (x * np.cos(angles) - y * np.sin(angles))
+        views += 2 * density * np.sqrt(np.maximum(0, radius**2 - off**2))
+    np.savetxt(HERE / "sinogram.csv", views, "%.2f", ",")
+
+
+def write_decay() -> None:
+    times = np.arange(1, 401) * 2.5
+    echoes = 6 * np.exp(-times / 12) + 4 * np.exp(-times / 200)
+    table = np.column_stack([times, echoes + np.random.default_rng(6).normal(0, 0.02, 400)])
+    np.savetxt(HERE / "decay.csv", table, ["%g", "%.3f"], ",", header="ms,echo", comments="")
+
+
 if __name__ == "__main__":
     write_blurred_signal()
     write_sensor_table()
     write_photograph()
     write_scope_trace()
+    write_sinogram()
+    write_decay()

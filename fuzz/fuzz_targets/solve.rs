@@ -1,10 +1,10 @@
 //! The front door for inverse problems under any settings, and the rules that watch a run in a workspace.
 #![no_main]
 
-use earlystop::backends::{Convolution, Window};
+use earlystop::backends::{BlurKind, Convolution, NamedBlur, Window};
 use earlystop::prelude::*;
 use earlystop::rules::{CountsTwin, PictureTwin, Twin};
-use earlystop::solve::{self, Ends, Method, Outliers, Solve};
+use earlystop::solve::{self, Decays, Ends, Method, Outliers, Solution, Solve};
 use earlystop::{Error, Input, Outcome, RichardsonLucy, workspace};
 use earlystop_fuzz::{Bytes, Float};
 
@@ -31,6 +31,7 @@ fn fuzz<T: Float>(bytes: &mut Bytes<'_>) {
     let (solve, bounds) = settings(bytes, rows);
     let found = match Dense::from_rows(&entries, rows, cols) {
         Ok(design) => solve.run(design, &y),
+        Err(_) if job == 2 => described(&solve, &kernel, &y, shape, bytes),
         Err(_) => solve.deconvolve_image(&kernel, taps, &y, shape),
     };
     match found {
@@ -46,6 +47,7 @@ fn fuzz<T: Float>(bytes: &mut Bytes<'_>) {
             assert!(found.notes().iter().all(|note| !note.to_string().is_empty()));
         }
         Err(Error::Negative { input: Input::Response, index }) => assert!(y[index] < T::ZERO),
+        Err(_) if job == 2 => {}
         Err(Error::Negative { index, .. }) => assert!(kernel[index] < T::ZERO),
         Err(Error::NegativeEntry { row, col }) => assert!(entries[row * cols + col] < T::ZERO),
         Err(Error::NotFiniteEntry { row, col }) => assert!(!entries[row * cols + col].is_finite()),
@@ -55,12 +57,37 @@ fn fuzz<T: Float>(bytes: &mut Bytes<'_>) {
     }
 }
 
+/// A named blur, a scan or decays, whose sizes, angles or instrument are the `numbers`.
+fn described<T: Float>(
+    solve: &Solve<T>,
+    numbers: &[T],
+    y: &[T],
+    shape: (usize, usize),
+    bytes: &mut Bytes<'_>,
+) -> Result<Solution<T>, Error> {
+    use BlurKind::{Disc, Gaussian, Lag, Mean, Motion};
+    let decays = Decays::new(Vec::from_iter((0..y.len()).map(T::from_usize))).count(6);
+    let plan = match bytes.below(4) {
+        0 => {
+            let blur = NamedBlur::new(
+                [Gaussian, Disc, Motion, Lag, Mean][bytes.below(5)],
+                &numbers[..bytes.below(3).min(numbers.len())],
+            )?;
+            solve.plan_blur(blur, &[y], &[shape.0, shape.1])
+        }
+        1 => solve.plan_scan(numbers, None, &[y]),
+        2 => solve.plan_decays(&decays, &[y]),
+        _ => solve.plan_decays(&decays.behind(numbers), &[y]),
+    };
+    Ok(plan?.run()?.remove(0))
+}
+
 /// Each setting is seldom given, so that most runs get past the checks.
 fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<T>; 2]) {
     use solve::Rule::{Auto, Discrepancy, Gcv, Iterations, Periodogram};
     let (mut solve, mut bounds) = (Solve::new().max_iterations(CAP), [None; 2]);
     for _ in 0..bytes.below(4) {
-        solve = match bytes.below(16) {
+        solve = match bytes.below(17) {
             0 => solve.method(Method::ALL[bytes.below(Method::ALL.len())]),
             1 => solve.rule([Auto, Discrepancy, Periodogram, Gcv, Iterations(3)][bytes.below(5)]),
             2 => solve.ends([Ends::Zero, Ends::Open][bytes.below(2)]),
@@ -79,6 +106,7 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<
             11 => solve.edges(),
             12 => solve.sparse(),
             13 => solve.shape([1 + bytes.below(3), 1 + bytes.below(4)]),
+            14 => solve.estimate_background(),
             _ => {
                 bounds = [(); 2].map(|()| bytes.flag().then(|| bytes.number()));
                 solve.bounds(bounds[0], bounds[1])

@@ -109,6 +109,31 @@ pub(crate) fn blown_up<T: Scalar>(blur: &Blur<'_, T>, record: &[T], unknowns: &[
         .then(|| Note::TooRough { growth: growth.reported() })
 }
 
+/// Warnings for the `unknowns` that Richardson–Lucy has made of `counts`. `cover` is `Aᵀ1`.
+pub(crate) fn of_counts<T: Scalar>(
+    blur: &Blur<'_, T>,
+    counts: &[T],
+    has_background: bool,
+    [unknowns, cover]: [&[T]; 2],
+) -> Notes<2> {
+    let kept = || blur.cropped_rows(unknowns).flatten().zip(blur.cropped_rows(cover).flatten());
+    let (centre, sum) = (mean(counts), blur.sums().0);
+    // Too little of an unknown shows to hold it down.
+    let unseen = || kept().filter(|&(_, &cover)| cover < sum * ratio(1, 50));
+    let has_grown = unseen().any(|(&value, _)| value * sum > centre * ratio(1, 100));
+    // On a background that is not allowed for, much of the estimate falls far below the quiet counts.
+    let quiet = counts.iter().filter(|&&count| count <= centre);
+    let level = quiet.clone().fold(T::ZERO, |sum, &count| sum + count) / T::from_usize(quiet.count().max(1));
+    let low = ratio::<T>(counts.iter().filter(|&&count| count + count < level).count(), counts.len());
+    let fallen = kept().filter(|&(&value, _)| (value + value) * sum < level).count();
+    let is_comb = !has_background && ratio::<T>(fallen, blur.cropped_len()) > low + ratio(1, 5);
+    let notes = [
+        has_grown.then(|| Note::EndUnseen { count: unseen().count() }),
+        is_comb.then(|| Note::BackgroundLeft { level: level.reported() }),
+    ];
+    notes.into_iter().flatten()
+}
+
 /// A warning if the residual of rows in order has this `correlation`, and so is not white.
 pub(crate) fn left_over<T: Scalar>(response: &[T], correlation: T) -> Option<Note> {
     let is_left =

@@ -114,6 +114,50 @@ pub enum Note {
         /// By what factor.
         growth: f64,
     },
+    /// The record's spectrum does not single out the blur that was estimated.
+    BlurInDoubt,
+    /// The record seems sharp, so the blur that was estimated is next to none.
+    NoBlurFound,
+    /// The kernel stands on an offset or has noise in its wings, which is taken away. Its sum is kept.
+    #[non_exhaustive]
+    KernelCleaned {
+        /// Over its peak.
+        offset: f64,
+        /// The standard deviation, over its peak.
+        noise: f64,
+    },
+    /// The kernel's negative values are set to zero, as counts need.
+    KernelClipped,
+    /// An even kernel is centred on the later of its two middle values, but its origin is the earlier.
+    KernelShifted,
+    /// The kernel fits better when it is turned by 180°.
+    KernelTurned,
+    /// The kernel's delay hides the end of the estimate from the record.
+    #[non_exhaustive]
+    EndUnseen {
+        /// How many values.
+        count: usize,
+    },
+    /// The counts seem to stand on a background, which the estimate has turned into spikes.
+    #[non_exhaustive]
+    BackgroundLeft {
+        /// About how high.
+        level: f64,
+    },
+    /// The sinogram turns about another place than its middle, and that is used.
+    #[non_exhaustive]
+    CentreFound {
+        /// On the detector, counted from 0.
+        centre: f64,
+    },
+    /// Each view should hold the whole object, but it is the sinogram's columns that have one sum.
+    SinogramTurned,
+    /// The instrument's response is shifted to fit the decay.
+    #[non_exhaustive]
+    ShiftFitted {
+        /// By how many samples it is delayed.
+        shift: f64,
+    },
 }
 
 impl Note {
@@ -151,6 +195,17 @@ impl Note {
             Self::Periodic { .. } => ("periodic", true),
             Self::ShortRecord => ("short_record", true),
             Self::TooRough { .. } => ("too_rough", true),
+            Self::BlurInDoubt => ("blur_in_doubt", true),
+            Self::NoBlurFound => ("no_blur_found", false),
+            Self::KernelCleaned { .. } => ("kernel_cleaned", false),
+            Self::KernelClipped => ("kernel_clipped", false),
+            Self::KernelShifted => ("kernel_shifted", false),
+            Self::KernelTurned => ("kernel_turned", true),
+            Self::EndUnseen { .. } => ("end_unseen", true),
+            Self::BackgroundLeft { .. } => ("background_left", true),
+            Self::CentreFound { .. } => ("centre_found", false),
+            Self::SinogramTurned => ("sinogram_turned", true),
+            Self::ShiftFitted { .. } => ("shift_fitted", false),
         }
     }
 }
@@ -268,6 +323,41 @@ impl fmt::Display for Note {
                 "the estimate varies {} times as much as the response, so it may be magnified noise",
                 Short(growth)
             ),
+            Self::BlurInDoubt => f.write_str(
+                "the estimated blur is in doubt: the record's spectrum does not single it out",
+            ),
+            Self::KernelCleaned { offset, noise } => write!(
+                f,
+                "the kernel's wings have an offset of {:.2} % of its peak and noise of {:.2} %, which are taken away",
+                100.0 * offset,
+                100.0 * noise
+            ),
+            Self::NoBlurFound => f.write_str("the record seems sharp, so it is left nearly as it is"),
+            Self::KernelClipped => f.write_str("the kernel's negative values are clipped to zero, as counts need"),
+            Self::KernelShifted => f.write_str(
+                "the kernel has an even length and is centred as by fftshift, but its origin is the value before, as \
+                 in SciPy, which shifts the estimate one sample early",
+            ),
+            Self::KernelTurned => f.write_str(
+                "the kernel fits better when it is turned by 180°, as if it was saved for a correlation",
+            ),
+            Self::EndUnseen { count } => {
+                write!(f, "the end of the estimate is barely seen by the kernel: {} a guess", Samples(count))
+            }
+            Self::BackgroundLeft { level } => write!(
+                f,
+                "the counts seem to stand on a background of about {}, which the estimate has turned into spikes",
+                Short(level)
+            ),
+            Self::CentreFound { centre } => {
+                write!(f, "the views turn about detector {centre:.2}, counted from 0, which is taken as the centre")
+            }
+            Self::SinogramTurned => {
+                f.write_str("the sinogram needs a row for each view, but seems to have a column for each; transpose it")
+            }
+            Self::ShiftFitted { shift } => {
+                write!(f, "the instrument's response is shifted by {shift:.2} samples to fit the decay")
+            }
             Self::MostlyNoise => f.write_str("most of the response is taken for noise, so the estimate says little"),
         }
     }

@@ -10,6 +10,7 @@ use super::search::{Bounded, Counts, Finding, Linear, Pilot, Search, Searching};
 use super::survey::bad_samples::Faults;
 use crate::backends::Masked;
 use crate::inverse::descent::Descent;
+use crate::inverse::richardson_lucy::Exposure;
 use crate::iteration::estimator::DEFAULT_CAP;
 use crate::noise::statistics::correlation;
 use crate::rules::Compose;
@@ -310,7 +311,7 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoCounts<'m, B> {
 }
 
 macro_rules! runs {
-    ($($name:ident),+) => {$(
+    ($($name:ident: $more:ident),+) => {$(
         impl<T: Scalar, B: Backend<Scalar = T>> $name<'_, B> {
             /// Takes at most so many further steps, and gives the outcome once the run has ended. Slices give the bits
             /// of one run. The last one may go back to the best step, and takes the steps to it again.
@@ -346,7 +347,7 @@ macro_rules! runs {
             /// Corrections and warnings for a run that has ended.
             #[inline]
             pub fn notes(&self) -> impl Iterator<Item = Note> {
-                self.0.notes(self.kind())
+                self.0.notes(self.kind()).chain($more(&self.0.estimator))
             }
         }
 
@@ -358,4 +359,18 @@ macro_rules! runs {
     )+};
 }
 
-runs!(Auto, AutoBounded, AutoCounts);
+fn no_more<E>(_: &E) -> core::iter::Empty<Note> {
+    core::iter::empty()
+}
+
+fn of_counts<B: Backend>(run: &RichardsonLucy<B, &mut [B::Scalar]>) -> impl Iterator<Item = Note> + use<B> {
+    let Exposure { design, update, y, s, .. } = run.exposure();
+    let has_background = update.background > B::Scalar::ZERO;
+    design
+        .blur()
+        .map(|blur| checks::of_counts(&blur, y, has_background, [run.estimate(), s]))
+        .into_iter()
+        .flatten()
+}
+
+runs!(Auto: no_more, AutoBounded: no_more, AutoCounts: of_counts);

@@ -32,7 +32,7 @@ pub(crate) const fn workspace_len(rows: usize, cols: usize) -> usize {
 /// The scalars of a step, which a twin shares.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Update<T> {
-    background: T,
+    pub(crate) background: T,
     /// An `s` below this may be mostly rounding, and its unknown takes a shorter step.
     faint: T,
     /// An `s` below this is that of a column of zeros.

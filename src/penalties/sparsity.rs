@@ -50,6 +50,22 @@ impl Sparsity {
         let width = (1..area).find(|width| width.pow(axes) >= area).unwrap_or(area);
         Self::on_baseline(shape, 8 * width.max(4))
     }
+
+    /// Without its baseline, if that has no room for a second knot.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn level_if_short(self) -> Self {
+        Self {
+            baseline: self.baseline.filter(|(grid, spacing)| grid.sides.iter().any(|side| side >= spacing)),
+        }
+    }
+
+    /// `S`, in twice as many scalars as an axis is long and six more. Without a baseline it takes the mean.
+    pub(crate) fn smooth<T: Scalar>(&self, values: &mut [T], memory: &mut [T]) {
+        match self.baseline {
+            Some((grid, spacing)) => grid.axes().for_each(|axis| smooth(values, axis, spacing, memory)),
+            None => values.fill(mean(values)),
+        }
+    }
 }
 
 fn greatest<T: Scalar>(values: &[T], centre: T) -> T {
@@ -59,9 +75,9 @@ fn greatest<T: Scalar>(values: &[T], centre: T) -> T {
 impl<T: Scalar> Penalty<T> for Sparsity {
     fn shrink(&self, f: &mut [T], weight: T, step: usize, mut memory: &mut [T]) {
         let cut = |value: T| min(max(value, -weight), weight);
-        let Some((grid, spacing)) = self.baseline else {
+        if self.baseline.is_none() {
             return f.iter_mut().for_each(|f| *f = *f - cut(*f));
-        };
+        }
         let (b, e) = (take(&mut memory, f.len()), take(&mut memory, f.len()));
         if step == 0 {
             b.fill(mean(f));
@@ -70,7 +86,7 @@ impl<T: Scalar> Penalty<T> for Sparsity {
             *e = cut(*f - b);
             *f = (*f - b) - *e;
         }
-        grid.axes().for_each(|axis| smooth(e, axis, spacing, memory));
+        self.smooth(e, memory);
         b.iter_mut().zip(&*e).for_each(|(b, &e)| *b = *b + e);
         // A baseline that is as low as noise is none, so that zeros stay zeros.
         if greatest(b, T::ZERO) < weight * ratio(1, 2) {

@@ -4,6 +4,7 @@
 pub(crate) mod allocation;
 pub(crate) mod checks;
 pub(crate) mod diagnosis;
+pub(crate) mod elementary;
 pub(crate) mod slices;
 pub(crate) mod slots;
 pub(crate) mod sorting;

@@ -1,7 +1,9 @@
 //! The front door for inverse problems, and its parts.
 
 mod checks;
+mod designs;
 mod ends;
+mod kernels;
 mod parts;
 mod quality;
 mod records;

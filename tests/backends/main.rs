@@ -1,6 +1,8 @@
 //! The sparse and convolution backends, against their definitions and against SciPy.
 
 mod convolution;
+mod named_blurs;
+mod projector;
 mod routes;
 mod scipy;
 mod sparse;

@@ -110,7 +110,7 @@ fn negative_values_are_refused_with_their_place() {
     let fault = |found: Result<_, Error>| found.map(drop::<earlystop::solve::Solution<f64>>).unwrap_err();
     let negative = |input, index| Error::Negative { input, index };
     assert_eq!(fault(solve.run([[1.0]; 3], &[1.0, 2.0, -1.0])), negative(Input::Response, 2));
-    assert_eq!(fault(solve.deconvolve(&[0.5, 1.0, -0.1], &[1.0; 5])), negative(Input::Kernel, 2));
+    assert_eq!(fault(solve.deconvolve(&[0.5, 1.0, -0.6], &[1.0; 5])), negative(Input::Kernel, 2));
     assert_eq!(
         fault(solve.run([[1.0, 5.0], [2.0, -1.0]], &[1.0; 2])),
         Error::NegativeEntry { row: 1, col: 1 }

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from . import (
+    blind,
     bounded,
     commands,
     counts,
@@ -13,6 +14,7 @@ from . import (
     photographs,
     precision,
     priors,
+    projector,
     scale,
     scans,
     series,
@@ -38,7 +40,9 @@ TABLES = {
     "tables": tables.TABLE,
     "photographs": photographs.TABLE,
     "priors": priors.TABLE,
+    "blind": blind.TABLE,
     "scans": scans.TABLE,
+    "projector": projector.TABLE,
     "series": series.TABLE,
     "spoilt": spoilt.TABLE,
     "volumes": volumes.TABLE,

@@ -12,7 +12,6 @@ from skimage import data, transform
 
 from .counts import gaussian, grey
 from .measure import Array
-from .scans import projector
 from .solving import OpenBlur, Product, distance, least_error, solve
 from .table import Options, Row, Table
 
@@ -37,6 +36,19 @@ class Case:
             yield x
             z = x + momentum * max(k - 1, 0) / (k + 2) * (x - old)
             old, x = x, np.maximum(z + rate * self.back(self.y - self.forward(z)), 0)
+
+
+def projector(side: int, angles: Array) -> sparse.csr_array:
+    """Parallel beams, view after view, as scikit-image lays them. A pixel is shared by two detectors."""
+    y, x = np.mgrid[:side, :side].reshape(2, 1, -1) - side // 2
+    place = x * np.cos(angles)[:, None] - y * np.sin(angles)[:, None] + side // 2
+    detectors = np.floor(place) + np.array([0, 1])[:, None, None]
+    _, views, pixels = np.indices(detectors.shape)
+    hits = (detectors >= 0) & (detectors < side) & (np.hypot(x, y) < side / 2)
+    rows = (views * side + detectors.astype(int))[hits]
+    return sparse.csr_array(
+        ((1 - abs(place - detectors))[hits], (rows, pixels[hits])), (len(angles) * side, side**2)
+    )
 
 
 def noisy(clean: Array, level: float, seed: int) -> Array:

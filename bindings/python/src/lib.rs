@@ -27,7 +27,7 @@ mod _core {
         problems::{additive, coefficients, diagonal_problem, equation},
         risk::{Risks, relative_efficiency},
         run::Run,
-        solve::{deconvolve, solve, solve_operator},
+        solve::{decays, deconvolve, deconvolve_named, scan, solve, solve_operator},
         watch::seconds_at_work,
     };
 

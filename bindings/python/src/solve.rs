@@ -2,7 +2,7 @@
 
 use earlystop::Hooked;
 use earlystop::backends::Window;
-use earlystop::solve::{Ends, Method, Note, Outliers, Plan, Prior, Rule, Solution, Solve};
+use earlystop::solve::{Decays, Ends, Method, Note, Outliers, Plan, Prior, Rule, Solution, Solve};
 use numpy::{IntoPyArray, PyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::{prelude::*, types::PyDict};
 
@@ -98,6 +98,60 @@ pub fn deconvolve<'py>(
     }
 }
 
+/// The same under a blur that is named.
+#[pyfunction]
+pub fn deconvolve_named<'py>(
+    blur: &str,
+    shape: Vec<usize>,
+    responses: &Bound<'py, PyUntypedArray>,
+    keywords: &Bound<'py, PyDict>,
+) -> Result<Reports<'py>> {
+    fn on<'py, T: Real>(blur: &str, shape: &[usize], job: &Job<'_, 'py>) -> Result<Reports<'py>> {
+        job.run::<T>(job.workers()?, &|solve, responses, watch| {
+            finish(&solve.plan_blur(blur.parse()?, responses, shape)?, watch)
+        })
+    }
+    let job = Job { responses, keywords: Keywords(keywords) };
+    if job.is_single() { on::<f32>(blur, &shape, &job) } else { on::<f64>(blur, &shape, &job) }
+}
+
+#[pyfunction]
+pub fn scan<'py>(
+    responses: &Bound<'py, PyUntypedArray>,
+    keywords: &Bound<'py, PyDict>,
+) -> Result<Reports<'py>> {
+    fn on<'py, T: Real>(job: &Job<'_, 'py>) -> Result<Reports<'py>> {
+        let (degrees, centre) =
+            (job.keywords.values::<T>("angles")?.unwrap_or_default(), job.keywords.number("centre")?);
+        job.run(job.workers()?, &|solve, responses, watch| {
+            finish(&solve.plan_scan(&degrees, centre, responses)?, watch)
+        })
+    }
+    let job = Job { responses, keywords: Keywords(keywords) };
+    if job.is_single() { on::<f32>(&job) } else { on::<f64>(&job) }
+}
+
+/// With the time constants.
+#[pyfunction]
+pub fn decays<'py>(
+    responses: &Bound<'py, PyUntypedArray>,
+    keywords: &Bound<'py, PyDict>,
+) -> Result<(Reports<'py>, Vec<f64>)> {
+    fn on<'py, T: Real>(job: &Job<'_, 'py>) -> Result<(Reports<'py>, Vec<f64>)> {
+        let given = &job.keywords;
+        let mut decays = Decays::new(given.values::<T>("times")?.unwrap_or_default());
+        decays = set(decays, given.values("between")?, |decays, ends| decays.between(ends[0], ends[1]));
+        decays = set(decays, given.count("count")?, Decays::count);
+        decays = set(decays, given.values("kernel")?, Decays::behind);
+        let reports = job.run(job.workers()?, &|solve, responses, watch| {
+            finish(&solve.plan_decays(&decays, responses)?, watch)
+        })?;
+        Ok((reports, decays.time_constants()?.into_iter().map(T::to_f64).collect()))
+    }
+    let job = Job { responses, keywords: Keywords(keywords) };
+    if job.is_single() { on::<f32>(&job) } else { on::<f64>(&job) }
+}
+
 struct Job<'a, 'py> {
     responses: &'a Bound<'py, PyUntypedArray>,
     keywords: Keywords<'a, 'py>,
@@ -108,6 +162,11 @@ type Work<'a, T> = &'a (dyn Fn(&Solve<T>, &[&[T]], &Watch) -> Result<Vec<Solutio
 impl<'py> Job<'_, 'py> {
     fn is_single(&self) -> bool {
         self.responses.cast::<PyArrayDyn<f32>>().is_ok()
+    }
+
+    /// For a job whose work is not told by its size.
+    fn workers(&self) -> Result<Workers> {
+        Ok(Workers::new(self.keywords.threads()?, usize::MAX))
     }
 
     fn channels(&self) -> usize {
@@ -155,7 +214,8 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
     solve = set(solve, given.count("max_iterations")?, Solve::max_iterations);
     solve = set(solve, given.number("learning_rate")?, Solve::learning_rate);
     solve = set(solve, given.values("initial")?, Solve::initial);
-    solve = set(solve, given.number("background")?, Solve::background);
+    solve = set(solve, given.values("background")?, Solve::backgrounds);
+    solve = turn_on(solve, given.flag("estimates_background")?, Solve::estimate_background);
     solve = set(solve, given.counts("shape")?, Solve::shape);
     solve = turn_on(solve, given.flag("counts")?, Solve::counts);
     solve = turn_on(solve, given.flag("edges")?, Solve::edges);
@@ -179,6 +239,9 @@ fn reports<T: Real>(py: Python<'_>, solutions: Vec<Solution<T>>) -> Result<Repor
         report.set_item("method", found.method().name())?;
         report.set_item("penalty", found.penalty().map(Prior::name))?;
         report.set_item("lower", found.lower_bound().map(T::to_f64))?;
+        report.set_item("blur", found.blur().map(|blur| blur.to_string()))?;
+        report.set_item("background", found.background().map(T::to_f64))?;
+        report.set_item("fitted", found.fitted().to_vec().into_pyarray(py))?;
         report.set_item("rule", name_of(RULES, found.rule()).unwrap_or("iterations"))?;
         report.set_item("ends", found.ends().and_then(|ends| name_of(ENDS, ends)))?;
         report.set_item("noise_level", found.noise_level().map(T::to_f64))?;

@@ -43,8 +43,12 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
-    /// Checks the files to be written, among them the model that `fit` saves.
-    pub fn check_destinations(&self, save: &Option<PathBuf>, inputs: &[&PathBuf]) -> Result<()> {
+    /// Checks the files to be written, among them the command's own: a model or a fit.
+    pub fn check_destinations(
+        &self,
+        (flag, save): (&str, &Option<PathBuf>),
+        inputs: &[&PathBuf],
+    ) -> Result<()> {
         let extension = self.plot.as_deref().and_then(Path::extension);
         refuse_if(
             extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")),
@@ -55,7 +59,7 @@ impl RunOptions {
             "--json and a file named - cannot share standard output",
         )?;
         output::check_destinations(
-            &[("--output", &self.output), ("--plot", &self.plot), ("--save", save)],
+            &[("--output", &self.output), ("--plot", &self.plot), (flag, save)],
             inputs,
         )
     }

@@ -24,7 +24,11 @@ pub struct Pixels {
     pub premultiplied: bool,
     /// An ICC colour profile.
     pub profile: Option<Vec<u8>>,
+    pub pitch: Pitch,
 }
+
+/// From pixel to pixel and from slice to slice, in micrometres, where a microscope's file says so.
+pub type Pitch = [Option<f64>; 2];
 
 /// The type of a picture's samples, with its bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

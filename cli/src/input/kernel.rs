@@ -1,6 +1,6 @@
 //! A convolution's kernel: numbers, `time,value` rows, a picture or a stack.
 
-use super::{Contents, Dense, Findings, Gaps, Image, Stack, Table, Times, names::listed};
+use super::{Contents, Dense, Findings, Gaps, Image, Pitch, Stack, Table, Times, names::listed};
 use crate::{
     error::{Error, Result},
     output::significant,
@@ -17,6 +17,13 @@ pub enum Kernel {
 }
 
 impl Contents {
+    pub fn pitch(&self) -> Pitch {
+        match self {
+            Self::Picture(Image { pixels, .. }) | Self::Stack(Stack { pixels, .. }) => pixels.pitch,
+            _ => Pitch::default(),
+        }
+    }
+
     pub fn into_kernel(self, found: &mut Findings) -> Result<Kernel> {
         match self {
             Self::Picture(picture) => point_spread(picture, found).map(Kernel::Plain),

@@ -28,7 +28,7 @@ mod times;
 use std::{io::Read, path::Path};
 
 pub use categories::Category;
-pub use image::{Depth, Image, Pixels};
+pub use image::{Depth, Image, Pitch, Pixels};
 pub use kernel::Kernel;
 pub use levels::Levels;
 pub use matching::{Origin, Rows};

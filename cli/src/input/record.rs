@@ -34,6 +34,8 @@ pub enum Expected<'a> {
     /// The same, with a kernel of several columns, which may be meant for the rows of a wide table.
     SignalsOrRows,
     Image,
+    /// Columns are signals, and the first is time if it rises.
+    Decays,
     /// A design has so many rows: as many as the table has rows, or cells.
     Observations(usize),
     /// The signals of these names, as in a truth or a start value.
@@ -137,7 +139,7 @@ impl Table {
                 Expected::Signals => times.is_none() && !labelled && !self.names_channels(&columns),
                 Expected::Image | Expected::SignalsOrRows => true,
                 Expected::Observations(count) => count == self.cells.rows * columns.len(),
-                Expected::Channels(_) => false,
+                Expected::Channels(_) | Expected::Decays => false,
             };
         if doubtful && !is_image && matches!(expected, Expected::Observations(_)) {
             return Err(two_columns(self.cells.rows, true));
@@ -190,8 +192,11 @@ impl Table {
                 _ => matches!(expected, Expected::Image),
             };
         let data = self.data_columns();
-        let first =
-            data.first().copied().filter(|&first| self.is_named_as_time(first) || self.steps_evenly(first));
+        let first = data.first().copied().filter(|&first| {
+            self.is_named_as_time(first)
+                || self.steps_evenly(first)
+                || (matches!(expected, Expected::Decays) && self.rises(first))
+        });
         let times = (self.later_times(&data).or(first))
             .filter(|&times| !is_image && !columns.contains(&times) && !self.is_text(times));
         if let Some(times) = times {
@@ -233,6 +238,7 @@ impl Table {
             }
             _ if self.is_named_as_time(first) => true,
             Expected::Image => false,
+            Expected::Decays => self.rises(first),
             _ if self.names_channels(data) => self.steps_evenly(first),
             Expected::Signals if data.len() == 2 => rows > 2 && self.runs_one_way(first),
             _ if data.len() == 2 => self.steps_evenly(first),

@@ -109,6 +109,10 @@ impl Table {
         steps().all(|step| step > 0.0) || steps().all(|step| step < 0.0)
     }
 
+    pub(super) fn rises(&self, column: usize) -> bool {
+        self.column(column).is_sorted_by(|before, after| before < after)
+    }
+
     /// Whether a column has even steps, as measured values hardly ever do.
     pub(super) fn steps_evenly(&self, column: usize) -> bool {
         // Times are often rounded, but a few values could come that near by chance.

@@ -59,6 +59,27 @@ impl Panel {
         Some(Self { title: title.into(), x, y, marks: marks.collect() })
     }
 
+    /// The response with the `fitted` values over it, and what those leave.
+    pub fn fit(response: Signal, fitted: Vec<f64>) -> Option<[Self; 2]> {
+        let like = |values| Some(Signal { times: response.times.clone(), values });
+        let left = like(response.values.iter().zip(&fitted).map(|(y, fit)| y - fit).collect());
+        let fit = like(fitted);
+        let (mut both, mut left) =
+            (Self::signals(Some(response), None, fit)?, Self::signals(None, None, left)?);
+        (both.title, both.marks[1].label) = ("Response and fit".into(), "fit".into());
+        (left.title, left.marks[0].label) = ("Residual".into(), String::new());
+        Some([both, left])
+    }
+
+    #[must_use]
+    pub fn on_log_axis(self) -> Self {
+        let lines = self
+            .marks
+            .iter()
+            .filter_map(|mark| if let Shape::Line(points) = &mark.shape { Some(points) } else { None });
+        Self { x: Axis::log(&self.x.label, lines.flatten().map(|point| point.0)), ..self }
+    }
+
     /// The squared residuals of several channels, from `(name, residuals, stop)`.
     pub fn residual_paths(paths: &[(&str, Vec<f64>, f64)], threshold: Option<f64>) -> Self {
         let last = paths.iter().map(|path| path.1.len()).max().unwrap_or(1).saturating_sub(1);

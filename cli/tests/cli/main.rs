@@ -15,6 +15,7 @@ mod limited_memory;
 mod manual;
 mod methods;
 mod models;
+mod no_kernel;
 mod output_files;
 mod picture_files;
 mod plots;

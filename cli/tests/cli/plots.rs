@@ -18,7 +18,7 @@ fn a_photograph_and_its_estimate_are_shown_pixel_for_pixel() {
     sandbox.run(&format!("solve --method cg --iterations 2 {files}")).succeeds();
     let expected = ["examples/data/photo.png", "f.png"]
         .map(|name| parse(&std::fs::read(sandbox.path(name)).unwrap()).unwrap());
-    assert!(embedded(&sandbox.read("f.svg")) == expected);
+    assert!(embedded(&sandbox.read("f.svg"))[..2] == expected);
 }
 
 #[test]
@@ -31,6 +31,8 @@ fn numbers_share_a_scale_only_if_they_share_their_units() {
         Vec::from_iter(embedded(&sandbox.read("f.svg")).into_iter().map(|image| image.planes.concat()))
     };
     let full = [0.0, 51.0, 102.0, 204.0, 255.0, 0.0];
-    assert_eq!(shown("0.8"), [[0.0, 41.0, 82.0, 163.0, 204.0, 0.0], full]);
-    assert_eq!(shown("100"), [full, full]);
+    // The fit is exact, and its residual a flat grey.
+    let dimmed = [0.0, 41.0, 82.0, 163.0, 204.0, 0.0];
+    assert_eq!(shown("0.8"), [dimmed, full, dimmed, [128.0; 6]]);
+    assert_eq!(shown("100")[..3], [full, full, full]);
 }

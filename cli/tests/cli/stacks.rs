@@ -129,9 +129,15 @@ fn the_plot_cuts_along_each_axis() {
     let files = "--kernel psf.npy --response same.npy --truth ramp-c.npy";
     sandbox.run(&format!("solve {files} --method cg --iterations 3 --plot plot.svg")).succeeds();
     let svg = sandbox.read("plot.svg");
-    assert_eq!(svg.matches("<image").count(), 9);
-    for text in ["Response, slice 3 of 5", "Estimate, row 4 of 6", "Truth, column 4 of 7", "5 × 7;", "5 × 6;"]
-    {
+    assert_eq!(svg.matches("<image").count(), 15);
+    for text in [
+        "Response, slice 3 of 5",
+        "Estimate, row 4 of 6",
+        "Truth, column 4 of 7",
+        "Residual, row 4 of 6",
+        "5 × 7;",
+        "5 × 6;",
+    ] {
         assert!(svg.contains(text), "{text}");
     }
 }

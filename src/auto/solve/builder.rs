@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::background::Background;
 use super::{Ends, Method, Outliers, Rule, Solution};
 use crate::backends::Window;
 use crate::{Backend, Error, Scalar};
@@ -45,7 +46,7 @@ pub struct Solve<T> {
     pub(super) bounds: [Option<T>; 2],
     pub(super) start: Option<Vec<T>>,
     pub(super) counts: bool,
-    pub(super) background: Option<T>,
+    pub(super) background: Option<Background<T>>,
     pub(super) noise_levels: Option<Vec<T>>,
     pub(super) is_smooth: bool,
     pub(super) has_edges: bool,
@@ -142,7 +143,17 @@ impl<T: Scalar> Solve<T> {
 
     /// Gives the counts that each row expects without any signal. It implies [`counts`](Self::counts).
     pub fn background(self, background: T) -> Self {
-        Self { background: Some(background), ..self }
+        self.backgrounds([background])
+    }
+
+    /// The same for each row. For several responses give one list for all, or one after another.
+    pub fn backgrounds(self, backgrounds: impl Into<Vec<T>>) -> Self {
+        Self { background: Some(Background::Given(backgrounds.into())), ..self }
+    }
+
+    /// Takes the smooth floor under the peaks of the counts for their [`background`](Self::background).
+    pub fn estimate_background(self) -> Self {
+        Self { background: Some(Background::Auto), ..self }
     }
 
     /// Says that the solution is flat between a few [edges](crate::penalties::Edges), which takes proximal descent.

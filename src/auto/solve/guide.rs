@@ -95,6 +95,11 @@ impl<T: Scalar> Guide<T> {
         // What an exact fit would have magnified is no matter here.
         let finding =
             Finding { level: self.level, magnification: None, growth: T::ONE, ..self.reference.finding };
-        job.checked(trace, finding, Kind::Linear).noting(self.note)
+        let kind = if job.settings.is_bounded() {
+            Kind::Bounded { correlation: trace.correlation }
+        } else {
+            Kind::Linear
+        };
+        job.checked(trace, finding, kind).noting(self.note)
     }
 }

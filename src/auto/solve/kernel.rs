@@ -17,6 +17,7 @@ pub(super) fn off_centre<T: Scalar>(kernel: &[T], shape: (usize, usize, usize)) 
         .iter()
         .filter(|profile| !(is_picture && is_framed(profile)))
         .find_map(|profile| lopsided(profile))
+        .or_else(|| profiles.iter().any(|profile| is_shifted(profile)).then_some(Note::KernelShifted))
 }
 
 /// Whether it has blank margins that are about equal. The path of a shaken camera is laid out so, however uneven.
@@ -26,6 +27,13 @@ fn is_framed<T: Scalar>(weights: &[T]) -> bool {
     let (before, after) =
         (weights.iter().take_while(is_blank).count(), weights.iter().rev().take_while(is_blank).count());
     before.min(after) > 0 && before.abs_diff(after) <= weights.len() / 4
+}
+
+/// Whether it has an even length, and is symmetric about the later of its middle values.
+fn is_shifted<T: Scalar>(weights: &[T]) -> bool {
+    let (rest, peak) = (&weights[1..], weights[weights.len() / 2]);
+    let is_mirrored = rest.iter().zip(rest.iter().rev()).all(|(&a, &b)| (a - b).abs() < peak * ratio(1, 20));
+    weights.len() >= 4 && weights.len().is_multiple_of(2) && is_mirrored && weights[0] < peak * ratio(1, 20)
 }
 
 fn lopsided<T: Scalar>(weights: &[T]) -> Option<Note> {

@@ -5,15 +5,23 @@
 //! memory. On a kernel, all of them begin with a [`Survey`] of the record.
 
 #[cfg(feature = "alloc")]
+mod background;
+#[cfg(feature = "alloc")]
 mod builder;
 #[cfg(feature = "alloc")]
 mod choices;
+#[cfg(feature = "alloc")]
+mod convolved;
+#[cfg(feature = "alloc")]
+mod decays;
 #[cfg(feature = "alloc")]
 mod ends;
 #[cfg(feature = "alloc")]
 pub(super) mod engine;
 #[cfg(feature = "alloc")]
 mod guide;
+#[cfg(feature = "alloc")]
+mod instrument;
 #[cfg(feature = "alloc")]
 mod kernel;
 #[cfg(feature = "alloc")]
@@ -22,6 +30,8 @@ mod level;
 mod literal;
 #[cfg(feature = "alloc")]
 mod log;
+#[cfg(feature = "alloc")]
+mod measured;
 #[cfg(feature = "alloc")]
 mod own_rule;
 #[cfg(feature = "alloc")]
@@ -39,6 +49,8 @@ mod record;
 #[cfg(feature = "alloc")]
 mod reference;
 #[cfg(feature = "alloc")]
+mod scan;
+#[cfg(feature = "alloc")]
 mod scene;
 #[cfg(feature = "alloc")]
 mod settings;
@@ -53,6 +65,7 @@ mod trace;
 pub use {
     builder::Solve,
     choices::{Ends, Outliers, Prior, Rule},
+    decays::Decays,
     plan::Plan,
     solution::Solution,
 };

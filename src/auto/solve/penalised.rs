@@ -51,7 +51,7 @@ impl<T: Scalar> Plan<'_, T> {
         observer: Observer<'_, T>,
         visit: impl FnOnce(Joint<'_, '_, T>) -> Result<Option<R>, Error>,
     ) -> Result<Option<R>, Error> {
-        let (settings, Some(prior)) = (self.settings, self.prior()) else { return Ok(None) };
+        let (settings, Some(prior)) = (&self.settings, self.prior()) else { return Ok(None) };
         let posed = channels.clone().map(|channel| self.pose(channel)).collect::<Result<Vec<_>, _>>()?;
         let jobs = &Vec::from_iter(posed.iter().map(|posed| posed.job(observer)));
         let guided = jobs.iter().filter(|_| !settings.is_literal());
@@ -85,7 +85,7 @@ impl<T: Scalar> Plan<'_, T> {
 
     /// The bound that was given, or that counts or a picture imply; and above a sky, one for each unknown.
     fn lower_bounds(&self, prior: Prior, channels: Range<usize>) -> (Option<T>, Vec<T>) {
-        let (settings, [lower, upper]) = (self.settings, self.settings.bounds);
+        let (settings, [lower, upper]) = (&self.settings, self.settings.bounds);
         let given = lower.or(settings.has_counts().then_some(T::ZERO));
         let is_ours =
             given.is_none() && matches!(prior, Prior::Edges | Prior::Texture) && !settings.is_literal();

@@ -1,24 +1,21 @@
 //! The set-up that several responses share: the operator, the method and the ends.
 
-use alloc::{borrow::Cow, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 use core::fmt;
 
-use super::ends::{self, Misfit};
 use super::engine::{Boxed, Design};
 use super::log::Observer;
 use super::policy::Decision;
 use super::recast::{Posed, Recast};
-use super::record::Record;
-use super::{Ends, Method, Note, Rule, Solution, Solve, kernel, start};
-use crate::auto::checks::blown_up;
-use crate::backends::{Convolution, Window};
+use super::record::{Record, Values};
+use super::{Ends, Method, Note, Rule, Solution, Solve, start};
+use crate::auto::checks::{blown_up, of_counts};
+use crate::backends::{Convolution, Dense, NamedBlur, Projector};
 use crate::kernels::threads;
+use crate::noise::statistics::mean;
 use crate::support::allocation::allocate;
 use crate::support::checks;
 use crate::{Backend, Error, Input, Scalar};
-
-/// The unknowns from which truncated SVD takes minutes on a convolution.
-const SLOW_SVD: usize = 4000;
 
 /// An inverse problem with one or more responses, checked and set up: the colours of a photograph, say.
 ///
@@ -33,20 +30,35 @@ const SLOW_SVD: usize = 4000;
 /// ```
 #[must_use]
 pub struct Plan<'a, T> {
-    pub(super) settings: &'a Solve<T>,
-    operator: Operator<'a, T>,
+    pub(super) settings: Solve<T>,
+    pub(super) operator: Operator<'a, T>,
     pub(super) records: Vec<Record<'a, T>>,
     /// The shape of the unknowns, with those beyond open ends.
     pub(super) shape: Vec<usize>,
     pub(super) method: Method,
-    ends: Option<Ends>,
-    notes: Vec<Note>,
+    pub(super) ends: Option<Ends>,
+    pub(super) named: Option<NamedBlur<T>>,
+    pub(super) notes: Vec<Note>,
 }
 
 #[allow(clippy::large_enum_variant, reason = "a plan has just one")]
-enum Operator<'a, T> {
+pub(super) enum Operator<'a, T> {
     Design(&'a (dyn Backend<Scalar = T> + Sync)),
-    Blur(Convolution<T, &'a [T]>),
+    Blur(Convolution<T, Values<'a, T>>),
+    Scan(Projector<T, Vec<T>>),
+    /// With what each column was divided by, if they were.
+    Decays(Dense<T, Vec<T>>, Vec<T>),
+}
+
+impl<T: Scalar> Operator<'_, T> {
+    fn design(&self) -> Design<'_, T> {
+        match self {
+            Self::Design(design) => *design,
+            Self::Blur(blur) => blur,
+            Self::Scan(projector) => projector,
+            Self::Decays(matrix, _) => matrix,
+        }
+    }
 }
 
 impl<T: Scalar> Solve<T> {
@@ -59,92 +71,23 @@ impl<T: Scalar> Solve<T> {
         design: &'a (dyn Backend<Scalar = T> + Sync),
         responses: &[&'a [T]],
     ) -> Result<Plan<'a, T>, Error> {
+        self.clone().plan_on(Operator::Design(design), responses)
+    }
+
+    /// For any operator but a convolution.
+    pub(super) fn plan_on<'a>(
+        self,
+        operator: Operator<'a, T>,
+        responses: &[&'a [T]],
+    ) -> Result<Plan<'a, T>, Error> {
         checks::require(self.ends.is_none_or(|ends| ends == Ends::Auto), "ends", "left out for a design")?;
-        let shape = self.shape.clone().unwrap_or_else(|| vec![design.cols()]);
-        Plan::new(self, Operator::Design(design), shape, self.records(design, responses)?)
+        let shape = self.shape.clone().unwrap_or_else(|| vec![operator.design().cols()]);
+        let records = self.records(operator.design(), responses)?;
+        Plan::new(self, operator, shape, records)
     }
 
-    /// Sets [`deconvolve_image`](Self::deconvolve_image) up for several responses of one shape, which all get
-    /// the same ends. A signal has the height 1.
-    ///
-    /// # Errors
-    /// As `deconvolve_image`, or if there is no response.
-    pub fn plan_deconvolution<'a>(
-        &'a self,
-        kernel: &'a [T],
-        kernel_shape: (usize, usize),
-        responses: &[&'a [T]],
-        shape: (usize, usize),
-    ) -> Result<Plan<'a, T>, Error> {
-        self.plan_volume(kernel, (1, kernel_shape.0, kernel_shape.1), responses, (1, shape.0, shape.1))
-    }
-
-    /// The same for stacks of slices under a kernel with three axes. Shapes are `(depth, height, width)`.
-    ///
-    /// # Errors
-    /// As [`plan_deconvolution`](Self::plan_deconvolution).
-    pub fn plan_volume<'a>(
-        &'a self,
-        kernel: &'a [T],
-        kernel_shape: (usize, usize, usize),
-        responses: &[&'a [T]],
-        shape: (usize, usize, usize),
-    ) -> Result<Plan<'a, T>, Error> {
-        let count = |(depth, height, width): (usize, usize, usize)| {
-            depth.saturating_mul(height).saturating_mul(width)
-        };
-        checks::not_empty(shape.0.saturating_mul(shape.1), shape.2)?;
-        let unknowns = |len: usize, taps: usize| match self.window {
-            Window::Full => len.checked_sub(taps.saturating_sub(1)).filter(|&len| len > 0),
-            Window::Valid => Some(len.saturating_add(taps.saturating_sub(1))),
-            _ => Some(len),
-        };
-        let too_long = Error::Parameter { name: "kernel", requirement: "no larger than a full response" };
-        let unknowns = |len, taps| unknowns(len, taps).ok_or(too_long);
-        let unknowns = (
-            unknowns(shape.0, kernel_shape.0)?,
-            unknowns(shape.1, kernel_shape.1)?,
-            unknowns(shape.2, kernel_shape.2)?,
-        );
-        checks::vector(Input::Kernel, kernel, count(kernel_shape))?;
-        if !kernel.is_empty() && kernel.iter().all(|&tap| tap == T::ZERO) {
-            return Err(Error::Zero { input: Input::Kernel });
-        }
-        checks::require(!kernel.is_empty(), "kernel", "at least one value long")?;
-        let blur =
-            |is_open| Convolution::observed_volume(kernel, kernel_shape, unknowns, self.window, is_open);
-        let records = self.records(&blur(false)?, responses)?;
-        let signals = self.signals(&records)?;
-        let signals = Vec::from_iter(signals.iter().map(|signal| &**signal));
-
-        let mut notes = Vec::new();
-        notes.extend(kernel::off_centre(kernel, kernel_shape).filter(|_| self.window == Window::Same));
-        let ends = if matches!(self.window, Window::Same | Window::Causal) {
-            let misfit = || ends::of_zero_ends((kernel, kernel_shape), self.window, &signals, shape);
-            Some(self.choose_ends(misfit, &mut notes)?)
-        } else {
-            checks::require(
-                self.ends.is_none_or(|ends| ends == Ends::Auto),
-                "ends",
-                "left out for this window",
-            )?;
-            None
-        };
-        let blur = blur(ends == Some(Ends::Open))?.routed()?;
-        let reach = |taps: usize| if ends == Some(Ends::Open) { taps - 1 } else { 0 };
-        let axes = <[usize; 3]>::from(unknowns).into_iter().zip(<[usize; 3]>::from(kernel_shape));
-        let unknowns = axes.map(|(len, taps)| len + reach(taps)).collect();
-        let mut plan = Plan::new(self, Operator::Blur(blur), unknowns, records)?;
-        notes.extend(
-            (plan.method == Method::TruncatedSvd && plan.design().cols() >= SLOW_SVD)
-                .then_some(Note::SlowMethod),
-        );
-        (plan.ends, plan.notes) = (ends, notes);
-        Ok(plan)
-    }
-
-    fn records<'a>(
-        &'a self,
+    pub(super) fn records<'a>(
+        &self,
         design: Design<'_, T>,
         responses: &[&'a [T]],
     ) -> Result<Vec<Record<'a, T>>, Error> {
@@ -152,66 +95,26 @@ impl<T: Scalar> Solve<T> {
         checks::require(!responses.is_empty(), "number of responses", "at least 1")?;
         responses.iter().try_for_each(|response| checks::shape(&design, response).map(drop))?;
         self.check_levels(responses.len(), design.rows())?;
+        self.check_backgrounds(responses.len(), design.rows())?;
         responses
             .iter()
             .enumerate()
             .map(|(channel, response)| self.record(design, channel, response))
             .collect()
     }
-
-    /// The records without their background.
-    fn signals<'r>(&self, records: &'r [Record<'_, T>]) -> Result<Vec<Cow<'r, [T]>>, Error> {
-        let background = self.background.map(|background| checks::non_negative("background", background));
-        let background = background.transpose()?.filter(|&background| background > T::ZERO);
-        // Under a penalty the records have lost it already.
-        let background = background.filter(|_| self.choose_method() != Ok(Method::Proximal));
-        let signal = |Record { values, .. }: &'r Record<'_, T>| {
-            checks::response(values, values.len())?;
-            let less = |background| Vec::from_iter(values.iter().map(|&value| value - background)).into();
-            Ok(background.map_or(Cow::Borrowed(&**values), less))
-        };
-        records.iter().map(signal).collect()
-    }
-
-    fn choose_ends(
-        &self,
-        misfit: impl Fn() -> Result<Misfit, Error>,
-        notes: &mut Vec<Note>,
-    ) -> Result<Ends, Error> {
-        let by_default = match self.named_rule() {
-            _ if self.is_automatic() => Some(Ends::Auto),
-            Some(_) => Some(Ends::Zero),
-            None => None,
-        };
-        // Few counts hide a misfit, for which Richardson–Lucy then piles up a spike at the edge.
-        let is_rl = self.choose_method()?.row().is_for_counts;
-        let doubt = if is_rl { Misfit::Possible } else { Misfit::Slight };
-        Ok(match self.ends.or(by_default) {
-            Some(Ends::Open) => Ends::Open,
-            Some(Ends::Auto) if misfit()? >= doubt => Ends::Open,
-            Some(Ends::Zero) if misfit()? == Misfit::Clear => {
-                notes.push(Note::ZeroEndsMisfit);
-                Ends::Zero
-            }
-            None if misfit()? == Misfit::Clear => {
-                notes.push(Note::EndsOpened);
-                Ends::Open
-            }
-            _ => Ends::Zero,
-        })
-    }
 }
 
 impl<'a, T: Scalar> Plan<'a, T> {
-    fn new(
-        settings: &'a Solve<T>,
+    pub(super) fn new(
+        settings: Solve<T>,
         operator: Operator<'a, T>,
         shape: Vec<usize>,
         records: Vec<Record<'a, T>>,
     ) -> Result<Self, Error> {
         let method = settings.choose_method()?;
-        let plan = Self { settings, operator, records, shape, method, ends: None, notes: Vec::new() };
-        if let Some(start) = settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
+        let plan =
+            Self { settings, operator, records, shape, method, ends: None, named: None, notes: Vec::new() };
+        if let Some(start) = plan.settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
             checks::length(Input::Start, plan.unknowns().saturating_mul(plan.records.len()), start.len())?;
         }
         Ok(plan)
@@ -225,7 +128,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// Whether the runs begin at a value derived from what was given, such as [`Convolution::start`]. The closed
     /// forms of a linear method's risk then do not hold.
     pub fn chooses_start(&self) -> bool {
-        let (settings, row) = (self.settings, self.method.row());
+        let (settings, row) = (&self.settings, self.method.row());
         let is_wanted = settings.is_automatic() && settings.start.is_none() && row.takes_start;
         let is_ours = self.ends == Some(Ends::Open) || (self.blur().is_some() && is_wanted);
         !settings.is_smoothed() && !row.is_for_counts && is_ours
@@ -279,9 +182,12 @@ impl<'a, T: Scalar> Plan<'a, T> {
         if let Some(solution) = tried.and_then(|mut one| one.pop()) {
             return Ok(solution);
         }
-        let (settings, posed) = (self.settings, self.pose(channel)?);
+        let (settings, posed) = (&self.settings, self.pose(channel)?);
         let job = posed.job(observer);
-        let (mut decision, learning_rate) = if settings.is_smooth || self.records[channel].levels.is_some() {
+        let (mut decision, learning_rate) = if settings.is_smooth
+            || self.records[channel].levels.is_some()
+            || posed.recast.lifted.is_some()
+        {
             let engine = &mut *self.engine(&posed.recast)?;
             (job.decide(engine)?, engine.learning_rate())
         } else {
@@ -304,8 +210,25 @@ impl<'a, T: Scalar> Plan<'a, T> {
         let (trace, record) = (decision.trace, &self.records[channel]);
         let blur = self.design().blur().filter(|_| decision.rule == Rule::Auto);
         let last = blur.and_then(|blur| blown_up(&blur, &record.values, &trace.estimate));
+        let mut fitted = vec![T::ONE; record.values.len()];
+        let of_counts = blur.filter(|_| self.method.row().is_for_counts).map(|blur| {
+            let mut cover = vec![T::ZERO; trace.estimate.len()];
+            self.design().apply_transpose(&fitted, &mut cover);
+            of_counts(
+                &blur,
+                &record.values,
+                record.backgrounds().take(fitted.len()).any(|b| b > T::ZERO),
+                [&trace.estimate, &cover],
+            )
+        });
+        self.design().apply(&trace.estimate, &mut fitted);
+        fitted.iter_mut().zip(record.backgrounds()).for_each(|(fit, background)| *fit = *fit + background);
+        let last = Vec::from_iter(last.into_iter().chain(of_counts.into_iter().flatten()));
         Solution {
             estimate: self.crop(trace.estimate),
+            fitted,
+            blur: self.named,
+            background: (!record.background.is_empty()).then(|| mean(&record.background)),
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
@@ -316,18 +239,23 @@ impl<'a, T: Scalar> Plan<'a, T> {
             noise_level: decision.noise_level,
             threshold: decision.threshold,
             learning_rate: None,
-            notes: [&self.notes[..], &record.notes, &decision.notes, last.as_slice()].concat(),
+            notes: [&self.notes[..], &record.notes, &decision.notes, &last].concat(),
         }
     }
 
     pub(super) fn pose(&self, channel: usize) -> Result<Posed<'_, T>, Error> {
         let smoothed = self.settings.is_smoothed().then_some(&self.shape[..]);
-        Posed::new(self.settings, self.design(), &self.records[channel], self.start(channel)?, smoothed)
+        Posed::new(&self.settings, self.design(), &self.records[channel], self.start(channel)?, smoothed)
     }
 
     /// An engine for this response alone.
     fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Boxed<'r, T>, Error> {
-        let mut engine = self.method.maker()(self.settings, recast.design(), &recast.response)?;
+        let mut engine = match &recast.lifted {
+            Some(lifted) => {
+                self.method.maker()(&Solve::new().background(lifted.mean), lifted, &recast.response)
+            }
+            None => self.method.maker()(&self.settings, recast.design(), &recast.response),
+        }?;
         if let Some(start) = &recast.start {
             engine.load(&recast.response, Some(start))?;
         }
@@ -337,7 +265,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// The start value that was given, or the one that is left to us.
     fn start(&self, channel: usize) -> Result<Option<Vec<T>>, Error> {
         let (settings, design, Record { values, levels, .. }) =
-            (self.settings, self.design(), &self.records[channel]);
+            (&self.settings, self.design(), &self.records[channel]);
         let given =
             settings.start.as_deref().map(|all| all.chunks(self.unknowns()).nth(channel).unwrap_or(all));
         match (
@@ -360,13 +288,10 @@ impl<'a, T: Scalar> Plan<'a, T> {
     }
 
     pub(super) fn design(&self) -> Design<'_, T> {
-        match &self.operator {
-            Operator::Design(design) => *design,
-            Operator::Blur(blur) => blur,
-        }
+        self.operator.design()
     }
 
-    fn blur(&self) -> Option<&Convolution<T, &'a [T]>> {
+    fn blur(&self) -> Option<&Convolution<T, Values<'a, T>>> {
         if let Operator::Blur(blur) = &self.operator { Some(blur) } else { None }
     }
 
@@ -375,11 +300,30 @@ impl<'a, T: Scalar> Plan<'a, T> {
         self.blur().map_or(self.design().cols(), |blur| blur.as_blur().cropped_len())
     }
 
-    fn crop(&self, unknowns: Vec<T>) -> Vec<T> {
+    /// The estimate that the unknowns stand for.
+    fn crop(&self, mut unknowns: Vec<T>) -> Vec<T> {
+        if let Operator::Decays(_, norms) = &self.operator {
+            unknowns.iter_mut().zip(norms).for_each(|(unknown, &norm)| *unknown = *unknown / norm);
+        }
         match self.blur().filter(|_| self.ends == Some(Ends::Open)) {
             Some(blur) => Vec::from_iter(blur.as_blur().cropped_rows(&unknowns)).concat(),
             None => unknowns,
         }
+    }
+
+    /// Lends the design that an estimate fits: without the unknowns beyond open ends.
+    #[doc(hidden)]
+    pub fn with_design<R>(&self, visit: impl FnOnce(&dyn Backend<Scalar = T>) -> R) -> Result<R, Error> {
+        if let Operator::Decays(matrix, norms) = &self.operator {
+            let (rows, mut columns) = (matrix.rows(), matrix.clone().into_inner());
+            for (column, &norm) in columns.chunks_mut(rows).zip(norms) {
+                column.iter_mut().for_each(|entry| *entry = *entry * norm);
+            }
+            return Ok(visit(&Dense::from_columns(columns, rows, matrix.cols())?));
+        }
+        let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
+        let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
+        Ok(visit(closed.as_ref().map_or(self.design(), |closed| closed)))
     }
 
     /// The weak and the strong error of every iterate for response number `channel`, as
@@ -397,27 +341,26 @@ impl<'a, T: Scalar> Plan<'a, T> {
     ) -> Result<[crate::theory::ErrorPath; 2], Error> {
         checks::require(channel < self.records.len(), "channel", "one of the responses")?;
         checks::vector(Input::Truth, truth, self.unknowns())?;
-        let closed = self.blur().filter(|_| self.ends == Some(Ends::Open)).cloned();
-        let closed = closed.map(|blur| blur.with_window(self.settings.window)).transpose()?;
-        let design = closed.as_ref().map_or(self.design(), |closed| closed);
-        let channels = if self.is_coupled() { 0..self.records.len() } else { channel..channel + 1 };
-        let (cols, place) = (self.design().cols(), channel - channels.start);
-        let penalised = self.with_joint(channels, &|_, _| {}, |mut joint| {
-            let clear = self.clearer();
-            let finish = |all: Vec<T>| {
-                let mut own = all[place * cols..][..cols].to_vec();
-                clear(&mut own);
-                Ok(self.crop(own))
-            };
-            super::engine::error_paths(&mut joint.engine, design, &finish, truth, iterations.clone())
-                .map(Some)
-        })?;
-        if let Some(paths) = penalised {
-            return Ok(paths);
-        }
-        let recast = self.pose(channel)?.recast;
-        let finish = |estimate| Ok(self.crop(recast.restore(estimate)?));
-        super::engine::error_paths(&mut *self.engine(&recast)?, design, &finish, truth, iterations)
+        self.with_design(|design| {
+            let channels = if self.is_coupled() { 0..self.records.len() } else { channel..channel + 1 };
+            let (cols, place) = (self.design().cols(), channel - channels.start);
+            let penalised = self.with_joint(channels, &|_, _| {}, |mut joint| {
+                let clear = self.clearer();
+                let finish = |all: Vec<T>| {
+                    let mut own = all[place * cols..][..cols].to_vec();
+                    clear(&mut own);
+                    Ok(self.crop(own))
+                };
+                super::engine::error_paths(&mut joint.engine, design, &finish, truth, iterations.clone())
+                    .map(Some)
+            })?;
+            if let Some(paths) = penalised {
+                return Ok(paths);
+            }
+            let recast = self.pose(channel)?.recast;
+            let finish = |estimate| Ok(self.crop(recast.restore(estimate)?));
+            super::engine::error_paths(&mut *self.engine(&recast)?, design, &finish, truth, iterations)
+        })?
     }
 }
 

@@ -3,6 +3,7 @@
 use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
 use super::Solve;
+use super::background::Lifted;
 use super::engine::Design;
 use super::log::Observer;
 use super::policy::Job;
@@ -36,7 +37,11 @@ impl<'a, T: Scalar> Posed<'a, T> {
         start: Option<Vec<T>>,
         smooth: Option<&[usize]>,
     ) -> Result<Self, Error> {
-        let recast = Recast::new(design, &record.values, start, record.levels.as_deref(), smooth)?;
+        let mut recast = Recast::new(design, &record.values, start, record.levels.as_deref(), smooth)?;
+        let is_uneven = record.levels.is_some() || settings.constant_background().is_none();
+        if settings.choose_method()?.row().is_for_counts && !record.background.is_empty() && is_uneven {
+            recast.lifted = Some(Lifted::new(design, record));
+        }
         let (surveyed, typical_level) = for_survey(design, record);
         let smoothed_side = smooth.and_then(|shape| shape.iter().copied().max());
         Ok(Self { recast, settings, problem: Problem { design, typical_level, smoothed_side }, surveyed })
@@ -60,6 +65,8 @@ pub(super) struct Recast<'a, T: Scalar> {
     operator: Operator<'a, T>,
     pub(super) response: Cow<'a, [T]>,
     pub(super) start: Option<Vec<T>>,
+    /// What Richardson–Lucy takes in place of the design, if its rows differ in their background.
+    pub(super) lifted: Option<Lifted<'a, T>>,
 }
 
 enum Operator<'a, T> {
@@ -89,7 +96,7 @@ impl<'a, T: Scalar> Recast<'a, T> {
             None => (Box::new(design), Cow::Borrowed(response)),
         };
         let Some(shape) = smooth else {
-            return Ok(Self { operator: Operator::Direct(design), response, start });
+            return Ok(Self { operator: Operator::Direct(design), response, start, lifted: None });
         };
         if let Some(start) = &start {
             checks::vector(Input::Start, start, design.cols())?;
@@ -98,7 +105,12 @@ impl<'a, T: Scalar> Recast<'a, T> {
             subtract_from(&response, &mut left);
             response = Cow::Owned(left);
         }
-        Ok(Self { operator: Operator::Smoothed(Smoothed::new(design, shape)?, start), response, start: None })
+        Ok(Self {
+            operator: Operator::Smoothed(Smoothed::new(design, shape)?, start),
+            response,
+            start: None,
+            lifted: None,
+        })
     }
 
     pub(super) fn design(&self) -> Design<'_, T> {

@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::engine::Design;
-use super::{Note, Outliers, Rule, Solve};
+use super::{Note, Outliers, Solve};
 use crate::auto::checks::of_faults;
 use crate::auto::problem::Problem;
 use crate::auto::survey::gaps::gap;
@@ -15,10 +15,20 @@ pub(super) struct Record<'a, T> {
     pub(super) values: Values<'a, T>,
     /// What the rows are divided by: the levels that were given, or 1, and infinity for a row that is left out.
     pub(super) levels: Option<Vec<T>>,
+    /// The counts without any signal: none, one for all rows, or one for each.
+    pub(super) background: Vec<T>,
     pub(super) notes: Vec<Note>,
 }
 
+impl<T: Scalar> Record<'_, T> {
+    /// Those of the rows, for ever.
+    pub(super) fn backgrounds(&self) -> impl Iterator<Item = T> {
+        self.background.iter().copied().cycle().chain(core::iter::repeat(T::ZERO))
+    }
+}
+
 /// As `Cow`, which would put a bound on `Plan`.
+#[derive(Clone)]
 pub(super) enum Values<'a, T> {
     Given(&'a [T]),
     Mended(Vec<T>),
@@ -32,6 +42,12 @@ impl<T> core::ops::Deref for Values<'_, T> {
             Self::Given(values) => values,
             Self::Mended(values) => values,
         }
+    }
+}
+
+impl<T> AsRef<[T]> for Values<'_, T> {
+    fn as_ref(&self) -> &[T] {
+        self
     }
 }
 
@@ -61,7 +77,8 @@ impl<T: Scalar> Solve<T> {
         let screens = self.screens() && design.blur().is_some();
         let weighs_counts = self.has_counts() && !is_for_counts;
         if is_whole && !screens && !weighs_counts {
-            return Ok(Record { values: Values::Given(response), levels: None, notes });
+            let background = self.background_of(design, channel, response)?;
+            return Ok(Record { values: Values::Given(response), levels: None, background, notes });
         }
 
         let mut values =
@@ -74,8 +91,9 @@ impl<T: Scalar> Solve<T> {
         let faults = Problem::plain(design).mend(&mut values, screens, &mut weights);
         left_out.extend((0..weights.len()).filter(|&row| weights[row] == T::ZERO));
         notes.extend(of_faults(faults));
+        let background = self.background_of(design, channel, &values)?;
         let mut levels = match given {
-            _ if weighs_counts => Some(self.weigh_counts(&mut values, is_kept)?),
+            _ if weighs_counts => Some(weigh_counts(&mut values, &background, is_kept)),
             Some(_) if is_for_counts => {
                 Some(Vec::from_iter((0..rows).map(|row| level(T::ONE, is_kept(row)))))
             }
@@ -93,26 +111,25 @@ impl<T: Scalar> Solve<T> {
                 Values::Mended(values)
             },
             levels,
+            background,
             notes,
         })
     }
 
-    /// Makes `counts` fit for least squares, and returns their levels. After Mighell, `y + min(y, 1)` with the
-    /// variance `y + 1` has no bias, however few the counts.
-    fn weigh_counts(&self, counts: &mut [T], is_kept: impl Fn(usize) -> bool) -> Result<Vec<T>, Error> {
-        let background = checks::non_negative("background", self.background.unwrap_or(T::ZERO))?;
-        let levels =
-            counts.iter().enumerate().map(|(row, &y)| level((y + T::ONE).sqrt(), is_kept(row))).collect();
-        counts.iter_mut().for_each(|y| *y = *y + min(*y, T::ONE) - background);
-        Ok(levels)
-    }
-
-    /// Whether bad samples are looked for. A named rule is followed to the letter, and a level of zero trusts all.
+    /// Whether bad samples are looked for.
     fn screens(&self) -> bool {
-        let is_left_to_us =
-            self.named_rule().is_none_or(|rule| rule == Rule::Auto) && self.noise_level != Some(T::ZERO);
-        self.outliers.map_or(is_left_to_us, |outliers| outliers == Outliers::Auto)
+        self.outliers.map_or(self.is_left_to_us(), |outliers| outliers == Outliers::Auto)
     }
+}
+
+/// Makes `counts` fit for least squares, and returns their levels. After Mighell, `y + min(y, 1)` with the variance
+/// `y + 1` has no bias, however few the counts.
+fn weigh_counts<T: Scalar>(counts: &mut [T], background: &[T], is_kept: impl Fn(usize) -> bool) -> Vec<T> {
+    let levels =
+        counts.iter().enumerate().map(|(row, &y)| level((y + T::ONE).sqrt(), is_kept(row))).collect();
+    counts.iter_mut().for_each(|y| *y = *y + min(*y, T::ONE));
+    counts.iter_mut().zip(background.iter().cycle()).for_each(|(y, &background)| *y = *y - background);
+    levels
 }
 
 /// Infinity leaves a row out.

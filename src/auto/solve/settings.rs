@@ -29,6 +29,11 @@ impl<T: Scalar> Solve<T> {
             || (!is_named && !self.is_smooth && method == Ok(Method::ConjugateGradients))
     }
 
+    /// Whether the inputs may be mended. A named rule is followed to the letter, and a level of zero trusts all.
+    pub(super) fn is_left_to_us(&self) -> bool {
+        !self.is_literal() && self.noise_level != Some(T::ZERO)
+    }
+
     /// Whether a rule other than the automatic one is named.
     pub(super) fn is_literal(&self) -> bool {
         self.named_rule().is_some_and(|rule| rule != Rule::Auto)

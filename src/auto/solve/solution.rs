@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::{Ends, Method, Note, Prior, Rule};
+use crate::backends::NamedBlur;
 use crate::{Outcome, Scalar};
 
 /// An estimate, how its run ended, what was chosen on the way, and what there is to say about it.
@@ -11,6 +12,9 @@ use crate::{Outcome, Scalar};
 #[must_use = "a solution can come with warnings, or miss its rule: see `notes` and `outcome`"]
 pub struct Solution<T> {
     pub(super) estimate: Vec<T>,
+    pub(super) fitted: Vec<T>,
+    pub(super) blur: Option<NamedBlur<T>>,
+    pub(super) background: Option<T>,
     pub(super) outcome: Outcome<T>,
     pub(super) residuals: Vec<T>,
     pub(super) method: Method,
@@ -33,6 +37,21 @@ impl<T: Scalar> Solution<T> {
     /// The same, owned.
     pub fn into_estimate(self) -> Vec<T> {
         self.estimate
+    }
+
+    /// What the estimate makes of the response: `A f`, with any background, and with the unknowns beyond open ends.
+    pub fn fitted(&self) -> &[T] {
+        &self.fitted
+    }
+
+    /// The blur that was named, with the sizes that were estimated.
+    pub fn blur(&self) -> Option<NamedBlur<T>> {
+        self.blur
+    }
+
+    /// The mean of the background that was given or estimated.
+    pub fn background(&self) -> Option<T> {
+        self.background
     }
 
     /// Where the run stopped, and whether its rule was met.

@@ -212,8 +212,10 @@ impl<T: Scalar> Record<'_, T> {
         if edges == 0 || 2 * count > self.values.len() {
             return None;
         }
-        // Noise that is clipped here and there leaves no plateau.
-        let is_cut = flats >= edges.max(4) && 2 * slopes > edges && (scale.is_noisy || is_full_scale);
+        // Noise that is clipped here and there leaves no plateau, and a step behind a lag leaves one by a single slope.
+        let is_cut = flats >= edges.max(4)
+            && 2 * slopes > edges + usize::from(!is_full_scale)
+            && (scale.is_noisy || is_full_scale);
         let needed = if count < 8 { 9 } else { 6 };
         if scale.is_noisy && 10 * cliffs >= needed * edges { Some(false) } else { is_cut.then_some(true) }
     }

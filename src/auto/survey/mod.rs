@@ -2,10 +2,14 @@
 
 pub(crate) mod bad_samples;
 mod bands;
+#[cfg(feature = "alloc")]
+pub(crate) mod blur_size;
 mod fourier;
 pub(crate) mod gaps;
 mod model;
 mod reach;
+#[cfg(feature = "alloc")]
+mod spectrum;
 mod tiles;
 
 use bands::Band;
@@ -212,7 +216,7 @@ impl<T: Scalar> Survey<T> {
         let (power, gain) = early.split_at_mut_checked(len).unwrap_or_default();
         let im = late.get_mut(..len).unwrap_or_default();
         let samples = tiles.periodogram(record, T::ONE / size, [power, gain, im]);
-        tiles.gain(blur, T::ONE / weight, [gain, im]);
+        tiles.gain((blur.kernel, blur.kernel_shape()), T::ONE / weight, [gain, im]);
         let floor = square(rounding / size + T::EPSILON);
         let bands = bands::collect(&tiles, [power, gain], floor, late.as_chunks_mut().0);
 

@@ -42,6 +42,12 @@ impl Tiles {
         tiles
     }
 
+    /// Tiles of at most this `side` along each axis of a record of this `shape`.
+    #[cfg(feature = "alloc")]
+    pub(super) fn covering(shape: [usize; 3], side: usize) -> Self {
+        Self { shape, sides: shape.map(|len| if len >= 4 { 1 << len.min(side).ilog2() } else { 1 }) }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.sides.iter().product()
     }
@@ -108,9 +114,13 @@ impl Tiles {
 
     /// Fills `gain` with `|K|²` for the kernel times `unit`, smoothed as the taper smooths a spectrum.
     #[inline(never)]
-    pub(super) fn gain<T: Scalar>(&self, blur: &Blur<'_, T>, unit: T, [gain, im]: [&mut [T]; 2]) {
-        let shape = blur.kernel_shape();
-        for (index, &tap) in blur.kernel.iter().enumerate() {
+    pub(super) fn gain<T: Scalar>(
+        &self,
+        (kernel, shape): (&[T], [usize; 3]),
+        unit: T,
+        [gain, im]: [&mut [T]; 2],
+    ) {
+        for (index, &tap) in kernel.iter().enumerate() {
             if let Some(value) = gain.get_mut(scrambled(place(index, shape), self.sides)) {
                 *value = *value + tap * unit;
             }
@@ -184,7 +194,7 @@ impl Tiles {
 }
 
 /// The slice, row and column of the value number `index`.
-fn place(index: usize, [_, height, width]: [usize; 3]) -> [usize; 3] {
+pub(super) fn place(index: usize, [_, height, width]: [usize; 3]) -> [usize; 3] {
     let (line, height, width) = (index / width.max(1), height.max(1), width.max(1));
     [line / height, line % height, index % width]
 }

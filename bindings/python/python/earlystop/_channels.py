@@ -33,6 +33,12 @@ REMEDIES = {
     "periodic": "if it is signal, pass the noise_level without it",
     "short_record": "pass noise_level, and 0 for none",
     "too_rough": "check the kernel, or pass nonnegative=True or the true noise_level",
+    "blur_in_doubt": "compare other sizes, or measure the blur",
+    "kernel_cleaned": "under iterations or another rule the kernel is used as given",
+    "kernel_shifted": "leave out its first value along that axis",
+    "kernel_turned": "pass kernel[::-1, ::-1]",
+    "background_left": 'pass background="auto", or a number',
+    "centre_found": "centre names another",
     "rule_not_met": "the estimate is the last one",
 }
 
@@ -48,6 +54,11 @@ class Layout:
     unknowns: Shape
     dtype: DTypeLike
 
+    @property
+    def one(self) -> Shape:
+        """The shape of one channel's response."""
+        return tuple(size for axis, size in enumerate(self.response) if axis not in self.across)
+
     def rows(self, array: Array) -> Array:
         """A row for each channel of an array that is laid out as the response or the estimate."""
         count = 1
@@ -58,10 +69,17 @@ class Layout:
 
     def settings(self, given: dict[str, Any]) -> dict[str, Any]:
         """The keywords, with their arrays as rows."""
-        arrays = {}
+        arrays: dict[str, Any] = {}
         if (levels := given["noise_levels"]) is not None:
-            one = tuple(size for axis, size in enumerate(self.response) if axis not in self.across)
-            arrays["noise_levels"] = self.rows(self.spread(levels, "noise_levels", one))
+            arrays["noise_levels"] = self.rows(self.spread(levels, "noise_levels", self.one))
+        if isinstance(background := given["background"], str) and background == "auto":
+            arrays |= {"background": None, "estimates_background": True}
+        elif isinstance(background, str | bool):
+            raise TypeError(f'background must be a number, an array or "auto", not {background!r}')
+        elif background is not None and np.ndim(background) == 0:
+            arrays["background"] = packed(real([background], "background"), self.dtype)
+        elif background is not None:
+            arrays["background"] = self.rows(self.spread(background, "background", self.one))
         if (start := given["initial"]) is not None:
             arrays["initial"] = self.rows(self.spread(start, "initial", self.unknowns))
         return given | arrays if arrays else given
@@ -86,6 +104,7 @@ class Layout:
                 notes.setdefault(note[0], (note, []))[1].append(number)
             report["notes"] = tuple([note[0] for note in report["notes"]])
             report["estimate"] = report["estimate"].reshape(self.unknowns)
+            report["fitted"] = report["fitted"].reshape(self.one)
             channels.append(Solution(**report))
         for (code, is_doubt, text), (first, *others) in notes.values():
             more = f" and {len(others)} more" if others else ""
@@ -95,6 +114,11 @@ class Layout:
         if not self.across:
             return channels[0]
         counts = tuple(self.response[axis] for axis in self.across)
-        stack = np.stack([channel.estimate for channel in channels]).reshape(counts + self.unknowns)
-        estimate = np.moveaxis(stack, range(len(counts)), self.across)
-        return combined(channels, estimate, tuple(dict.fromkeys([*said, *notes])))
+
+        def joined(key: str) -> Array:
+            stack = np.stack([report[key] for report in reports])
+            stack = stack.reshape(counts + stack.shape[1:])
+            return np.moveaxis(stack, range(len(counts)), self.across)
+
+        codes = tuple(dict.fromkeys([*said, *notes]))
+        return combined(channels, joined("estimate"), joined("fitted"), codes)

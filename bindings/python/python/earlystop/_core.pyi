@@ -14,11 +14,14 @@ __all__ = [
     "Run",
     "additive",
     "coefficients",
+    "decays",
     "deconvolve",
+    "deconvolve_named",
     "diagonal_problem",
     "equation",
     "fit",
     "relative_efficiency",
+    "scan",
     "seconds_at_work",
     "solve",
     "solve_operator",
@@ -57,6 +60,11 @@ def deconvolve(
     keywords: _Keywords,
     warn: Callable[[list[Note]], None],
 ) -> list[_Report]: ...
+def deconvolve_named(
+    blur: str, shape: Sequence[int], responses: Array, keywords: _Keywords
+) -> list[_Report]: ...
+def scan(responses: Array, keywords: _Keywords) -> list[_Report]: ...
+def decays(responses: Array, keywords: _Keywords) -> tuple[list[_Report], list[float]]: ...
 def fit(design: Design, response: Array, keywords: _Keywords) -> _Report: ...
 
 @final

@@ -27,6 +27,9 @@ def draw(solution: Solution, figure: Figure | None) -> Figure:
                 image = image[len(image) // 2]
             figure.colorbar(others[number].imshow(image, cmap="gray"))
             others[number].set_title(title)
+        elif channel.times is not None:
+            others[0].semilogx(channel.times, channel.estimate, label=title)
+            others[0].set(title="Estimate", xlabel="time constant")
         else:
             others[0].plot(channel.estimate, label=title)
             others[0].set(title="Estimate", xlabel="index")

@@ -36,6 +36,11 @@ class Solution:
             mean square of the noise levels, and sums, in which a channel stays at its stop.
         penalty: That of "proximal": "edges", "sparse", "smooth" or "texture".
         lower: The lower bound that was given, or that was chosen for a picture.
+        fitted: `A f` with any background: what the estimate makes of the response, laid out as
+            that is.
+        blur: The blur that was named, with the sizes that were estimated.
+        background: The mean of the background that was given or estimated.
+        times: The time constants of `decays`.
     """
 
     estimate: Array
@@ -54,6 +59,10 @@ class Solution:
     channels: tuple["Solution", ...] = ()
     penalty: str | None = None
     lower: float | None = None
+    fitted: Array | None = None
+    blur: str | None = None
+    background: float | None = None
+    times: Array | None = None
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         # A pickle of an earlier release lacks the later attributes.
@@ -61,8 +70,10 @@ class Solution:
 
     def __repr__(self) -> str:
         shown = [f"method={self.method!r}", f"rule={self.rule!r}", f"stop={round(self.stop, 3)}"]
+        if self.blur:
+            shown.insert(0, f"blur={self.blur!r}")
         if self.penalty:
-            shown.insert(1, f"penalty={self.penalty!r}")
+            shown.insert(-2, f"penalty={self.penalty!r}")
         shown.append("reached=True" if self.reached else f"reached=False, reason={self.reason!r}")
         if self.noise_level is not None:
             shown.append(f"noise_level={self.noise_level:.3g}")
@@ -83,7 +94,9 @@ class Solution:
         return draw(self, figure)
 
 
-def combined(channels: list[Solution], estimate: Array, notes: tuple[str, ...]) -> Solution:
+def combined(
+    channels: list[Solution], estimate: Array, fitted: Array, notes: tuple[str, ...]
+) -> Solution:
     """The outer solution of several responses."""
     decisive = next((channel for channel in channels if not channel.reached), channels[0])
     stop = max(channel.stop for channel in channels)
@@ -95,6 +108,7 @@ def combined(channels: list[Solution], estimate: Array, notes: tuple[str, ...]) 
     levels: list[Any] = [channel.noise_level for channel in channels]
     thresholds: list[Any] = [channel.threshold for channel in channels]
     bounds: list[Any] = [channel.lower for channel in channels]
+    backgrounds: list[Any] = [channel.background for channel in channels]
     return Solution(
         estimate=estimate,
         stop=stop,
@@ -112,4 +126,7 @@ def combined(channels: list[Solution], estimate: Array, notes: tuple[str, ...]) 
         channels=tuple(channels),
         penalty=decisive.penalty,
         lower=None if None in bounds else min(bounds),
+        fitted=fitted,
+        blur=decisive.blur,
+        background=None if None in backgrounds else sum(backgrounds) / len(backgrounds),
     )

@@ -45,7 +45,7 @@ def solve(
     sparse: bool = False,
     smooth: bool = False,
     counts: bool = False,
-    background: float | None = None,
+    background: ArrayLike | Literal["auto"] | None = None,
     shape: Sequence[int] | None = None,
     precision: Precision | None = None,
     threads: int | None = None,
@@ -83,7 +83,8 @@ def solve(
         smooth: The solution is smooth. This harms peaks and edges.
         counts: `y` is Poisson counts, which takes Richardson-Lucy ("rl") or, under a penalty,
             weights.
-        background: The counts that each observation expects without any signal.
+        background: The counts that each observation expects without any signal: a number, an array
+            laid out as `y` is, or "auto".
         shape: The estimate is an array of this shape, whose last axis runs fastest. A picture or
             a volume then gets a penalty on its edges.
         precision: By default "f32" if `A` is float32, and otherwise "f64".
@@ -121,21 +122,32 @@ def solve(
     if across:
         # The channels come last in the estimate too.
         response = response.reshape(rows, *[1] * (len(unknowns) - 1), -1)
-        if noise_levels is not None and (levels := real(noise_levels, "noise_levels")).ndim:
-            given["noise_levels"] = np.expand_dims(levels, tuple(range(1, len(unknowns))))
+        for name in ("noise_levels", "background"):
+            if np.ndim(given[name]):
+                given[name] = np.expand_dims(
+                    real(given[name], name), tuple(range(1, len(unknowns)))
+                )
 
     layout = Layout(response.shape, across, unknowns, dtype)
     settings, responses = layout.settings(given | {"shape": unknowns}), layout.rows(response)
-    if not is_operator:
-        return layout.solution(_core.solve(_arrays.design(A, dtype), responses, settings))
-    products = _product(A.matvec, "matvec", dtype), _product(A.rmatvec, "rmatvec", dtype)
-    return layout.solution(_core.solve_operator(products, (rows, cols), responses, settings))
+    if is_operator:
+        products = _product(A.matvec, "matvec", dtype), _product(A.rmatvec, "rmatvec", dtype)
+        found = layout.solution(_core.solve_operator(products, (rows, cols), responses, settings))
+        _check_transpose(found, products, responses[0])
+    else:
+        found = layout.solution(_core.solve(_arrays.design(A, dtype), responses, settings))
+    if across and found.fitted is not None:
+        found.fitted = found.fitted.reshape(rows, -1)
+        for channel, column in zip(found.channels, found.fitted.T, strict=True):
+            channel.fitted = column
+    return found
 
 
 def deconvolve(
     y: ArrayLike,
-    kernel: ArrayLike,
+    kernel: ArrayLike | None = None,
     *,
+    blur: str | None = None,
     window: Literal["same", "causal", "full", "valid"] = "same",
     ends: Literal["auto", "zero", "open"] | None = None,
     axis: int | Sequence[int] | None = None,
@@ -160,11 +172,11 @@ def deconvolve(
     sparse: bool = False,
     smooth: bool = False,
     counts: bool = False,
-    background: float | None = None,
+    background: ArrayLike | Literal["auto"] | None = None,
     precision: Precision | None = None,
     threads: int | None = None,
 ) -> Solution:
-    """Undoes the convolution of a signal, an image or a volume with `kernel`.
+    """Undoes the convolution of a signal, an image or a volume with a `kernel` or a `blur`.
 
     The other keywords, the errors and the warnings are those of `solve`.
 
@@ -172,6 +184,9 @@ def deconvolve(
         y: The observations. Axes that the kernel lacks count channels, such as the colours of a
             photograph. Colours share their edges, and other channels are solved one by one.
         kernel: The blur, with one, two or three axes. It is not normalised.
+        blur: In its place, "gaussian:1.5", "disc:3", "motion:11,30", "lag:8" or "mean:5". With no
+            size it is estimated, and with "auto" the kind too. A lag runs along one axis, and the
+            others along all but a last one of colours.
         window: How the kernel lines up with `y`. "same", "full" and "valid" are the modes of
             `scipy.signal.convolve`, and "causal" is `scipy.signal.lfilter(kernel, 1, f)`.
         ends: What lies beyond the record, for "same" and "causal": zeros, more signal ("open"),
@@ -183,7 +198,11 @@ def deconvolve(
         precision: By default "f32" if `y` is float32, and otherwise "f64".
     """
     given = locals().copy()
-    response, taps = with_gaps(y, "y"), real(kernel, "kernel")
+    if (kernel is None) == (blur is None):
+        raise TypeError("deconvolve needs either a kernel or a blur")
+    if blur is not None:
+        return _named(with_gaps(y, "y"), blur, given)
+    response, taps = with_gaps(y, "y"), real(given["kernel"], "kernel")
     if not 1 <= taps.ndim <= min(3, response.ndim):
         raise ValueError(
             "the kernel must have one to three axes, and no more than y, but their shapes are "
@@ -215,6 +234,35 @@ def deconvolve(
     settings, responses = layout.settings(given), layout.rows(response)
     reports = _core.deconvolve(packed(taps, layout.dtype), shapes, responses, settings, say)
     return layout.solution(reports, said)
+
+
+def _named(y: Array, blur: str, given: dict[str, Any]) -> Solution:
+    if not isinstance(blur, str):
+        raise TypeError(f'blur must be a string such as "gaussian:1.5", not {blur!r}')
+    if not (y.size and y.ndim):
+        raise ValueError("y is empty")
+    has_colours = y.ndim > 2 and y.shape[-1] <= MOST_COLOURS and blur.count(",") < 2
+    count = 1 if blur.startswith("lag") else min(y.ndim - has_colours, 3)
+    axis = range(count) if given["axis"] is None else _integers(given["axis"], "axis")
+    along = _axes(axis, len(axis), y.ndim)
+    lengths = tuple(y.shape[axis] for axis in sorted(along))
+    across = tuple(axis for axis in range(y.ndim) if axis not in along)
+    layout = Layout(y.shape, across, lengths, dtype_for(given["precision"], y.dtype))
+    reports = _core.deconvolve_named(blur, lengths, layout.rows(y), layout.settings(given))
+    return layout.solution(reports)
+
+
+def _check_transpose(
+    found: Solution, products: Sequence[Callable[[Array], Array]], y: Array
+) -> None:
+    """Warns unless `y . A x` is `x . A' y`, for `x = A' y`."""
+    y = np.nan_to_num(y)
+    x = products[1](y)
+    there, back = np.dot(y, products[0](x)), np.dot(x, x)
+    if abs(there - back) > 0.05 * back:
+        text = "the operator's rmatvec is not the transpose of its matvec, so the estimate is wrong"
+        warn_all([("not_transpose", True, text)], REMEDIES)
+        found.notes += ("not_transpose",)
 
 
 def _integers(values: Any, name: str) -> Shape:

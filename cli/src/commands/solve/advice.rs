@@ -86,6 +86,14 @@ impl<T: Real> Advice<'_, T> {
             }
             Note::Saturated { .. } => "--outliers keep takes them for data".into(),
             Note::Periodic { .. } => "if it is signal, pass the --noise-level without it".into(),
+            Note::BlurInDoubt => "compare other sizes, or measure the blur".into(),
+            Note::KernelCleaned { .. } => {
+                "under --iterations or another --rule the kernel is used as given".into()
+            }
+            Note::KernelShifted => "leave out its first value along that axis".into(),
+            Note::KernelTurned => "turn it, as kernel[::-1, ::-1] does".into(),
+            Note::BackgroundLeft { .. } => "pass --background auto, or a number".into(),
+            Note::CentreFound { .. } => "--centre names another".into(),
             Note::ShortRecord => "pass --noise-level, and 0 for none".into(),
             Note::TooRough { .. } if args.is_for_counts() => "check the kernel and --background".into(),
             Note::TooRough { .. } if args.bounds() == [None; 2] => {

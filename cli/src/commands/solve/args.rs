@@ -1,4 +1,4 @@
-//! The flags of `solve`, and which of them go together.
+//! The flags of `solve`, and the settings that they stand for.
 
 use std::path::PathBuf;
 
@@ -7,19 +7,22 @@ use clap::{
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
 use earlystop::{
-    problems::{Family, Problem},
+    backends::NamedBlur,
+    problems::Problem,
     solve::{self, Method, Solve},
 };
 use serde::Serialize;
 
-use super::inputs::Arrangement;
+use super::{
+    inputs::Arrangement,
+    values::{self, Background, Constants, Scan},
+};
 use crate::{
     commands::{
         numbers::{finite, non_negative, positive},
-        options::{RunOptions, refuse_if},
+        options::RunOptions,
         problem,
     },
-    error::{Error, Result},
     input::{Gaps, ReadOptions},
     precision::Real,
 };
@@ -105,7 +108,8 @@ const INPUT: &str = "The problem y = A f + noise";
 const STOPPING: &str = "Stopping";
 
 #[derive(Debug, clap::Args)]
-#[command(group(ArgGroup::new("operator").required(true).args(["design", "kernel", "problem"])))]
+#[command(group(ArgGroup::new("operator").required(true).multiple(true).args(["design", "kernel", "blur", "scan", "decays", "problem"])))]
+#[command(group(ArgGroup::new("one_operator").args(["design", "kernel", "blur", "scan", "problem"])))]
 pub struct Args {
     /// The iteration to run [default: proximal for a picture and otherwise cg, unless another flag needs another]
     #[arg(long, value_parser = method())]
@@ -151,6 +155,30 @@ pub struct Args {
     #[arg(long, value_name = "FILE", requires = "response", help_heading = INPUT)]
     pub(super) kernel: Option<PathBuf>,
 
+    /// In place of a kernel: gaussian:SIGMA, disc:RADIUS, motion:LENGTH,DEGREES, lag:TAU or mean:WIDTH, in samples.
+    /// With no size it is estimated, and with auto the kind too
+    #[arg(long, value_name = "NAME[:SIZE]", requires = "response", help_heading = INPUT)]
+    pub(super) blur: Option<NamedBlur<f64>>,
+
+    /// In place of a design: the response is a parallel-beam sinogram with a row for each view, spread evenly over so
+    /// many degrees or at a file's angles
+    #[arg(long, value_name = "DEGREES|FILE", value_parser = values::scan, allow_hyphen_values = true, requires = "response", help_heading = INPUT)]
+    pub(super) scan: Option<Scan>,
+
+    /// The detector that the scan turns about, counted from 0 [default: the middle, unless the views show another]
+    #[arg(long, value_name = "DETECTOR", value_parser = non_negative, allow_hyphen_values = true, help_heading = INPUT)]
+    pub(super) centre: Option<f64>,
+
+    /// In place of a design: the response is a sum of exponentials in its times, with N time constants from MIN to
+    /// MAX. A --kernel is the instrument's response
+    #[arg(long, value_name = "MIN:MAX[:N]", value_parser = values::constants, allow_negative_numbers = true, num_args = 0..=1, requires = "response")]
+    #[arg(conflicts_with_all = ["design", "blur", "scan", "problem"], help_heading = INPUT)]
+    pub(super) decays: Option<Option<Constants>>,
+
+    /// The time from row to row of decays that have no column of times [default: 1]
+    #[arg(long, value_name = "DT", value_parser = positive, allow_hyphen_values = true, help_heading = INPUT)]
+    pub(super) time_step: Option<f64>,
+
     /// How the kernel lines up with the response [default: same]
     #[arg(long, value_enum, help_heading = INPUT)]
     pub(super) window: Option<Window>,
@@ -175,11 +203,12 @@ pub struct Args {
 
     /// The response is Poisson counts, as of photons; this chooses --method rl, unless there is a penalty
     #[arg(long, conflicts_with_all = ["noise_level", "problem"], help_heading = INPUT)]
-    counts: bool,
+    pub(super) counts: bool,
 
-    /// The counts that each observation expects without any signal; implies --counts
-    #[arg(long, value_name = "B", value_parser = non_negative, allow_hyphen_values = true, help_heading = INPUT)]
-    pub(super) background: Option<f64>,
+    /// The counts that each observation expects without any signal: estimated, constant, or laid out as the response
+    /// is; implies --counts
+    #[arg(long, value_name = "auto|B|FILE", value_parser = values::background, allow_hyphen_values = true, help_heading = INPUT)]
+    pub(super) background: Option<Background>,
 
     /// The true f, to report errors and oracles
     #[arg(long, value_name = "FILE", help_heading = INPUT)]
@@ -241,6 +270,10 @@ pub struct Args {
     #[arg(long, value_name = "TAU", value_parser = positive, allow_hyphen_values = true, help_heading = STOPPING)]
     pub(super) safety_factor: Option<f64>,
 
+    /// Write A f, what the estimate makes of the response, laid out as that is
+    #[arg(long, value_name = "FILE", help_heading = "Running and reporting")]
+    pub(super) fitted: Option<PathBuf>,
+
     #[command(flatten)]
     pub(super) arrangement: Arrangement,
 
@@ -287,7 +320,11 @@ impl Args {
         solve = set(solve, self.safety_factor.map(T::from_f64), Solve::safety_factor);
         solve = set(solve, self.learning_rate.map(T::from_f64), Solve::learning_rate);
         solve = set(solve, self.options.max_iterations, Solve::max_iterations);
-        solve = set(solve, self.background.map(T::from_f64), Solve::background);
+        solve = match self.background {
+            Some(Background::Auto) => solve.estimate_background(),
+            Some(Background::Constant(counts)) => solve.background(T::from_f64(counts)),
+            _ => solve,
+        };
         solve = set(solve, self.aic_constant.map(T::from_f64), Solve::aic_constant);
         solve = if self.counts { solve.counts() } else { solve };
         solve = if self.smooth { solve.smooth() } else { solve };
@@ -329,16 +366,24 @@ impl Args {
             || self.rule.is_some_and(|rule| rule != RuleName::Auto)
     }
 
+    pub(super) fn has_kernel(&self) -> bool {
+        self.kernel.is_some() && self.decays.is_none()
+    }
+
+    pub(super) fn is_convolution(&self) -> bool {
+        self.has_kernel() || self.blur.is_some()
+    }
+
     pub(super) fn is_for_counts(&self) -> bool {
         self.counts || self.background.is_some() || self.method == Some(Method::RichardsonLucy)
     }
 
-    fn is_penalised(&self) -> bool {
+    pub(super) fn is_penalised(&self) -> bool {
         let is_bounded = self.bounds().iter().any(Option::is_some) || self.is_for_counts();
         self.edges || self.sparse || (self.smooth && is_bounded) || self.method == Some(Method::Proximal)
     }
 
-    fn knows_noise(&self) -> bool {
+    pub(super) fn knows_noise(&self) -> bool {
         let has_levels = self.noise_levels.is_some() && !self.is_for_counts();
         self.noise_level.or(self.threshold).is_some() || has_levels || self.problem.is_some()
     }
@@ -346,111 +391,5 @@ impl Args {
     /// The lower and the upper bound.
     pub(super) fn bounds(&self) -> [Option<f64>; 2] {
         [self.lower.or(self.nonnegative.then_some(0.0)), self.upper]
-    }
-
-    pub(super) fn check(&self) -> Result<()> {
-        self.check_method()?;
-        self.check_rule()?;
-        self.arrangement.check(self)?;
-        refuse_if(self.window.is_some() && self.kernel.is_none(), "--window is for --kernel")?;
-        refuse_if(self.ends.is_some() && self.kernel.is_none(), "--ends is for --kernel")?;
-        refuse_if(
-            matches!(
-                (self.ends, self.window),
-                (Some(Ends::Zero | Ends::Open), Some(Window::Full | Window::Valid))
-            ),
-            "--ends is for --window same and causal",
-        )?;
-        refuse_if(
-            self.problem.is_none() && (self.size.is_some() || self.seed.is_some()),
-            "--size and --seed are for --problem",
-        )?;
-        refuse_if(
-            self.problem.is_some_and(|problem| problem.family() != Family::Inverse),
-            "--problem names a regression: write it with `earlystop problem`, and use `earlystop fit`",
-        )?;
-        let inputs =
-            [&self.design, &self.kernel, &self.response, &self.truth, &self.initial, &self.noise_levels];
-        self.options.check_destinations(&None, &Vec::from_iter(inputs.into_iter().flatten()))
-    }
-
-    fn check_method(&self) -> Result<()> {
-        let [lower, upper] = self.bounds();
-        let mut needed = self.method;
-        let mut only_for = |method, given: bool, message| {
-            refuse_if(given && *needed.get_or_insert(method) != method, message)
-        };
-        only_for(
-            Method::Proximal,
-            self.is_penalised(),
-            "--edges, --sparse, and --smooth with bounds or counts are for --method proximal",
-        )?;
-        only_for(Method::TruncatedSvd, self.two_step, "--two-step is for --method tsvd")?;
-        only_for(
-            Method::TruncatedSvd,
-            self.classical_rule() == RuleName::Gcv,
-            "--rule gcv is for --method tsvd",
-        )?;
-        only_for(Method::ConjugateGradients, self.interpolate, "--interpolate is for --method cg")?;
-        only_for(
-            Method::Landweber,
-            self.learning_rate.is_some(),
-            "--learning-rate is for --method landweber",
-        )?;
-        only_for(
-            Method::RichardsonLucy,
-            (self.counts || self.background.is_some()) && !self.is_penalised(),
-            "--counts and --background are for --method rl and proximal",
-        )?;
-        let keeps_bounds = match needed {
-            None | Some(Method::Landweber | Method::Accelerated | Method::Proximal) => true,
-            Some(method) => method == Method::RichardsonLucy && [lower, upper] == [Some(0.0), None],
-        };
-        refuse_if(
-            lower.or(upper).is_some() && !keeps_bounds,
-            "--nonnegative, --lower and --upper are for --method landweber and accelerated, and for proximal",
-        )?;
-        refuse_if(
-            matches!(needed, Some(Method::TruncatedSvd | Method::RichardsonLucy)) && self.initial.is_some(),
-            "--initial is for --method landweber and cg, and for accelerated and proximal",
-        )?;
-        refuse_if(
-            lower.zip(upper).is_some_and(|(lower, upper)| lower > upper),
-            "--upper is below the lower bound",
-        )
-    }
-
-    fn check_rule(&self) -> Result<()> {
-        let discrepancy = self.classical_rule() == RuleName::Discrepancy;
-        refuse_if(
-            discrepancy && !self.knows_noise(),
-            "--rule discrepancy needs --noise-level or --threshold",
-        )?;
-        refuse_if(!discrepancy && self.threshold.is_some(), "--threshold is for --rule discrepancy")?;
-        for (flag, given) in [
-            ("--two-step", self.two_step),
-            ("--interpolate", self.interpolate),
-            ("--safety-factor", self.safety_factor.is_some()),
-        ] {
-            refuse_if(
-                given && !discrepancy,
-                &format!("{flag} needs the discrepancy rule, with --noise-level or --threshold"),
-            )?;
-        }
-        // The noise level also serves the oracles, a test problem and the second of two steps.
-        let has_other_use = self.truth.is_some() || self.problem.is_some() || self.two_step;
-        let rival = match self.classical_rule() {
-            RuleName::Iterations => Some("--iterations"),
-            RuleName::Periodogram => Some("--rule periodogram"),
-            RuleName::Gcv => Some("--rule gcv"),
-            RuleName::Auto => None,
-            RuleName::Discrepancy => self.threshold.map(|_| "--threshold"),
-        };
-        match rival.filter(|_| self.noise_level.is_some() && !has_other_use) {
-            Some(rival) => {
-                Err(Error::arguments(format!("--noise-level has no effect with {rival}: give only one")))
-            }
-            None => Ok(()),
-        }
     }
 }

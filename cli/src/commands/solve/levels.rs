@@ -1,4 +1,4 @@
-//! `--noise-levels`: a file that is laid out as the response is, or as one of its channels.
+//! `--noise-levels` and `--background`: a file that is laid out as the response is, or as one of its channels.
 
 use std::path::Path;
 
@@ -13,10 +13,16 @@ use crate::{
     remarks::Remarks,
 };
 
-/// The levels of all channels, or of each after the other.
+/// What a file's values are called, which are fit, and what is said of the others.
+pub struct Kind(&'static str, fn(f64) -> bool, &'static str);
+
+pub const LEVELS: Kind = Kind("level", |level| level > 0.0, "above zero; inf leaves a row out");
+pub const BACKGROUNDS: Kind = Kind("background", |counts| counts >= 0.0 && counts.is_finite(), "a count");
+
+/// The values of each channel after the other.
 pub fn read<T: Real>(
     args: &Args,
-    path: &Path,
+    (path, Kind(what, is_fit, requirement)): (&Path, Kind),
     inputs: &Inputs<'_, T>,
     remarks: &mut Remarks,
 ) -> Result<Vec<T>> {
@@ -42,11 +48,10 @@ pub fn read<T: Real>(
         return Err(Error::data(format!("{name} has {found}, but the response has {}", layout.response)));
     };
     for (plane, levels) in split.iter().enumerate() {
-        let unusable = |&level: &f64| level.is_nan() || level <= 0.0;
-        if let Some(index) = levels.iter().position(unusable) {
+        if let Some(index) = levels.iter().position(|&value| !is_fit(value)) {
             let (place, level) = (super::places::in_plane(layout, plane, index), levels[index]);
             return Err(Error::data(format!(
-                "{name}: {place}: the level is {level}, but must be above zero; inf leaves a row out"
+                "{name}: {place}: the {what} is {level}, but must be {requirement}"
             )));
         }
     }

@@ -1,8 +1,7 @@
 //! Hands the flags to the library's front door, and takes its solutions back.
 
 use earlystop::{
-    Backend,
-    backends::Convolution,
+    backends::NamedBlur,
     solve::{self, Ends, Method, Note, Plan, Prior, Rule, Solve},
 };
 
@@ -10,6 +9,8 @@ use super::{
     Args,
     advice::Advice,
     inputs::{Channel, Inputs, Operator},
+    levels,
+    values::Background,
 };
 use crate::{
     commands::{run::Run, summary::short},
@@ -23,6 +24,10 @@ use crate::{
 pub struct Solution<T> {
     pub run: Run<T>,
     pub estimate: Vec<T>,
+    /// Empty unless it is to be written or drawn.
+    pub fitted: Vec<T>,
+    pub blur: Option<NamedBlur<T>>,
+    pub background: Option<T>,
     pub method: Method,
     pub penalty: Option<Prior>,
     pub lower: Option<T>,
@@ -49,21 +54,24 @@ pub fn solve<T: Real>(
         settings = settings.initial(starts.concat());
     }
     if let Some(path) = &args.noise_levels {
-        settings = settings.noise_levels(super::levels::read(args, path, inputs, remarks)?);
+        settings = settings.noise_levels(levels::read(args, (path, levels::LEVELS), inputs, remarks)?);
+    }
+    if let Some(Background::File(path)) = &args.background {
+        settings = settings.backgrounds(levels::read(args, (path, levels::BACKGROUNDS), inputs, remarks)?);
     }
     if let (Operator::Design(_), (height, width)) = (&inputs.operator, inputs.layout.estimate.shape()) {
         settings = settings.shape([height, width]);
     }
     let responses = Vec::from_iter(inputs.channels.iter().map(|channel| &channel.response[..]));
     let progress = ProgressLine::start();
-    let plan =
-        plan(&settings, &inputs.operator, &responses).map_err(|error| explained(args, inputs, error))?;
+    let plan = plan(args, &settings, &inputs.operator, &responses)
+        .map_err(|error| explained(args, inputs, error))?;
     let advice = Advice { args, inputs };
     plan.notes().iter().for_each(|note| advice.say(note, (0, ""), remarks));
 
     let solutions = plan.run_with(|iteration, residual| progress.show(iteration, residual.to_f64()));
     drop(progress);
-    let judge = Judge { args, operator: &inputs.operator, plan: &plan, noise_level };
+    let judge = Judge { args, plan: &plan, noise_level };
     let taken = |(number, (found, channel)): (usize, (solve::Solution<T>, _))| {
         Ok(Solution {
             comparison: judge.compare(number, channel, &found)?,
@@ -72,6 +80,13 @@ pub fn solve<T: Real>(
                 residuals: found.residuals().to_vec(),
                 threshold: found.threshold(),
             },
+            fitted: if args.fitted.is_some() || args.options.plot.is_some() {
+                found.fitted().to_vec()
+            } else {
+                Vec::new()
+            },
+            blur: found.blur(),
+            background: found.background(),
             method: found.method(),
             penalty: found.penalty(),
             lower: found.lower_bound(),
@@ -91,18 +106,22 @@ pub fn solve<T: Real>(
 }
 
 fn plan<'a, T: Real>(
+    args: &Args,
     settings: &'a Solve<T>,
     operator: &'a Operator<'_, T>,
     responses: &[&'a [T]],
 ) -> Result<Plan<'a, T>, earlystop::Error> {
     match operator {
         Operator::Design(design) => settings.plan(&**design, responses),
-        Operator::Kernel { taps, kernel_shape, response_shape, .. } => {
+        Operator::Kernel { taps, kernel_shape, response_shape } => {
             settings.plan_deconvolution(taps, *kernel_shape, responses, *response_shape)
         }
-        Operator::Volume { taps, kernel_shape, response_shape, .. } => {
+        Operator::Volume { taps, kernel_shape, response_shape } => {
             settings.plan_volume(taps, *kernel_shape, responses, *response_shape)
         }
+        Operator::Named(blur, shape) => settings.plan_blur(*blur, responses, shape),
+        Operator::Scan(degrees) => settings.plan_scan(degrees, args.centre.map(T::from_f64), responses),
+        Operator::Decays(decays) => settings.plan_decays(decays, responses),
     }
 }
 
@@ -117,6 +136,10 @@ fn explained<T: Real>(args: &Args, inputs: &Inputs<'_, T>, error: earlystop::Err
     match (error, args.learning_rate, &args.kernel) {
         (LearningRate { .. } | Parameter { name: "learning rate", .. }, Some(rate), _) => {
             Error::from(error).about(format!("--learning-rate {rate}"))
+        }
+        (Parameter { name: "size of the blur" | "blur", .. }, ..) => {
+            let blur = args.blur.map(|blur| blur.to_string()).unwrap_or_default();
+            Error::arguments(format!("--blur {blur}: {error}; the response has {}", inputs.layout.response))
         }
         (Parameter { name: "number of rows", .. }, ..) => {
             Error::arguments(format!("{error}; pass --noise-level, --threshold, --iterations or --rule auto"))
@@ -154,7 +177,6 @@ fn explained<T: Real>(args: &Args, inputs: &Inputs<'_, T>, error: earlystop::Err
 /// Compares solutions with the truth.
 struct Judge<'a, T> {
     args: &'a Args,
-    operator: &'a Operator<'a, T>,
     plan: &'a Plan<'a, T>,
     noise_level: Option<f64>,
 }
@@ -167,36 +189,27 @@ impl<T: Real> Judge<'_, T> {
         found: &solve::Solution<T>,
     ) -> Result<Option<Comparison>> {
         let (Some(truth), args) = (channel.truth.as_deref(), self.args) else { return Ok(None) };
-        let convolution;
-        let design: &dyn Backend<Scalar = T> = match self.operator {
-            Operator::Design(design) => &**design,
-            Operator::Kernel { taps, kernel_shape, estimate_shape, window, .. } => {
-                convolution =
-                    Convolution::image(taps, *kernel_shape, *estimate_shape)?.with_window(*window)?;
-                &convolution
-            }
-            Operator::Volume { taps, kernel_shape, estimate_shape, window, .. } => {
-                convolution =
-                    Convolution::volume(taps, *kernel_shape, *estimate_shape)?.with_window(*window)?;
-                &convolution
-            }
-        };
         let start = channel.start.as_deref().map(widen);
         let theory = match (found.method(), found.learning_rate()) {
             _ if self.plan.chooses_start() || args.bounds().iter().any(Option::is_some) => Theory::Nonlinear,
-            _ if args.smooth || args.noise_levels.is_some() => Theory::Nonlinear,
+            _ if args.smooth || args.noise_levels.is_some() || found.lower_bound().is_some() => {
+                Theory::Nonlinear
+            }
             (Method::TruncatedSvd, _) => Theory::TruncatedSvd,
             (_, Some(rate)) => Theory::Landweber { learning_rate: rate.to_f64(), start: start.as_deref() },
             _ => Theory::Nonlinear,
         };
         // A threshold alone stands for the noise level whose default it would be.
-        let level =
-            self.noise_level.or(args.threshold.map(|threshold| (threshold / design.rows() as f64).sqrt()));
+        let level = self
+            .noise_level
+            .or(args.threshold.map(|threshold| (threshold / channel.response.len() as f64).sqrt()));
         let stopped = Stopped {
             estimate: found.estimate(),
             stop: found.outcome().stop(),
             error_paths: &|iterations| self.plan.error_paths(number, truth, iterations),
         };
-        Ok(Some(Comparison::new(&stopped, design, truth, level, theory, args.interpolate)?))
+        Ok(Some(self.plan.with_design(|design| {
+            Comparison::new(&stopped, design, truth, level, theory, args.interpolate)
+        })??))
     }
 }

@@ -1,12 +1,14 @@
 //! `earlystop solve`: a linear inverse problem.
 
 mod advice;
+mod agreement;
 mod args;
 mod inputs;
 mod levels;
 mod methods;
 mod places;
 mod report;
+mod values;
 
 pub use args::Args;
 use inputs::Inputs;

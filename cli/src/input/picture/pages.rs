@@ -3,7 +3,7 @@
 use super::{Format, orientation, tags, tiff};
 use crate::{
     error::{Error, Result},
-    input::{Contents, Notes, Pixels, Stack, limits},
+    input::{Contents, Notes, Pitch, Pixels, Stack, limits},
 };
 
 const PREVIEW: u32 = 1;
@@ -15,14 +15,20 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<Contents> {
     let description = tiff::description(&bytes);
     let is_imagej = description.starts_with("ImageJ=");
     check_axes(&description, pages.len(), notes)?;
+    let pitch = pitch(&bytes, &description);
     if pages.len() == 1 {
-        let (image, orientation) = tiff::read(&mut bytes, 1, notes)?;
+        let (mut image, orientation) = tiff::read(&mut bytes, 1, notes)?;
+        image.pixels.pitch = [pitch[0], None];
         return Ok(Contents::Picture(super::orientation::upright(image, orientation, notes)));
     }
     check_sizes(&mut bytes, &pages)?;
 
-    let mut stack =
-        Stack { extent: (0, 0, 0), values: Vec::new(), pixels: Pixels::default(), has_pages: true };
+    let mut stack = Stack {
+        extent: (0, 0, 0),
+        values: Vec::new(),
+        pixels: Pixels { pitch, ..Pixels::default() },
+        has_pages: true,
+    };
     for (&page, number) in pages.iter().zip(1..) {
         tags::make_first(&mut bytes, page);
         // ImageJ's palettes and inverted greys only say how to show the numbers.
@@ -50,6 +56,32 @@ pub(super) fn read(mut bytes: Vec<u8>, notes: &mut Notes) -> Result<Contents> {
         notes.extend(said);
     }
     Ok(Contents::Stack(stack))
+}
+
+/// As ImageJ and OME write it.
+fn pitch(bytes: &[u8], description: &str) -> Pitch {
+    let after =
+        |key: &str| description.split_once(key).and_then(|(_, rest)| rest.split(['\n', '"', '\0']).next());
+    let number = |key: &str| after(key)?.parse::<f64>().ok();
+    let in_unit = |length: Option<f64>, unit: &str| {
+        let factor = match unit {
+            "nm" => 1e-3,
+            "micron" | "microns" | "um" | "µm" | "\\u00B5m" => 1.0,
+            "mm" => 1e3,
+            _ => return None,
+        };
+        Some(length? * factor).filter(|length| length.is_normal())
+    };
+    if let Some(unit) = after("\nunit=") {
+        return [tags::rational(bytes, tags::X_RESOLUTION).map(f64::recip), number("\nspacing=")]
+            .map(|length| in_unit(length, unit));
+    }
+    ["X", "Z"].map(|axis| {
+        in_unit(
+            number(&format!(" PhysicalSize{axis}=\"")),
+            after(&format!(" PhysicalSize{axis}Unit=\"")).unwrap_or("um"),
+        )
+    })
 }
 
 /// Where the first page's directory stands, and those of the others that are not previews.

@@ -47,6 +47,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Image, Option<u32>)> {
         alpha,
         premultiplied: false,
         profile: info.icc_profile.as_deref().map(<[u8]>::to_vec),
+        pitch: Default::default(),
     };
     let mut image = Image { height, width, planes, pixels };
     if info.color_type == ColorType::Indexed {

@@ -6,6 +6,7 @@ pub(super) const HEIGHT: u16 = 257;
 pub(super) const PHOTOMETRIC: u16 = 262;
 pub(super) const DESCRIPTION: u16 = 270;
 pub(super) const ORIENTATION: u16 = 274;
+pub(super) const X_RESOLUTION: u16 = 282;
 pub(super) const TILE_WIDTH: u16 = 322;
 pub(super) const TILE_HEIGHT: u16 = 323;
 
@@ -22,6 +23,12 @@ pub(super) fn get(tiff: &[u8], tag: u16) -> Option<u32> {
         _ => return None,
     };
     number(tiff, value, length)?.try_into().ok()
+}
+
+pub(super) fn rational(tiff: &[u8], tag: u16) -> Option<f64> {
+    let ((_, value), (offset_len, _)) = (places(tiff, tag)?, widths(tiff)?);
+    let at = if offset_len == 8 { value } else { number(tiff, value, offset_len)? };
+    Some(number(tiff, at, 4)? as f64 / number(tiff, at.checked_add(4)?, 4)? as f64)
 }
 
 /// Changes a tag, if it is there.

@@ -8,7 +8,7 @@
 
 use core::hint::black_box;
 
-use earlystop::backends::{Convolution, Smoothed, Sparse, Weighted, Window};
+use earlystop::backends::{BlurKind, Convolution, NamedBlur, Projector, Smoothed, Sparse, Weighted, Window};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::penalties::{Edges, Penalty, Smoothness, Sparsity, Texture};
 use earlystop::rules::{CountsTwin, Faded};
@@ -77,6 +77,17 @@ fn structured(memory: &mut [f32]) -> Result<(), Error> {
     let y = black_box(&[1.0, 2.0][..]);
     let _ = black_box(ConjugateGradients::with_workspace(a, y, &mut *memory)?.run(rule));
     let _ = black_box(Omp::with_workspace(a, y, &mut *memory)?.run(Iterations::new(1)));
+    Ok(())
+}
+
+/// The designs that are made from a few numbers.
+#[inline(never)]
+fn described(memory: &mut [f32]) -> Result<(), Error> {
+    let blur = NamedBlur::new(black_box(BlurKind::Disc), black_box(&[1.5][..]))?;
+    blur.write_taps(black_box(2), black_box(&mut [0.0; 9][..]))?;
+    let scanner = Projector::new(black_box(&[0.0, 30.0, 80.0, 125.0][..]), black_box(sensor::SAMPLES / 4))?;
+    let mut cg = ConjugateGradients::with_workspace(scanner, black_box(&sensor::READINGS[..]), memory)?;
+    let _ = black_box(cg.run(Iterations::new(black_box(2))));
     Ok(())
 }
 
@@ -186,6 +197,7 @@ fn tree(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Res
 fn job(values: &mut [f32], indices: &mut [u32], nodes: &mut [Node<f32>]) -> Result<(), Error> {
     inverse(values)?;
     structured(values)?;
+    described(values)?;
     informed(values)?;
     penalised(values)?;
     automatic(values)?;

@@ -17,7 +17,10 @@ pub(crate) fn make<'a, T: Scalar>(
     counts: &[T],
 ) -> Result<Boxed<'a, T>, Error> {
     let plain = RichardsonLucy::new(design, counts)?;
-    Ok(Box::new(Rl(settings.background.into_iter().try_fold(plain, RichardsonLucy::with_background)?)))
+    Ok(Box::new(Rl(settings
+        .constant_background()
+        .into_iter()
+        .try_fold(plain, RichardsonLucy::with_background)?)))
 }
 
 impl<'a, T: Scalar> Engine<'a, T> for Rl<'a, T> {

@@ -27,9 +27,13 @@ pub struct Arrangement {
 impl Arrangement {
     pub fn check(&self, args: &Args) -> Result<()> {
         refuse_if(!self.column.is_empty() && args.response.is_none(), "--column is for --response")?;
-        refuse_if(self.axis.is_some() && args.kernel.is_none(), "--axis is for --kernel")?;
+        refuse_if(self.axis.is_some() && !args.is_convolution(), "--axis is for --kernel and --blur")?;
         refuse_if(self.shape.is_some() && args.design.is_none(), "--shape is for --design")?;
-        args.options.output.as_deref().map_or(Ok(()), |path| output::PictureFormat::of(path).map(drop))
+        args.options
+            .output
+            .iter()
+            .chain(&args.fitted)
+            .try_for_each(|path| output::PictureFormat::of(path).map(drop))
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::{Form, Layout, Operator, Response, Shape, in_file, lines::Lines};
+use super::{Form, Layout, Operator, Response, Shape, in_file, lines::Lines, timing::check_even};
 use crate::{
     commands::solve::{Args, args::Window},
     error::{Error, Result},
     input::{
-        self, Contents, Dense, Depth, Expected, Kernel, Record, Stack, Times, display_name, two_columns,
+        self, Contents, Dense, Depth, Expected, Kernel, Pitch, Record, Stack, Times, display_name,
+        two_columns,
     },
     output::significant,
     precision::{Real, narrow_checked},
@@ -20,9 +21,11 @@ pub(super) fn read<T: Real>(
     response_path: &Path,
     remarks: &mut Remarks,
 ) -> Result<(Operator<'static, T>, String, Response)> {
-    let mut files = Files { args, kernel: kernel_path, response: response_path, remarks };
-    let kernel =
-        input::read_remarking(kernel_path, &args.reading, &[], files.remarks, Contents::into_kernel)?;
+    let (pitch, kernel) =
+        input::read_remarking(kernel_path, &args.reading, &[], remarks, |contents, found| {
+            Ok((contents.pitch(), contents.into_kernel(found)?))
+        })?;
+    let mut files = Files { args, kernel: kernel_path, response: response_path, remarks, pitch };
     let (kernel, response) = match (files.read_response(&kernel)?, kernel) {
         (Observed::Record(record), kernel) => files.on_record(kernel, record)?,
         (Observed::Stack(stack), Kernel::Volume(taps)) => {
@@ -55,8 +58,6 @@ pub(super) fn read<T: Real>(
         },
         taps: narrow_checked(kernel.values).map_err(in_file(kernel_path))?,
         response_shape: channel(&layout.response, response.channels.len()),
-        estimate_shape: channel(&layout.estimate, layout.names.len()),
-        window: files.window().into(),
     };
     Ok((operator, description, response))
 }
@@ -71,6 +72,8 @@ pub(super) struct Files<'a> {
     pub kernel: &'a Path,
     pub response: &'a Path,
     pub remarks: &'a mut Remarks,
+    /// That of the kernel's pixels.
+    pub pitch: Pitch,
 }
 
 impl Files<'_> {
@@ -122,7 +125,7 @@ impl Files<'_> {
         };
         let layout = &mut response.layout;
         layout.place_estimate(self.window(), &kernel, times.as_ref().and_then(Times::zero))?;
-        self.check_even(self.response, layout.response.times());
+        check_even(self.response, layout.response.times(), self.remarks);
 
         self.weigh(&kernel.values, layout);
         if layout.pixels.alpha.as_ref().is_some_and(|alpha| alpha.iter().any(|&value| value != alpha[0])) {
@@ -132,8 +135,9 @@ impl Files<'_> {
         Ok((kernel, response))
     }
 
-    /// Whether the kernel keeps the response's scale.
+    /// Whether the kernel keeps the response's scales.
     pub fn weigh(&mut self, taps: &[f64], layout: &mut Layout) {
+        self.check_pitch(layout.pixels.pitch);
         let gain: f64 = taps.iter().sum();
         layout.same_units = (0.5..2.0).contains(&gain);
         if layout.pixels.depth.and_then(Depth::range).is_some() && gain != 0.0 && (gain - 1.0).abs() > 0.05 {
@@ -159,7 +163,7 @@ impl Files<'_> {
     }
 
     /// The kernel's values, and their times if it has any.
-    fn taps(&mut self, kernel: Kernel, response: &Form) -> (Dense, Option<Times>) {
+    pub fn taps(&mut self, kernel: Kernel, response: &Form) -> (Dense, Option<Times>) {
         let column = |values: Vec<f64>| Dense { rows: values.len(), columns: 1, values };
         let is_image = matches!(response, Form::Image(_)) && self.args.arrangement.axis.is_none();
         match kernel {

@@ -53,6 +53,17 @@ impl Form {
         self.shape().0 * self.shape().1
     }
 
+    /// The lengths of the axes of so many `channels`, which come last if there are several.
+    pub fn axes(&self, channels: usize) -> Vec<usize> {
+        let mut axes = match *self {
+            Self::Signal(len, _) => vec![len],
+            Self::Image((height, width)) => vec![height, width],
+            Self::Volume((depth, height, width)) => vec![depth, height, width],
+        };
+        axes.extend(Some(channels).filter(|&channels| channels > 1));
+        axes
+    }
+
     /// The form of a kernel that lies on this.
     pub(super) fn like(&self, kernel: &Dense) -> Self {
         match self {
@@ -93,17 +104,6 @@ impl Layout {
         }
     }
 
-    /// The lengths of the whole estimate's axes, with the channels last if there are several.
-    pub fn axes(&self) -> Vec<usize> {
-        let mut axes = match self.estimate {
-            Form::Signal(len, _) => vec![len],
-            Form::Image((height, width)) => vec![height, width],
-            Form::Volume((depth, height, width)) => vec![depth, height, width],
-        };
-        axes.extend(Some(self.names.len()).filter(|&channels| channels > 1));
-        axes
-    }
-
     /// The columns or planes that the `channels` make up.
     pub fn planes<'a, T: Copy>(&self, channels: Vec<&'a [T]>) -> Vec<Cow<'a, [T]>> {
         match self.lines.filter(|_| !channels.is_empty()) {
@@ -131,25 +131,25 @@ impl Layout {
         self.lines.map_or_else(|| self.names[channel].clone(), |lines| lines.name(channel))
     }
 
-    /// Refuses, before the work is done, a format that cannot hold the estimate.
-    pub(super) fn check_output(&self, path: &Path) -> Result<()> {
+    /// Refuses, before the work is done, a format that cannot hold values of this `form`.
+    pub(super) fn check_output(&self, path: &Path, form: &Form, [flag, what]: [&str; 2]) -> Result<()> {
         let channels = self.names.len();
-        let fault = match (PictureFormat::of(path)?, &self.estimate) {
+        let fault = match (PictureFormat::of(path)?, form) {
             (Some(_), Form::Signal(len, _)) => format!(
-                "the estimate is a signal of {}, not an image; write .csv or .npy, or give a --design its --shape",
+                "the {what} is a signal of {}, not an image; write .csv or .npy, or give a --design its --shape",
                 counted(*len, "value")
             ),
             (None | Some(PictureFormat::Png), Form::Volume(_)) if !output::is_npy(path) => {
-                "the estimate is a stack of slices; write .tif or .npy".to_owned()
+                format!("the {what} is a stack of slices; write .tif or .npy")
             }
             (Some(PictureFormat::Png), _) if channels != 1 && channels != 3 => {
-                format!("PNG is grey or RGB, but the estimate has {channels} channels; write .tif or .npy")
+                format!("PNG is grey or RGB, but the {what} has {channels} channels; write .tif or .npy")
             }
             (None, Form::Image(_)) if channels > 1 && !output::is_npy(path) => {
                 format!("a table cannot hold an image of {channels} channels; write .png, .tif or .npy")
             }
             _ => return Ok(()),
         };
-        Err(Error::arguments(format!("--output {}: {fault}", path.display())))
+        Err(Error::arguments(format!("{flag} {}: {fault}", path.display())))
     }
 }

@@ -1,11 +1,14 @@
 //! An inverse problem, from files or from a test problem: one operator, and a response for each channel.
 
 mod args;
+mod decays;
 mod design;
 mod kernel;
 mod layout;
 mod lines;
+mod named;
 mod placement;
+mod scan;
 mod stack;
 mod timing;
 mod unknown;
@@ -14,8 +17,9 @@ use std::path::Path;
 
 use earlystop::{
     Backend,
-    backends::Window,
+    backends::NamedBlur,
     problems::{Instance, Problem},
+    solve::Decays,
 };
 
 pub use args::Arrangement;
@@ -26,7 +30,7 @@ use super::Args;
 use crate::{
     commands::problem,
     error::{Error, Result},
-    input::{self, Expected, Extent, Record, display_name},
+    input::{self, Contents, Expected, Extent, Record, Stack, display_name},
     precision::{ROUNDING_WARNING, Real, is_blurred_by_rounding, narrow_checked},
     remarks::{Code, Remarks},
 };
@@ -39,18 +43,19 @@ pub enum Operator<'a, T> {
     Kernel {
         taps: Vec<T>,
         kernel_shape: Shape,
-        /// Those of one channel.
+        /// That of one channel.
         response_shape: Shape,
-        estimate_shape: Shape,
-        window: Window,
     },
     Volume {
         taps: Vec<T>,
         kernel_shape: Extent,
         response_shape: Extent,
-        estimate_shape: Extent,
-        window: Window,
     },
+    /// With the shape of one channel.
+    Named(NamedBlur<T>, Vec<usize>),
+    /// With the angles in degrees.
+    Scan(Vec<T>),
+    Decays(Decays<T>),
 }
 
 /// A colour or a line of an image, a page of a stack, or a column of a table.
@@ -78,11 +83,17 @@ struct Response {
 
 impl<'a, T: Real> Inputs<'a, T> {
     pub fn from_files(args: &Args, remarks: &mut Remarks) -> Result<Self> {
-        let (path, (operator, description, response)) = match (&args.design, &args.kernel, &args.response) {
-            (Some(design), _, Some(response)) => (response, design::read(args, design, response, remarks)?),
-            (_, Some(kernel), Some(response)) => (response, kernel::read(args, kernel, response, remarks)?),
-            _ => return Err(Error::arguments("--design or --kernel, and --response, are needed")),
-        };
+        let missing =
+            || Error::arguments("--response is needed, with --design, --kernel, --blur, --scan or --decays");
+        let path = args.response.as_ref().ok_or_else(missing)?;
+        let (operator, description, response) = match (&args.design, &args.kernel, args.blur, &args.scan) {
+            _ if args.decays.is_some() => decays::read(args, path, remarks),
+            (Some(design), ..) => design::read(args, design, path, remarks),
+            (_, Some(kernel), ..) => kernel::read(args, kernel, path, remarks),
+            (.., Some(blur), _) => named::read(args, blur, path, remarks),
+            (.., Some(scan)) => scan::read(args, scan, path, remarks),
+            _ => Err(missing()),
+        }?;
         Self::new(args, operator, description, response, &display_name(path), remarks)
     }
 
@@ -116,7 +127,15 @@ impl<'a, T: Real> Inputs<'a, T> {
         source: &str,
         remarks: &mut Remarks,
     ) -> Result<Self> {
-        args.options.output.as_deref().map(|path| layout.check_output(path)).transpose()?;
+        args.options
+            .output
+            .as_deref()
+            .map(|path| layout.check_output(path, &layout.estimate, ["--output", "estimate"]))
+            .transpose()?;
+        args.fitted
+            .as_deref()
+            .map(|path| layout.check_output(path, &layout.response, ["--fitted", "response"]))
+            .transpose()?;
         let mut truths = unknown::read(args.truth.as_deref(), &layout, &args.reading, remarks)?.into_iter();
         let mut starts = unknown::read(args.initial.as_deref(), &layout, &args.reading, remarks)?.into_iter();
         if channels.iter().any(|channel| is_blurred_by_rounding::<T>(channel.iter().copied())) {
@@ -148,6 +167,35 @@ impl Response {
             contents.into_record(expected, &args.arrangement.column, reading, found)
         })?;
         Ok(Self::new(args, path, record, remarks))
+    }
+
+    /// A record, or a stack if the contents are one that `is_stack` accepts.
+    fn read_any(
+        args: &Args,
+        path: &Path,
+        expected: Expected<'_>,
+        is_stack: impl Fn(&Stack) -> bool,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        let reading = &args.reading_of_response();
+        let read = input::read_remarking(path, reading, &[], remarks, |contents, found| match &contents {
+            Contents::Stack(stack) if stack.has_pages || (stack.squeezed().is_none() && is_stack(stack)) => {
+                contents.into_stack(reading.gaps).map(Err)
+            }
+            _ => contents.into_record(expected, &args.arrangement.column, reading, found).map(Ok),
+        })?;
+        match read {
+            Ok(record) => Ok(Self::new(args, path, record, remarks)),
+            Err(_) if args.arrangement.axis.is_some() || !args.arrangement.column.is_empty() => {
+                Err(in_file(path)(Error::arguments(
+                    "is a stack of slices, which takes no --axis or --column",
+                )))
+            }
+            Err(Stack { extent, values, pixels, .. }) => Ok(Self {
+                layout: Layout { pixels, ..Layout::plain(Form::Volume(extent)) },
+                channels: vec![values],
+            }),
+        }
     }
 
     /// Until its caller says otherwise, the estimate is laid out as the response is.

@@ -35,18 +35,18 @@ impl Files<'_> {
         let mut layout = Layout { estimate, by_slices, pixels: stack.pixels, ..Layout::plain(response) };
         self.weigh(&taps, &mut layout);
 
-        let (taps, window) = (narrow_checked(taps).map_err(in_file(self.kernel))?, window.into());
+        let taps = narrow_checked(taps).map_err(in_file(self.kernel))?;
         let (operator, description) = if by_slices {
             let [kernel_shape, response_shape, estimate_shape] =
                 [kernel_shape, response_shape, estimate_shape].map(|(_, height, width)| (height, width));
             let (page, kernel) = (Form::Image(estimate_shape), Form::Image(kernel_shape));
             (
-                Operator::Kernel { taps, kernel_shape, response_shape, estimate_shape, window },
+                Operator::Kernel { taps, kernel_shape, response_shape },
                 format!("convolution of each of {depth} pages of {page} with a kernel of {kernel}"),
             )
         } else {
             (
-                Operator::Volume { taps, kernel_shape, response_shape, estimate_shape, window },
+                Operator::Volume { taps, kernel_shape, response_shape },
                 format!("convolution of {} with a kernel of {kernel}", layout.estimate),
             )
         };

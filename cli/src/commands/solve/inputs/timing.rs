@@ -5,9 +5,9 @@ use std::{iter, path::Path};
 use super::kernel::Files;
 use crate::{
     commands::solve::args::Window,
-    input::{Dense, Times, display_name},
+    input::{Dense, Pitch, Times, display_name},
     output::significant,
-    remarks::Code,
+    remarks::{Code, Remarks},
 };
 
 /// How far a time may lie from its place on an even grid, in steps. A lost sample makes about a half.
@@ -15,20 +15,36 @@ const JITTER: f64 = 0.3;
 /// By what share the kernel's step may differ from the response's.
 const STEP_TOLERANCE: f64 = 0.02;
 
-impl Files<'_> {
-    pub(super) fn check_even(&mut self, path: &Path, times: Option<&Times>) {
-        if let Some(times) = times.filter(|times| times.values.len() > 1 && !times.is_even(JITTER)) {
-            let ([from, to], step) = (times.oddest_step(), significant(times.step(), 4));
-            let message = format!(
-                "the times go from {from} to {to} where the mean step is {step}, but a convolution takes them to \
+pub(super) fn check_even(path: &Path, times: Option<&Times>, remarks: &mut Remarks) {
+    if let Some(times) = times.filter(|times| times.values.len() > 1 && !times.is_even(JITTER)) {
+        let ([from, to], step) = (times.oddest_step(), significant(times.step(), 4));
+        let message = format!(
+            "the times go from {from} to {to} where the mean step is {step}, but a convolution takes them to \
                  be evenly spaced; resample first"
-            );
-            self.remarks.about(display_name(path), Code::UnevenTimes, message);
+        );
+        remarks.about(display_name(path), Code::UnevenTimes, message);
+    }
+}
+
+impl Files<'_> {
+    /// `response` is the size of its pixels.
+    pub(super) fn check_pitch(&mut self, response: Pitch) {
+        for ((own, other), what) in self.pitch.into_iter().zip(response).zip(["pixels", "slices"]) {
+            if let Some((own, other)) =
+                own.zip(other).filter(|(own, other)| (own - other).abs() > STEP_TOLERANCE * other)
+            {
+                let [own, other] = [own, other].map(|step| significant(step, 4));
+                let message = format!(
+                    "its {what} are {own} µm apart and the response's {other} µm, but each is taken as one of the \
+                     response; resample it"
+                );
+                self.remark_on_kernel(Code::StepMismatch, message);
+            }
         }
     }
 
     pub(super) fn check_steps(&mut self, kernel: &Times, response: Option<&Times>) {
-        self.check_even(self.kernel, Some(kernel));
+        check_even(self.kernel, Some(kernel), self.remarks);
         let differs = |step: &f64| (kernel.step() - step).abs() > STEP_TOLERANCE * step.abs();
         if let Some(step) = response.map(Times::step).filter(differs) {
             let [own, step] = [kernel.step(), step].map(|step| significant(step, 4));

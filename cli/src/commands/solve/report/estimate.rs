@@ -1,4 +1,4 @@
-//! Puts the channels' estimates back together, as the response had them.
+//! Puts the channels' estimates and fits back together, as the response had them.
 
 use std::{borrow::Cow, path::Path};
 
@@ -6,70 +6,78 @@ use super::Report;
 use crate::{
     commands::solve::inputs::Form,
     error::Result,
-    input::Image,
+    input::{Image, Pixels},
     output::{self, PictureFormat},
     precision::Real,
     remarks::{Code, Remarks},
 };
 
-impl<T: Real> Report<'_, T> {
-    /// In the order of the layout's axes: a row's or a pixel's channels stand together.
-    pub(super) fn estimate(&self) -> Cow<'_, [T]> {
-        match self.solutions {
-            [only] => Cow::Borrowed(&only.estimate),
-            _ => {
-                let planes = self.estimated_planes();
-                (0..planes[0].len()).flat_map(|at| planes.iter().map(move |plane| plane[at])).collect()
-            }
-        }
+/// In the order of the layout's axes: a row's or a pixel's channels stand together.
+pub(super) fn interleaved<'a, T: Real>(planes: &'a [Cow<'_, [T]>]) -> Cow<'a, [T]> {
+    match planes {
+        [only] => Cow::Borrowed(only),
+        _ => (0..planes[0].len()).flat_map(|at| planes.iter().map(move |plane| plane[at])).collect(),
     }
+}
 
+impl<T: Real> Report<'_, T> {
     pub(super) fn estimated_planes(&self) -> Vec<Cow<'_, [T]>> {
         self.inputs.layout.planes(self.solutions.iter().map(|solution| &solution.estimate[..]).collect())
     }
 
     pub(super) fn write_estimate(&self, path: &Path, remarks: &mut Remarks) -> Result<()> {
         let layout = &self.inputs.layout;
-        match (&layout.estimate, PictureFormat::of(path)?) {
-            (&Form::Image((height, width)), Some(format)) => {
-                let planes = self.estimated_planes();
-                let planes = planes.iter().map(|plane| T::as_wide(plane)).collect();
-                output::write_picture(
-                    path,
-                    format,
-                    &Image { height, width, planes, pixels: layout.pixels.clone() },
-                    remarks,
-                )
+        let amplitudes = ["amplitude".to_owned()];
+        let names = match self.args.decays {
+            Some(_) if !layout.named && !self.has_channels() => Some(&amplitudes[..]),
+            _ => (layout.named || self.args.decays.is_some()).then_some(&layout.names[..]),
+        };
+        write(path, (&layout.estimate, &self.estimated_planes()), names, layout.pixels.clone(), remarks)
+    }
+
+    pub(super) fn write_fit(&self, path: &Path, remarks: &mut Remarks) -> Result<()> {
+        let layout = &self.inputs.layout;
+        let planes = layout.planes(self.solutions.iter().map(|solution| &solution.fitted[..]).collect());
+        let alpha =
+            layout.pixels.alpha.clone().filter(|_| layout.estimate.shape() == layout.response.shape());
+        let pixels = Pixels { alpha, ..layout.pixels.clone() };
+        write(path, (&layout.response, &planes), layout.named.then_some(&layout.names), pixels, remarks)
+    }
+}
+
+/// `names` are for a table's header.
+fn write<T: Real>(
+    path: &Path,
+    (form, planes): (&Form, &[Cow<'_, [T]>]),
+    names: Option<&[String]>,
+    pixels: Pixels,
+    remarks: &mut Remarks,
+) -> Result<()> {
+    let picture = |pixels| {
+        let (height, width) = form.shape();
+        Image { height, width, planes: planes.iter().map(|plane| T::as_wide(plane)).collect(), pixels }
+    };
+    match (form, PictureFormat::of(path)?) {
+        (Form::Image(_), Some(format)) => {
+            return output::write_picture(path, format, &picture(pixels), remarks);
+        }
+        (&Form::Volume((depth, ..)), Some(_)) => {
+            return output::write_pages(path, &picture(pixels), depth, remarks);
+        }
+        (Form::Signal(_, times), _) if times.is_some() || planes.len() > 1 => {
+            let time_name = times.iter().map(|times| times.name.as_deref().unwrap_or("time"));
+            let header = names.map(|names| Vec::from_iter(time_name.chain(names.iter().map(String::as_str))));
+            let times = times.as_ref().map(|times| &times.values[..]);
+            output::write_table(path, header.as_deref(), times, planes.len(), &interleaved(planes))?;
+        }
+        _ => {
+            if pixels.alpha.is_some() {
+                let message = "the alpha channel is left out; .png and .tif keep it";
+                remarks.about(path.display(), Code::AlphaDropped, message);
             }
-            (&Form::Volume((depth, height, width)), Some(_)) => {
-                let estimate = self.estimate();
-                let (planes, pixels) = (vec![T::as_wide(&estimate)], layout.pixels.clone());
-                output::write_pages(
-                    path,
-                    &Image { height: depth * height, width, planes, pixels },
-                    depth,
-                    remarks,
-                )
-            }
-            (Form::Signal(_, times), _) if times.is_some() || self.has_channels() => {
-                let time_name = times.iter().map(|times| times.name.as_deref().unwrap_or("time"));
-                let header = Vec::from_iter(time_name.chain(layout.names.iter().map(String::as_str)));
-                let times = times.as_ref().map(|times| &times.values[..]);
-                output::write_table(
-                    path,
-                    layout.named.then_some(&header),
-                    times,
-                    layout.names.len(),
-                    &self.estimate(),
-                )
-            }
-            _ => {
-                if layout.pixels.alpha.is_some() {
-                    let message = "the alpha channel is left out; .png and .tif keep it";
-                    remarks.about(path.display(), Code::AlphaDropped, message);
-                }
-                output::write_array(path, &layout.axes(), &self.estimate())
-            }
+            output::write_array(path, &form.axes(planes.len()), &interleaved(planes))?;
         }
     }
+    output::warn_if_misnamed(path, remarks);
+    Ok(())
 }

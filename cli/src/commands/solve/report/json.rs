@@ -1,11 +1,9 @@
 //! The object that `--json` prints.
 
-use std::borrow::Cow;
-
 use earlystop::solve::Prior;
 use serde::Serialize;
 
-use super::Report;
+use super::{Report, estimate::interleaved};
 use crate::{
     commands::{
         run::RunKeys,
@@ -17,12 +15,16 @@ use crate::{
 };
 
 #[derive(Serialize)]
-pub(super) struct Json<'a, T: Clone> {
+pub(super) struct Json<'a, T> {
     method: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     penalty: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     lower: Option<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    blur: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    background: Option<f64>,
     rule: RuleName,
     #[serde(flatten)]
     run: RunKeys<'a, T>,
@@ -39,7 +41,7 @@ pub(super) struct Json<'a, T: Clone> {
     shape: Option<Vec<usize>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     times: Option<&'a [f64]>,
-    estimate: Cow<'a, [T]>,
+    estimate: Vec<T>,
 }
 
 #[derive(Serialize)]
@@ -69,6 +71,8 @@ impl<T: Real> Report<'_, T> {
             method: self.solutions[0].method.name(),
             penalty: self.solutions[0].penalty.map(Prior::name),
             lower: self.solutions[0].lower,
+            blur: self.solutions[0].blur.map(|blur| blur.to_string()),
+            background: self.background(),
             rule: self.telling().rule.into(),
             noise_level: self.noise_level(),
             ends: self.solutions[0].ends.map(Ends::from),
@@ -77,10 +81,14 @@ impl<T: Real> Report<'_, T> {
             learning_rate: self.solutions[0].learning_rate,
             comparison: Comparison::total(self.solutions.iter().flat_map(|solution| &solution.comparison)),
             channels: channels.collect(),
-            shape: Some(layout.axes()).filter(|axes| axes.len() > 1),
+            shape: Some(layout.estimate.axes(layout.names.len())).filter(|axes| axes.len() > 1),
             times: layout.estimate.times().map(|times| &times.values[..]),
             // Joining the channels takes a copy, which the summary has no use for.
-            estimate: if self.args.options.json { self.estimate() } else { Cow::Borrowed(&[]) },
+            estimate: if self.args.options.json {
+                interleaved(&self.estimated_planes()).into_owned()
+            } else {
+                Vec::new()
+            },
         }
     }
 }

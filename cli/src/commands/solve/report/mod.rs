@@ -15,7 +15,7 @@ use super::{
 use crate::{
     error::{Result, Status},
     input::quoted,
-    output::{PictureFormat, counted, diagnostic, warn_if_misnamed},
+    output::{counted, diagnostic},
     precision::Real,
     remarks::Remarks,
 };
@@ -35,14 +35,14 @@ impl<T: Real> Report<'_, T> {
         let options = &self.args.options;
         if let Some(path) = &options.output {
             self.write_estimate(path, remarks)?;
-            if PictureFormat::of(path)?.is_none() {
-                warn_if_misnamed(path, remarks);
-            }
+        }
+        if let Some(path) = &self.args.fitted {
+            self.write_fit(path, remarks)?;
         }
         if let Some(path) = &options.plot {
             self.write_plot(path, remarks)?;
         }
-        options.report(&None, &self.json(remarks), |out| self.summarise(out))?;
+        options.report(&self.args.fitted, &self.json(remarks), |out| self.summarise(out))?;
         let mut missed = self.channels().filter(|(_, solution)| !solution.run.outcome.reached());
         let told = missed.by_ref().take(LISTED).map(|(channel, solution)| self.conclude(channel, solution));
         let status = told.fold(Status::Done, |_, status| status);
@@ -70,6 +70,12 @@ impl<T: Real> Report<'_, T> {
             .filter(|&given| levels.clone().all(|level| level == Some(T::from_f64(given).to_f64())));
         let total = levels.try_fold(0.0, |total: f64, level| Some(total.hypot(level?)))?;
         given.or(Some(total / (self.solutions.len() as f64).sqrt()))
+    }
+
+    /// The channels' mean.
+    fn background(&self) -> Option<f64> {
+        let sum: Option<f64> = self.solutions.iter().map(|solution| solution.background.map(T::to_f64)).sum();
+        Some(sum? / self.solutions.len() as f64)
     }
 
     fn has_channels(&self) -> bool {

@@ -61,12 +61,13 @@ impl<T: Real> Report<'_, T> {
         let truth = channel.truth.as_ref().and_then(|truth| signal(&layout.estimate, truth));
         let same_axis =
             layout.estimate.times().is_some() || layout.estimate.count() == layout.response.count();
-        let charts = if layout.same_units && same_axis {
-            vec![Panel::signals(response, truth, estimate)]
-        } else {
-            vec![Panel::signals(None, truth, estimate), Panel::signals(response, None, None)]
+        let fit = response.clone().and_then(|response| Panel::fit(response, widen(&solution.fitted)));
+        let charts = match () {
+            () if layout.same_units && same_axis => Panel::signals(response, truth, estimate),
+            () if self.args.decays.is_some() => Panel::signals(None, truth, estimate).map(Panel::on_log_axis),
+            () => Panel::signals(None, truth, estimate),
         };
-        charts.into_iter().flatten().collect()
+        charts.into_iter().chain(fit.into_iter().flatten()).collect()
     }
 
     fn pictures(&self) -> Vec<Picture> {
@@ -78,14 +79,37 @@ impl<T: Real> Report<'_, T> {
             ("Response", &layout.response, responses),
             ("Estimate", &layout.estimate, self.estimated_planes()),
             ("Truth", &layout.estimate, truths),
+            (
+                "Fit",
+                &layout.response,
+                layout.planes(self.solutions.iter().map(|solution| &solution.fitted[..]).collect()),
+            ),
         ];
-        let [mut responses, estimates, truths] =
+        let [mut responses, estimates, truths, fits] =
             shown.map(|(title, form, planes)| views(title, form, &planes));
         let limits = layout.pixels.depth.and_then(Depth::range).filter(|_| layout.same_units);
+        let count = responses.len();
+        responses.extend(fits);
         Picture::share_scale(&mut responses, None);
         let apart = if layout.same_units { 0 } else { responses.len() };
         let mut pictures = Vec::from_iter([responses, estimates, truths].into_iter().flatten());
         Picture::share_scale(&mut pictures[apart..], limits);
+        let residual = |(channel, solution): (&Channel<T>, &Solution<T>)| {
+            let gaps_as_zero = |left: T| if left.is_finite() { left } else { T::ZERO };
+            Vec::from_iter(
+                channel.response.iter().zip(&solution.fitted).map(|(&y, &fit)| gaps_as_zero(y - fit)),
+            )
+        };
+        let residuals = Vec::from_iter(self.channels().map(residual));
+        let mut residuals = views(
+            "Residual",
+            &layout.response,
+            &layout.planes(residuals.iter().map(Vec::as_slice).collect()),
+        );
+        Picture::share_scale(&mut residuals, None);
+        // The fit shares the response's scale, but stands beside the residual.
+        pictures[count..].rotate_left(count);
+        pictures.extend(residuals);
         pictures.sort_by_key(Picture::row);
         pictures
     }

@@ -17,6 +17,10 @@ impl<T: Real> Report<'_, T> {
     pub(super) fn summarise(&self, out: &mut dyn Write) -> io::Result<()> {
         let options = &self.args.options;
         line(out, "design", &self.inputs.description)?;
+        if let Some((blur, asked)) = self.solutions[0].blur.zip(self.args.blur) {
+            let how = if asked.sizes().is_empty() { " (estimated)" } else { "" };
+            line(out, "blur", format!("--blur {blur}{how}"))?;
+        }
         line(out, "method", self.method())?;
         if let Some(ends) = self.solutions[0].ends {
             let ends = match ends.into() {
@@ -57,6 +61,7 @@ impl<T: Real> Report<'_, T> {
             line(out, "estimate", self.estimate_in_brief())?;
         }
         written(out, "estimate", &options.output)?;
+        written(out, "fit", &self.args.fitted)?;
         written(out, "plot", &options.plot)
     }
 
@@ -67,7 +72,7 @@ impl<T: Real> Report<'_, T> {
             Some(first.method.to_string()),
             first.penalty.map(|penalty| format!("penalty \"{}\"", penalty.name())),
             first.learning_rate.map(|rate| format!("learning rate {}", short(rate))),
-            self.args.background.map(|background| format!("background {}", short(background))),
+            self.background().map(|background| format!("background {}", short(background))),
             self.args.noise_levels.as_ref().map(|_| "rows weighted".to_owned()),
             (self.args.smooth && first.penalty.is_none()).then(|| "smooth".to_owned()),
             lower.map(|bound| format!("at least {}", short(bound))),
