@@ -27,7 +27,7 @@ pub use adapters::Adapter;
 #[cfg(feature = "alloc")]
 pub(crate) use channels::Channels;
 pub use compressed::SparseIndex;
-pub(crate) use convolution::Blur;
+pub(crate) use convolution::{Blur, OpenSignal};
 pub use convolution::{Convolution, Window};
 pub use dense::Dense;
 pub use diagonal::Diagonal;

@@ -35,6 +35,8 @@
 //! # Ok::<(), earlystop::Error>(())
 //! ```
 //!
+//! For samples that never end there is a [`Stream`](stream::Stream).
+//!
 //! # The parts
 //!
 //! Any method runs on any design, under a rule of your choice.
@@ -73,6 +75,7 @@
 //! | `num-traits` | `AnyFloat`, which makes any `num_traits::Float` a [`Scalar`] |
 //! | `heapless` | `heapless` vectors as workspaces, models and a `History` of residuals |
 //! | `serde`, `defmt` | models and outcomes; errors and outcomes |
+//! | `rand_core` | test problems and noise from your generator, in lent memory and without `std` |
 //! | `problems`, `theory`, `studies` | test problems; risks and oracles; Monte Carlo studies |
 //! | `model-file` | nothing for your own code: the saved models of the command and the Python package |
 //!
@@ -102,6 +105,7 @@ mod regression;
 mod research;
 pub mod rules;
 mod scalar;
+pub mod stream;
 mod support;
 pub mod workspace;
 
@@ -114,6 +118,8 @@ pub use backend::Hooked;
 pub use backend::{Backend, Columns, Pass};
 #[cfg(feature = "num-traits")]
 pub use ecosystem::any_float::AnyFloat;
+#[cfg(feature = "serde")]
+pub use ecosystem::checked::Checked;
 #[cfg(feature = "heapless")]
 pub use ecosystem::history::History;
 #[cfg(feature = "model-file")]
@@ -128,7 +134,7 @@ pub use iteration::path::{Path, Recorded};
 pub use iteration::position::Position;
 pub use iteration::progress::{Greedy, Interpolates, Progress, ResidualVector, Spectral};
 pub use regression::{Boosting, Growth, LinearModel, Node, Omp, Pruned, Split, Tree, TreeModel};
-#[cfg(feature = "problems")]
+#[cfg(feature = "rand_core")]
 pub use research::problems;
 #[cfg(feature = "studies")]
 pub use research::studies;

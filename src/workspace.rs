@@ -141,6 +141,16 @@ pub const fn auto_counts(rows: usize, cols: usize) -> usize {
     richardson_lucy(rows, cols).saturating_add(counts_twin(rows, cols))
 }
 
+/// Scalars for a [`Stream`](crate::stream::Stream) whose kernel has so many taps.
+pub const fn stream(kernel_len: usize) -> usize {
+    crate::stream::stream_len(kernel_len)
+}
+
+/// Scalars for [`write_filter`](crate::ConjugateGradients::write_filter) with so many taps.
+pub const fn filter(taps: usize) -> usize {
+    crate::stream::stopped::filter_len(taps)
+}
+
 /// Scalars for [`PictureTwin`](crate::rules::PictureTwin), whatever the picture's size.
 pub const fn picture_twin(kernel_height: usize, kernel_width: usize) -> usize {
     crate::rules::picture_twin_len(kernel_height, kernel_width)

@@ -122,6 +122,16 @@ fn no_method_allocates_after_set_up() {
 }
 
 #[test]
+fn a_stream_never_allocates() {
+    let (memory, y, out) = (&mut vec![0.0; workspace::stream(40)], numbers(2000), &mut vec![0.0; 2000]);
+    let count = allocations(|| {
+        let stream = earlystop::stream::Stream::new(&[0.025; 40], earlystop::backends::Window::Same, memory);
+        stream.unwrap().push(&y, out).unwrap();
+    });
+    assert_eq!(count, 0);
+}
+
+#[test]
 fn no_penalty_allocates() {
     fn run(design: &dyn Columns<Scalar = f64>, y: &[f64], penalty: impl Penalty<f64>) {
         let memory = &mut vec![0.0; workspace::proximal(SIZE, SIZE, 2)][..];

@@ -1,17 +1,31 @@
 //! What a convolution is, apart from its products: the kernel, the shapes, and what follows from them.
 
 use super::axis::Axis;
-use super::position;
+use super::{Window, position};
 use crate::noise::statistics::{mean, sum_of};
 use crate::scalar::{max, ratio};
 use crate::support::slices::{Access, at};
-use crate::{Backend, Scalar};
+use crate::{Backend, Error, Scalar};
 
 /// The kernel and the shapes of a convolution. Axes run deep, down and across.
 #[derive(Debug, Clone, Copy)]
 pub struct Blur<'a, T> {
     pub(crate) kernel: &'a [T],
     pub(super) axes: &'a [Axis; 3],
+}
+
+/// The shapes of a signal with open ends, for a [`Blur`] that takes no products.
+pub(crate) struct OpenSignal([Axis; 3]);
+
+impl OpenSignal {
+    pub(crate) fn new(taps: usize, len: usize, window: Window) -> Result<Self, Error> {
+        let flat = Axis::toeplitz(1, 1).opened()?;
+        Ok(Self([flat, flat, Axis::new(taps, len, window)?.opened()?]))
+    }
+
+    pub(crate) fn behind<'a, T>(&'a self, kernel: &'a [T]) -> Blur<'a, T> {
+        Blur { kernel, axes: &self.0 }
+    }
 }
 
 impl<T: Scalar> Blur<'_, T> {
@@ -21,6 +35,12 @@ impl<T: Scalar> Blur<'_, T> {
 
     pub(crate) fn response_shape(&self) -> [usize; 3] {
         self.axes.map(|axis| axis.output)
+    }
+
+    /// The tap of a signal's kernel that links an unknown within the record to the observation of its number.
+    pub(crate) fn origin(&self) -> usize {
+        let across = self.axes[2];
+        across.margin.map_or(across.origin(), |margin| across.kernel_len - 1 - margin)
     }
 
     /// With those beyond open ends.

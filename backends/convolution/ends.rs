@@ -36,9 +36,9 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         Self::from_axes(self.kernel, [deep?, down?, across?])
     }
 
-    /// A volume of `shape` seen through `window`, with direct sums until it is [`routed`](Self::routed).
-    #[cfg(feature = "alloc")]
-    pub(crate) fn observed_volume(
+    /// A volume of `shape` seen through `window`, with direct sums until it is routed. It needs no heap.
+    #[doc(hidden)]
+    pub fn observed_volume(
         kernel: S,
         kernel_shape: (usize, usize, usize),
         shape: (usize, usize, usize),

@@ -25,13 +25,14 @@ mod strips;
 #[cfg(feature = "std")]
 mod workers;
 
+use core::any::TypeId;
 use core::marker::PhantomData;
 
 use crate::support::checks;
 use crate::support::slices::{Access, at};
 use crate::{Backend, Columns, Error, Input, Scalar};
 use axis::Axis;
-pub(crate) use blur::Blur;
+pub(crate) use blur::{Blur, OpenSignal};
 
 /// The part of the full convolution that is observed, along each axis, for `n` unknowns and `k` taps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -179,10 +180,12 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         if size > isize::MAX as usize / 4 {
             return Err(Error::TooLarge { size });
         }
+        // Another type may hold more than it compares, as a dual number holds a derivative.
+        let is_plain = TypeId::of::<T>() == TypeId::of::<f32>() || TypeId::of::<T>() == TypeId::of::<f64>();
         // Whether a tap is not zero among those at `index` along an axis whose steps are `stride` apart.
         let counts = |index: usize, len: usize, stride: usize| {
             let mut runs = values.chunks(stride.max(1)).skip(index).step_by(len.max(1));
-            runs.any(|run| run.iter().any(|&tap| tap != T::ZERO))
+            runs.any(|run| run.iter().any(|&tap| tap != T::ZERO || !is_plain))
         };
         let axes = [(deep, height * width), (down, width), (across, 1)]
             .map(|(axis, stride)| axis.trimmed(|index| counts(index, axis.kernel_len, stride)));

@@ -1,23 +1,27 @@
-//! Truncated SVD, Landweber and conjugate gradients.
+//! The inverse methods, each on a smooth bump behind a design that has no negative entry.
 
-use criterion::Criterion;
-use earlystop::Scalar;
-use earlystop::backends::Convolution;
+use earlystop::backends::{Convolution, Projector, Smoothed, Weighted};
+use earlystop::penalties::Smoothness;
 use earlystop::prelude::*;
 use earlystop::problems::Problem;
+use earlystop::rules::Faded;
+use earlystop::solve::Auto;
+use earlystop::{Accelerated, Proximal, RichardsonLucy, Scalar, workspace};
 
 use crate::designs::{array, instance, rounded, stored};
-use crate::{residual_after, time};
+use crate::{Bench, stopped};
 
-pub fn all<T: Scalar>(criterion: &mut Criterion) {
-    const SIZE: usize = 1000;
+const SIZE: usize = 256;
+/// The noise, as a share of the response's peak.
+const NOISE: f64 = 1e-3;
+const CAP: usize = 2000;
+
+pub fn all<T: Scalar>(bench: &mut Bench) {
     let phillips = instance(Problem::Phillips, SIZE);
-    let y = rounded::<T>(phillips.response());
-    let designs = stored::<T>(&phillips);
+    let (truth, designs) = (&rounded::<T>(phillips.truth()), stored::<T>(&phillips));
     for (name, design) in &designs {
-        methods(criterion, name, design, &y);
+        methods(bench, name, design, truth);
     }
-
     let dense = &designs[0].1;
     let closures = Operator::new(
         SIZE,
@@ -25,34 +29,65 @@ pub fn all<T: Scalar>(criterion: &mut Criterion) {
         |x: &[T], out: &mut [T]| dense.apply(x, out),
         |y: &[T], out: &mut [T]| dense.apply_transpose(y, out),
     );
-    methods(criterion, "operator", &closures, &y);
+    methods(bench, "operator", &closures, truth);
+    let levels = Vec::from_iter((0..SIZE).map(|row| T::from_usize(1 + row % 3)));
+    methods(bench, "weighted", &Weighted::new(dense, &levels).expect("they fit"), truth);
+    methods(bench, "smoothed", &Smoothed::new(dense, &[SIZE]).expect("it fits"), truth);
+    let diagonals = Vec::from_iter((1..2 * SIZE).map(|k| dense.entry(0, k.abs_diff(SIZE))));
+    methods(bench, "toeplitz", &Convolution::toeplitz(diagonals, SIZE, SIZE).expect("it is square"), truth);
+    let entries = Vec::from_iter((1..=SIZE).map(|j| T::ONE / T::from_usize(j).sqrt()));
+    methods(bench, "diagonal", &Diagonal::new(entries), truth);
 
-    let diagonals = (1..2 * SIZE).map(|k| dense.entry(0, k.abs_diff(SIZE)));
-    let toeplitz = Convolution::toeplitz(diagonals.collect::<Vec<_>>(), SIZE, SIZE);
-    methods(criterion, "toeplitz", &toeplitz.expect("it is square"), &y);
-
-    for (name, taps, shape) in [
-        ("signal-direct", (1, 41), (1, SIZE)),
-        ("image-direct", (3, 4), (25, 40)),
-        ("image-fft", (11, 15), (25, 40)),
-    ] {
-        let decaying = (1..=taps.0 * taps.1).map(|tap| T::ONE / T::from_usize(tap));
-        let design = Convolution::image(decaying.collect::<Vec<_>>(), taps, shape);
-        methods(criterion, name, &design.expect("the shape fits"), &y);
+    let bump =
+        |index: usize| 1.0 - ((index % 16) as f64 - 8.0).hypot((index / 16) as f64 - 8.0).min(7.0) / 7.0;
+    let picture = &rounded::<T>(&Vec::from_iter((0..SIZE).map(bump)));
+    for (name, taps, shape, truth) in
+        [("signal", (1, 41), (1, SIZE), truth), ("image", (5, 5), (16, 16), picture)]
+    {
+        let decaying = Vec::from_iter((1..=taps.0 * taps.1).map(|tap| T::ONE / T::from_usize(tap)));
+        methods(bench, name, &Convolution::image(decaying, taps, shape).expect("the shape fits"), truth);
     }
-
-    let smooth = instance(Problem::Smooth, 10_000);
-    let entries = rounded::<T>(smooth.design().diagonal().expect("it is diagonal"));
-    let y = rounded(smooth.response());
-    methods(criterion, "diagonal", &Diagonal::new(entries), &y);
-
+    let degrees = Vec::from_iter((0..20).map(|view| T::from_usize(9 * view)));
+    methods(bench, "projector", &Projector::new(degrees, 16).expect("there are views"), picture);
     let small = instance(Problem::Phillips, 32);
-    let y = rounded(small.response());
-    methods(criterion, "array", &array::<T, 32, 32>(&small), &y);
+    methods(bench, "array", &array::<T, 32, 32>(&small), &rounded(small.truth()));
+    hilbert::<T>(bench);
 }
 
-fn methods<T: Scalar>(criterion: &mut Criterion, backend: &str, design: &dyn Backend<Scalar = T>, y: &[T]) {
-    time(criterion, "tsvd", backend, || residual_after(12, TruncatedSvd::new(design, y)));
-    time(criterion, "landweber", backend, || residual_after(100, Landweber::new(design, y)));
-    time(criterion, "cg", backend, || residual_after(12, ConjugateGradients::new(design, y)));
+fn methods<T: Scalar>(bench: &mut Bench, backend: &str, design: &dyn Backend<Scalar = T>, truth: &[T]) {
+    let mut y = vec![T::ZERO; design.rows()];
+    design.apply(truth, &mut y);
+    let level = NOISE * y.iter().map(|y| y.to_f64()).fold(0.0, f64::max);
+    // The same noise in every precision, and counts that are not negative.
+    let noise = |row: usize| T::from_f64(level * 2_f64.sqrt() * ((row * row) as f64).sin());
+    y.iter_mut().enumerate().for_each(|(row, y)| *y = (*y + noise(row)).abs());
+    let (y, level) = (&y, T::from_f64(level));
+    let rule = Discrepancy::from_noise_level(level * T::from_f64(1.1), y.len()).expect("it is positive");
+    let mut time = |method, work: &dyn Fn() -> _| bench.time(method, backend, truth, work);
+    time("tsvd", &|| stopped(TruncatedSvd::new(design, y), rule));
+    time("landweber", &|| stopped(Landweber::new(design, y), rule.capped(CAP)));
+    time("accelerated", &|| stopped(Accelerated::new(design, y), rule.capped(CAP)));
+    time("cg", &|| stopped(ConjugateGradients::new(design, y), rule));
+    time("rl", &|| stopped(RichardsonLucy::new(design, y), rule.capped(CAP)));
+    time("proximal", &|| {
+        stopped(Proximal::new(design, y, Smoothness::new(&[truth.len()])?), Faded::new(level)?.capped(CAP))
+    });
+    time("auto", &|| {
+        let mut memory = vec![T::ZERO; workspace::auto(design.rows(), design.cols())];
+        let mut auto = Auto::new(design, y, &mut memory)?;
+        Ok((auto.run().stop().iteration(), auto.estimate().collect()))
+    });
+}
+
+/// With no noise but rounding, it is the precision that decides the stop and the error.
+fn hilbert<T: Scalar>(bench: &mut Bench) {
+    const ORDER: usize = 12;
+    let design: [[T; ORDER]; ORDER] =
+        std::array::from_fn(|i| std::array::from_fn(|j| T::ONE / T::from_usize(i + j + 1)));
+    let (design, truth, mut y): (&dyn Backend<Scalar = T>, _, _) =
+        (&design, [T::ONE; ORDER], [T::ZERO; ORDER]);
+    design.apply(&truth, &mut y);
+    let rule = Discrepancy::from_noise_level(T::EPSILON * T::from_usize(8), ORDER).expect("it is positive");
+    bench.time("tsvd", "hilbert", &truth, &|| stopped(TruncatedSvd::new(design, &y), rule));
+    bench.time("cg", "hilbert", &truth, &|| stopped(ConjugateGradients::new(design, &y), rule));
 }

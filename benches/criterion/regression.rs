@@ -1,52 +1,62 @@
-//! Boosting, trees and the noise estimates.
+//! Boosting and trees, whose error is that of their fitted values; and the noise estimates, whose error is that of a
+//! variance.
 
-use criterion::Criterion;
 use earlystop::Scalar;
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::prelude::*;
-use earlystop::problems::Problem;
+use earlystop::problems::{Instance, Problem};
 
 use crate::designs::{array, instance, rounded, stored};
-use crate::{residual_after, time};
+use crate::{Bench, stopped};
 
-pub fn all<T: Scalar>(criterion: &mut Criterion) {
-    let sparse = instance(Problem::Sparse60, 1000);
+pub fn all<T: Scalar>(bench: &mut Bench) {
+    let (sparse, additive) = (instance(Problem::Decay2, 200), instance(Problem::AdditiveSmooth, 200));
     for (name, design) in stored::<T>(&sparse) {
-        linear(criterion, name, &design, &rounded(sparse.response()), 100);
+        linear(bench, name, &design, &sparse);
     }
-    let additive = instance(Problem::AdditiveSmooth, 1000);
     for (name, design) in stored::<T>(&additive) {
-        nonlinear(criterion, name, &design, &rounded(additive.response()));
+        nonlinear(bench, name, &design, &additive);
     }
-    let small = instance(Problem::AdditiveSmooth, 200);
-    let (design, y) = (array::<T, 200, 30>(&small), rounded(small.response()));
-    linear(criterion, "array", &design, &y, 10);
-    nonlinear(criterion, "array", &design, &y);
+    linear(bench, "array", &array::<T, 200, 200>(&sparse), &sparse);
+    nonlinear(bench, "array", &array::<T, 200, 30>(&additive), &additive);
+}
+
+/// The response, the signal, and the variance of the noise between them.
+fn parts<T: Scalar>(instance: &Instance) -> (Vec<T>, Vec<T>, T) {
+    let (y, signal) = (instance.response(), instance.signal());
+    let variance = y.iter().zip(signal).map(|(y, signal)| (y - signal).powi(2)).sum::<f64>() / y.len() as f64;
+    (rounded(y), rounded(signal), T::from_f64(variance))
 }
 
 fn linear<T: Scalar>(
-    criterion: &mut Criterion,
+    bench: &mut Bench,
     backend: &str,
     design: &dyn Columns<Scalar = T>,
-    y: &[T],
-    steps: usize,
+    instance: &Instance,
 ) {
-    time(criterion, "omp", backend, || residual_after(steps, Omp::new(design, y)));
-    time(criterion, "boosting", backend, || residual_after(steps, Boosting::new(design, y)));
-    time(criterion, "scaled-lasso", backend, || {
-        let estimate = ScaledLasso::new().estimate(design, y);
-        estimate.expect("the input is valid").variance()
+    let (y, signal, variance) = &parts::<T>(instance);
+    let rule = Discrepancy::new(*variance).expect("it is positive");
+    bench.time("omp", backend, signal, &|| stopped(Omp::new(design, y), rule));
+    bench.time("boosting", backend, signal, &|| stopped(Boosting::new(design, y), rule));
+    bench.time("scaled-lasso", backend, &[*variance], &|| {
+        Ok((0, vec![ScaledLasso::new().estimate(design, y)?.variance()]))
     });
 }
 
-fn nonlinear<T: Scalar>(criterion: &mut Criterion, backend: &str, design: &dyn Columns<Scalar = T>, y: &[T]) {
-    time(criterion, "tree", backend, || residual_after(6, Tree::new(design, y)));
-    time(criterion, "tree-best-first", backend, || {
-        let tree = Tree::new(design, y).map(|tree| tree.with_growth(Growth::BestFirst));
-        residual_after(63, tree)
-    });
-    time(criterion, "nearest-neighbour", backend, || {
-        let estimate = NearestNeighbour::new().estimate(design, y);
-        estimate.expect("the input is valid").variance()
+fn nonlinear<T: Scalar>(
+    bench: &mut Bench,
+    backend: &str,
+    design: &dyn Columns<Scalar = T>,
+    instance: &Instance,
+) {
+    let (y, signal, variance) = &parts::<T>(instance);
+    let rule = Discrepancy::new(*variance).expect("it is positive");
+    for (name, growth) in [("tree", Growth::BreadthFirst), ("tree-best-first", Growth::BestFirst)] {
+        bench.time(name, backend, signal, &|| {
+            stopped(Tree::new(design, y).map(|tree| tree.with_growth(growth)), rule)
+        });
+    }
+    bench.time("nearest-neighbour", backend, &[*variance], &|| {
+        Ok((0, vec![NearestNeighbour::new().estimate(design, y)?.variance()]))
     });
 }

@@ -26,9 +26,15 @@ endif()
 
 set(static_file "${folder}/release/${CMAKE_STATIC_LIBRARY_PREFIX}earlystop${CMAKE_STATIC_LIBRARY_SUFFIX}")
 set(shared_file "${folder}/release/${CMAKE_SHARED_LIBRARY_PREFIX}earlystop${CMAKE_SHARED_LIBRARY_SUFFIX}")
+if(MSVC)
+  set(import_file "${shared_file}.lib")
+elseif(WIN32)
+  set(shared_file "${folder}/release/earlystop.dll")
+  set(import_file "${folder}/release/libearlystop.dll.a")
+endif()
 add_custom_target(earlystop_cargo ALL
   COMMAND "${EARLYSTOP_CARGO}" rustc --quiet ${flags}
-  BYPRODUCTS "${static_file}" "${shared_file}"
+  BYPRODUCTS "${static_file}" "${shared_file}" ${import_file}
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
   VERBATIM)
 
@@ -41,12 +47,18 @@ foreach(kind IN LISTS kinds)
 endforeach()
 
 # The library is one object with a section for each function, so it is this flag that drops what is not called.
-if(APPLE)
+if(MSVC)
+  target_link_options(earlystop::static INTERFACE /OPT:REF)
+elseif(APPLE)
   target_link_options(earlystop::static INTERFACE LINKER:-dead_strip)
 else()
   target_link_options(earlystop::static INTERFACE LINKER:--gc-sections)
 endif()
-if(NOT EARLYSTOP_TARGET MATCHES "-none")
+if(WIN32)
+  # What Rust's standard library needs there, and the import library that Cargo writes beside the DLL.
+  target_link_libraries(earlystop::static INTERFACE kernel32 ntdll userenv ws2_32 dbghelp)
+  set_target_properties(earlystop::shared PROPERTIES IMPORTED_IMPLIB "${import_file}")
+elseif(NOT EARLYSTOP_TARGET MATCHES "-none")
   target_link_libraries(earlystop::static INTERFACE m pthread ${CMAKE_DL_LIBS})
 endif()
 
@@ -56,7 +68,7 @@ if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
     foreach(source examples/deconvolve.c tests/interface.c)
       cmake_path(GET source STEM name)
       add_executable(${name}_${kind} ${source})
-      target_link_libraries(${name}_${kind} earlystop::${kind} m)
+      target_link_libraries(${name}_${kind} earlystop::${kind} $<$<NOT:$<BOOL:${MSVC}>>:m>)
       add_test(NAME ${name}_${kind} COMMAND ${name}_${kind})
     endforeach()
   endforeach()

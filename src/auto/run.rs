@@ -216,6 +216,14 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> Auto<'m, B> {
         self.begin(response, Some(start))
     }
 
+    /// The run as an FIR filter: see [`ConjugateGradients::write_filter`].
+    ///
+    /// # Errors
+    /// As that.
+    pub fn write_filter(&mut self, delay: usize, taps: &mut [T], workspace: &mut [T]) -> Result<(), Error> {
+        self.0.estimator.write_filter(delay, taps, workspace)
+    }
+
     #[inline(always)]
     fn begin(&mut self, response: &[T], start: Option<&[T]>) -> Result<(), Error> {
         let run = &mut self.0;
@@ -252,9 +260,21 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoBounded<'m, B> {
     /// # Errors
     /// As [`Auto::restart`].
     pub fn restart(&mut self, response: &[T]) -> Result<(), Error> {
+        self.begin(response, None)
+    }
+
+    /// The same from a start value of your own, laid out as the estimate is.
+    ///
+    /// # Errors
+    /// As [`Auto::restart_from`].
+    pub fn restart_from(&mut self, response: &[T], start: &[T]) -> Result<(), Error> {
+        self.begin(response, Some(start))
+    }
+
+    fn begin(&mut self, response: &[T], start: Option<&[T]>) -> Result<(), Error> {
         let run = &mut self.0;
         let was_masked = run.estimator.design().is_on;
-        let account = run.load(response, None, run.estimator.design().blur().is_some());
+        let account = run.load(response, start, run.estimator.design().blur().is_some());
         if was_masked || run.estimator.design().is_on {
             run.estimator.shell_mut().method.forget_rate();
         }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "num-traits")]
 pub(crate) mod any_float;
+#[cfg(feature = "serde")]
+pub(crate) mod checked;
 #[cfg(feature = "heapless")]
 pub(crate) mod fixed_capacity;
 #[cfg(feature = "heapless")]

@@ -1,6 +1,6 @@
 //! Work with a known truth: test problems, oracles, and studies of both.
 
-#[cfg(feature = "problems")]
+#[cfg(feature = "rand_core")]
 pub mod problems;
 #[cfg(feature = "studies")]
 pub mod studies;

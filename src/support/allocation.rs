@@ -52,14 +52,3 @@ fn ask_for_huge_pages(block: *mut u8, size: usize) {
         unsafe { madvise(block.wrapping_add(before).cast(), pages * HUGE_PAGE, MADV_HUGEPAGE) };
     }
 }
-
-/// The vector of `element(0)`, …, `element(len − 1)`.
-#[cfg(feature = "problems")]
-pub(crate) fn tabulate<T>(
-    len: usize,
-    element: impl FnMut(usize) -> T,
-) -> Result<alloc::vec::Vec<T>, crate::Error> {
-    let mut elements = reserve(len)?;
-    elements.extend((0..len).map(element));
-    Ok(elements)
-}

@@ -128,6 +128,8 @@ fn a_background_is_estimated_given_for_each_row_or_missed() {
         run(Solve::new().backgrounds([30.0; 400])).estimate(),
         run(Solve::new().background(30.0)).estimate(),
     );
+    let mask = Vec::from_iter((0..400).map(|i| if i % 7 == 0 { f64::INFINITY } else { 1.0 }));
+    assert!(distance(run(Solve::new().backgrounds(&floor[..]).noise_levels(mask)).fitted(), &mean) < 3.0);
     assert_eq!(codes(&run(Solve::new().counts())), ["background_left"]);
     assert!(Solve::new().backgrounds([1.0; 3]).deconvolve(&kernel, &counts).is_err());
 }

@@ -8,5 +8,6 @@ mod parts;
 mod quality;
 mod records;
 mod settings;
+mod streams;
 mod support;
 mod without_heap;

@@ -1,6 +1,7 @@
 //! The sparse and convolution backends, against their definitions and against SciPy.
 
 mod convolution;
+mod dual;
 mod named_blurs;
 mod projector;
 mod routes;

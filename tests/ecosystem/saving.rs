@@ -136,3 +136,30 @@ fn no_damaged_byte_gives_a_panic_or_nan() {
     }
     assert!(accepted >= packet.len(), "the undamaged packets at least");
 }
+
+#[test]
+fn a_checked_model_refuses_every_flipped_bit_and_a_blank_page() {
+    fn check<M: DeserializeOwned + PartialEq + Debug>(model: M)
+    where
+        earlystop::Checked<M>: Serialize + DeserializeOwned,
+    {
+        let (load, model, mut page) = (
+            |page: &[u8]| postcard::from_bytes::<earlystop::Checked<M>>(page),
+            earlystop::Checked(model),
+            [0; 256],
+        );
+        assert!(load(&page).is_err() && load(&[0xff; 256]).is_err());
+        let len = postcard::to_slice(&model, &mut page).unwrap().len();
+        assert_eq!(load(&page).unwrap(), model);
+        for bit in 0..8 * len {
+            let mut damaged = page;
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            // A flip may only spell the same number at greater length.
+            assert!(load(&damaged).ok().is_none_or(|loaded| loaded == model), "bit {bit}");
+        }
+    }
+    check(LinearModel::new(vec![2.0_f32, 0.0, -1.5], 0.5));
+    let mut tree = Tree::new(&[[1.0_f32], [2.0], [3.0], [4.0]], &[0.0, 0.1, 2.0, 2.5]).unwrap();
+    assert!(tree.run(Iterations::new(2)).reached());
+    check(tree.model().into_owned());
+}

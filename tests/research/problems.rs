@@ -175,3 +175,34 @@ fn impossible_sizes_and_noise_levels_are_errors() {
     assert!(Problem::Phillips.generate(10, 1.0, 0).unwrap_err().to_string().contains("multiple of 4"));
     assert!(Problem::Sparse60.generate(59, 1.0, 0).is_err());
 }
+
+#[test]
+fn a_problem_in_lent_memory_is_the_one_on_the_heap() {
+    use earlystop::problems::{Family, Problem};
+    use rand_xoshiro::{Xoshiro128PlusPlus, rand_core::SeedableRng};
+    for &problem in
+        Problem::ALL.iter().filter(|problem| !matches!(problem, Problem::Blur | Problem::Tomography))
+    {
+        let (made, generator) =
+            (problem.generate(92, 0.0, 1).unwrap(), &mut Xoshiro128PlusPlus::seed_from_u64(1));
+        let cols = earlystop::Backend::cols(made.design());
+        let (mut design, mut truth, mut y) = (vec![f32::NAN; 92 * cols], [f32::NAN; 92], [f32::NAN; 92]);
+        assert!(problem.fill(generator, 0.5, &mut design[1..], &mut truth, &mut y).is_err());
+        problem.fill(generator, 0.5, &mut design, &mut truth, &mut y).unwrap();
+        let is_near = |(&found, expected): (&f32, &f64)| {
+            (f64::from(found) - expected).abs() <= 1e-5 * expected.abs() + 1e-30
+        };
+        assert!(
+            problem.family() == Family::Additive || truth.iter().zip(made.truth()).all(is_near),
+            "{problem}"
+        );
+        let signal = |row: usize| match problem.family() {
+            Family::Additive => truth[row],
+            _ => (0..92).map(|col| design[col * 92 + row] * truth[col]).sum(),
+        };
+        let variance = (0..92).map(|row| (y[row] - signal(row)).powi(2)).sum::<f32>() / 92.0;
+        assert!((0.15..0.4).contains(&variance), "{problem}: {variance}");
+        let is_same = |(row, col, entry): (usize, usize, f64)| is_near((&design[col * 92 + row], &entry));
+        assert!(problem.family() != Family::Inverse || made.design().nonzeros().all(is_same), "{problem}");
+    }
+}

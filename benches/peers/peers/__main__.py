@@ -22,6 +22,7 @@ from . import (
     speed,
     spoilt,
     stopping,
+    streams,
     tables,
     volumes,
 )
@@ -44,6 +45,7 @@ TABLES = {
     "scans": scans.TABLE,
     "projector": projector.TABLE,
     "series": series.TABLE,
+    "streams": streams.TABLE,
     "spoilt": spoilt.TABLE,
     "volumes": volumes.TABLE,
     "counts": counts.TABLE,

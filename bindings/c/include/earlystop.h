@@ -14,6 +14,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Bytes that suffice, as constant expressions. `real` is float or double. With open ends, `cols` counts the unknowns
+// beyond them too: `taps - 1` more along each axis. On a desktop, a dense design of over 255 columns needs more.
+#define EARLYSTOP_BYTES(real, scalars) (128 * sizeof(void *) + 192 * sizeof(real) + (scalars) * sizeof(real))
+// For `cg_auto`, and for `landweber`, `accelerated`, `cg`, `rl` and `rl_auto`.
+#define EARLYSTOP_SIZE(real, rows, cols) EARLYSTOP_BYTES(real, 5 * (size_t)(rows) + 9 * (size_t)(cols))
+// For `accelerated_auto`, and for `edges`, `sparse` and `smooth`.
+#define EARLYSTOP_BOUNDED_SIZE(real, rows, cols) EARLYSTOP_BYTES(real, 8 * (size_t)(rows) + 13 * (size_t)(cols))
+// What a weighted design adds to either.
+#define EARLYSTOP_WEIGHTS_SIZE(real, rows, cols) (256 + (5 * (size_t)(rows) + 2 * (size_t)(cols)) * sizeof(real))
+#define EARLYSTOP_STREAM_SIZE(real, taps) \
+    (512 + (4 * (size_t)(taps) + 64 + ((taps) < 48 ? 1280 : 20 * (size_t)(taps) + 320)) * sizeof(real))
+
 // The kernel is a centred blur. The estimate is as long as the response.
 #define EARLYSTOP_WINDOW_SAME 0
 
@@ -133,18 +145,20 @@ typedef struct earlystop_method_f64 earlystop_method_f64;
 // Overwrites `out` with a product of the design and `in`. To end the run, write NaN.
 typedef void (*earlystop_product_f32)(void *context, const float *in, float *out);
 
-// What `earlystop_dense`, `earlystop_convolution` or `earlystop_callbacks` was given. The fields are private.
+// What `earlystop_dense` or one of its kind was given. The fields are private.
 typedef struct {
     const void *kind;
     const void *data;
     size_t len;
     size_t rows;
     size_t cols;
-    uint32_t window;
-    uint32_t ends;
+    uint16_t window;
+    uint16_t ends;
+    uint32_t kernel_width;
     earlystop_product_f32 apply;
     earlystop_product_f32 apply_transpose;
-    size_t reserved[2];
+    const float *levels;
+    const void *weighing;
 } earlystop_design_f32;
 
 // Zero leaves a field unset. One that is set for a method that does not take it is an error.
@@ -187,7 +201,7 @@ typedef struct {
     float fraction;
     // The sum of the squared residuals for an inverse method, and their mean for OMP and the tree.
     float residual;
-    // The noise's standard deviation as `cg_auto`, `omp_auto` or `tree_auto` estimate it, and otherwise zero.
+    // The noise's standard deviation as a stream or an `_auto` method but `rl_auto` estimates it, and otherwise zero.
     float noise_level;
     // Room for later results.
     size_t reserved[2];
@@ -204,18 +218,20 @@ typedef struct {
 // Overwrites `out` with a product of the design and `in`. To end the run, write NaN.
 typedef void (*earlystop_product_f64)(void *context, const double *in, double *out);
 
-// What `earlystop_dense`, `earlystop_convolution` or `earlystop_callbacks` was given. The fields are private.
+// What `earlystop_dense` or one of its kind was given. The fields are private.
 typedef struct {
     const void *kind;
     const void *data;
     size_t len;
     size_t rows;
     size_t cols;
-    uint32_t window;
-    uint32_t ends;
+    uint16_t window;
+    uint16_t ends;
+    uint32_t kernel_width;
     earlystop_product_f64 apply;
     earlystop_product_f64 apply_transpose;
-    size_t reserved[2];
+    const double *levels;
+    const void *weighing;
 } earlystop_design_f64;
 
 // Zero leaves a field unset. One that is set for a method that does not take it is an error.
@@ -258,7 +274,7 @@ typedef struct {
     double fraction;
     // The sum of the squared residuals for an inverse method, and their mean for OMP and the tree.
     double residual;
-    // The noise's standard deviation as `cg_auto`, `omp_auto` or `tree_auto` estimate it, and otherwise zero.
+    // The noise's standard deviation as a stream or an `_auto` method but `rl_auto` estimates it, and otherwise zero.
     double noise_level;
     // Room for later results.
     size_t reserved[2];
@@ -278,6 +294,20 @@ earlystop_design_f32 earlystop_convolution_f32(const float *kernel,
                                                uint32_t window,
                                                uint32_t ends);
 
+// The convolution of an image, seen in a response of `height` rows of `width` values. Both it and the kernel
+// are stored row after row.
+earlystop_design_f32 earlystop_image_f32(const float *kernel,
+                                         size_t kernel_height,
+                                         size_t kernel_width,
+                                         size_t height,
+                                         size_t width,
+                                         uint32_t window,
+                                         uint32_t ends);
+
+// The `design` with each row divided by its noise level. Infinity leaves a row out. `earlystop_start` copies the
+// `levels`. It is for the inverse methods but Richardson-Lucy, whose `noise_level` is then in their units.
+earlystop_design_f32 earlystop_weighted_f32(earlystop_design_f32 design, const float *levels);
+
 // An operator for the inverse methods. `apply` maps `cols` values to `rows`, and its transpose back.
 earlystop_design_f32 earlystop_callbacks_f32(size_t rows,
                                              size_t cols,
@@ -293,6 +323,9 @@ const earlystop_method_f32 *earlystop_landweber_periodogram_f32(void);
 
 // Landweber's iteration with momentum, with a stop from the settings.
 const earlystop_method_f32 *earlystop_accelerated_f32(void);
+
+// The same with the automatic stop, for a solution within bounds.
+const earlystop_method_f32 *earlystop_accelerated_auto_f32(void);
 
 // Conjugate gradients, with a stop from the settings.
 const earlystop_method_f32 *earlystop_cg_f32(void);
@@ -369,9 +402,39 @@ earlystop_status earlystop_restart_from_f32(earlystop_estimator_f32 *estimator,
 // Writes the solution of an inverse method, or the fitted values of OMP or the tree.
 earlystop_status earlystop_estimate_f32(earlystop_estimator_f32 *estimator, float *estimate, size_t len);
 
-// Writes a note of `cg_auto` or `rl_auto`, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
+// Writes a note of a stream or an inverse `_auto` method, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
 // EARLYSTOP_RUNNING until the run is over.
-earlystop_status earlystop_note_f32(earlystop_estimator_f32 *estimator, size_t index, earlystop_note *note);
+earlystop_status earlystop_note_f32(earlystop_estimator_f32 *estimator,
+                                    size_t index,
+                                    earlystop_note *note);
+
+// Sets up a stream, which undoes a kernel on samples that never end, in EARLYSTOP_STREAM_SIZE bytes. The window
+// is SAME or CAUSAL. The kernel must stay in place. `earlystop_note` and `earlystop_run` tell what it has learnt.
+earlystop_status earlystop_stream_f32(const float *kernel,
+                                      size_t taps,
+                                      uint32_t window,
+                                      void *memory,
+                                      size_t size,
+                                      earlystop_estimator_f32 **stream);
+
+// Gives a stream `count` samples, and writes as many estimates, which lag by the kernel's number of taps. The
+// two arrays may be the same. NaN is a gap.
+earlystop_status earlystop_push_f32(earlystop_estimator_f32 *stream,
+                                    const float *samples,
+                                    float *estimates,
+                                    size_t count);
+
+// The same for samples of 16 bits.
+earlystop_status earlystop_push_int16_f32(earlystop_estimator_f32 *stream,
+                                          const int16_t *samples,
+                                          float *estimates,
+                                          size_t count);
+
+// The same for samples of 32 bits.
+earlystop_status earlystop_push_int32_f32(earlystop_estimator_f32 *stream,
+                                          const int32_t *samples,
+                                          float *estimates,
+                                          size_t count);
 
 // Writes OMP's model.
 earlystop_status earlystop_coefficients_f32(earlystop_estimator_f32 *estimator,
@@ -395,6 +458,20 @@ earlystop_design_f64 earlystop_convolution_f64(const double *kernel,
                                                uint32_t window,
                                                uint32_t ends);
 
+// The convolution of an image, seen in a response of `height` rows of `width` values. Both it and the kernel
+// are stored row after row.
+earlystop_design_f64 earlystop_image_f64(const double *kernel,
+                                         size_t kernel_height,
+                                         size_t kernel_width,
+                                         size_t height,
+                                         size_t width,
+                                         uint32_t window,
+                                         uint32_t ends);
+
+// The `design` with each row divided by its noise level. Infinity leaves a row out. `earlystop_start` copies the
+// `levels`. It is for the inverse methods but Richardson-Lucy, whose `noise_level` is then in their units.
+earlystop_design_f64 earlystop_weighted_f64(earlystop_design_f64 design, const double *levels);
+
 // An operator for the inverse methods. `apply` maps `cols` values to `rows`, and its transpose back.
 earlystop_design_f64 earlystop_callbacks_f64(size_t rows,
                                              size_t cols,
@@ -410,6 +487,9 @@ const earlystop_method_f64 *earlystop_landweber_periodogram_f64(void);
 
 // Landweber's iteration with momentum, with a stop from the settings.
 const earlystop_method_f64 *earlystop_accelerated_f64(void);
+
+// The same with the automatic stop, for a solution within bounds.
+const earlystop_method_f64 *earlystop_accelerated_auto_f64(void);
 
 // Conjugate gradients, with a stop from the settings.
 const earlystop_method_f64 *earlystop_cg_f64(void);
@@ -486,9 +566,39 @@ earlystop_status earlystop_restart_from_f64(earlystop_estimator_f64 *estimator,
 // Writes the solution of an inverse method, or the fitted values of OMP or the tree.
 earlystop_status earlystop_estimate_f64(earlystop_estimator_f64 *estimator, double *estimate, size_t len);
 
-// Writes a note of `cg_auto` or `rl_auto`, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
+// Writes a note of a stream or an inverse `_auto` method, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
 // EARLYSTOP_RUNNING until the run is over.
-earlystop_status earlystop_note_f64(earlystop_estimator_f64 *estimator, size_t index, earlystop_note *note);
+earlystop_status earlystop_note_f64(earlystop_estimator_f64 *estimator,
+                                    size_t index,
+                                    earlystop_note *note);
+
+// Sets up a stream, which undoes a kernel on samples that never end, in EARLYSTOP_STREAM_SIZE bytes. The window
+// is SAME or CAUSAL. The kernel must stay in place. `earlystop_note` and `earlystop_run` tell what it has learnt.
+earlystop_status earlystop_stream_f64(const double *kernel,
+                                      size_t taps,
+                                      uint32_t window,
+                                      void *memory,
+                                      size_t size,
+                                      earlystop_estimator_f64 **stream);
+
+// Gives a stream `count` samples, and writes as many estimates, which lag by the kernel's number of taps. The
+// two arrays may be the same. NaN is a gap.
+earlystop_status earlystop_push_f64(earlystop_estimator_f64 *stream,
+                                    const double *samples,
+                                    double *estimates,
+                                    size_t count);
+
+// The same for samples of 16 bits.
+earlystop_status earlystop_push_int16_f64(earlystop_estimator_f64 *stream,
+                                          const int16_t *samples,
+                                          double *estimates,
+                                          size_t count);
+
+// The same for samples of 32 bits.
+earlystop_status earlystop_push_int32_f64(earlystop_estimator_f64 *stream,
+                                          const int32_t *samples,
+                                          double *estimates,
+                                          size_t count);
 
 // Writes OMP's model.
 earlystop_status earlystop_coefficients_f64(earlystop_estimator_f64 *estimator,

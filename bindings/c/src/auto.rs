@@ -1,11 +1,12 @@
 //! The library's automatic solvers, which choose their own start value and stop.
 
-use earlystop::solve::{Auto, AutoCounts, Note};
+use earlystop::solve::{Auto, AutoBounded, AutoCounts, Note};
 use earlystop::{Scalar, workspace};
 
 use crate::design::write_all;
 use crate::job::{Design, Job, Method, Outcome, Problem};
 use crate::memory::{Arena, bytes};
+use crate::method::BOUNDED;
 use crate::settings;
 use crate::status::{Result, Status};
 
@@ -15,6 +16,7 @@ pub(crate) struct Automatic<S> {
 }
 
 pub(crate) type CgAuto<T> = Automatic<Auto<'static, Design<T>>>;
+pub(crate) type AcceleratedAuto<T> = Automatic<AutoBounded<'static, Design<T>>>;
 pub(crate) type RlAuto<T> = Automatic<AutoCounts<'static, Design<T>>>;
 
 impl<T: Scalar> CgAuto<T> {
@@ -31,6 +33,38 @@ impl<T: Scalar> CgAuto<T> {
         memory: &'static mut [T],
     ) -> Result<Auto<'static, Design<T>>, earlystop::Error> {
         Auto::new(problem.design.operand, response, memory)
+    }
+
+    fn begin(&mut self, response: &[T], start: Option<&[T]>) -> Result {
+        Ok(match start {
+            Some(start) => self.solver.restart_from(response, start),
+            None => self.solver.restart(response),
+        }?)
+    }
+
+    fn noise_level(&self) -> T {
+        self.solver.noise_level()
+    }
+}
+
+impl<T: Scalar> AcceleratedAuto<T> {
+    const TAKES: u32 = BOUNDED;
+
+    fn len(problem: &Problem<T>) -> usize {
+        problem.len(workspace::auto_bounded).saturating_add(problem.design.operand.scratch_len())
+    }
+
+    fn solver(
+        Problem { design, settings, .. }: &Problem<T>,
+        response: &[T],
+        memory: &'static mut [T],
+    ) -> Result<AutoBounded<'static, Design<T>>, earlystop::Error> {
+        AutoBounded::new(
+            design.operand,
+            response,
+            (settings.lower(), settings::if_set(settings.upper)),
+            memory,
+        )
     }
 
     fn begin(&mut self, response: &[T], start: Option<&[T]>) -> Result {
@@ -112,4 +146,4 @@ macro_rules! jobs {
     )+};
 }
 
-jobs!(CgAuto, RlAuto);
+jobs!(CgAuto, AcceleratedAuto, RlAuto);

@@ -9,6 +9,7 @@ use earlystop::{Backend, Columns, Scalar};
 
 use crate::memory::{Region, borrow, read};
 use crate::status::{Result, Status, require};
+use crate::weighted::Weighing;
 
 /// The kernel is a centred blur. The estimate is as long as the response.
 pub const EARLYSTOP_WINDOW_SAME: u32 = 0;
@@ -27,7 +28,7 @@ pub const EARLYSTOP_ENDS_OPEN: u32 = 1;
 /// Overwrites `out` with a product of the design and `in`. To end the run, write NaN.
 pub type Product<T> = Option<unsafe extern "C" fn(context: *mut c_void, r#in: *const T, out: *mut T)>;
 
-/// What `earlystop_dense`, `earlystop_convolution` or `earlystop_callbacks` was given. The fields are private.
+/// What `earlystop_dense` or one of its kind was given. The fields are private.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
 pub struct Design<T> {
@@ -36,11 +37,13 @@ pub struct Design<T> {
     len: usize,
     rows: usize,
     cols: usize,
-    window: u32,
-    ends: u32,
+    window: u16,
+    ends: u16,
+    kernel_width: u32,
     apply: Product<T>,
     apply_transpose: Product<T>,
-    reserved: [usize; 2],
+    levels: *const T,
+    weighing: *const c_void,
 }
 
 /// A design as the methods see it.
@@ -108,9 +111,11 @@ impl<T: Scalar> Design<T> {
             cols,
             window: 0,
             ends: 0,
+            kernel_width: 0,
             apply: None,
             apply_transpose: None,
-            reserved: [0; 2],
+            levels: ptr::null(),
+            weighing: ptr::null(),
         }
     }
 
@@ -125,7 +130,36 @@ impl<T: Scalar> Design<T> {
 
     pub(crate) fn convolution(kernel: *const T, taps: usize, rows: usize, window: u32, ends: u32) -> Self {
         let build = const { &(Self::build_convolution as Build<T>) };
-        Self { window, ends, ..Self::new(build, kernel.cast(), taps, (rows, 0)) }
+        Self::new(build, kernel.cast(), taps, (rows, 0)).seen(window, ends)
+    }
+
+    /// Shapes are a height and a width.
+    pub(crate) fn image(
+        kernel: *const T,
+        taps: (usize, usize),
+        shape: (usize, usize),
+        window: u32,
+        ends: u32,
+    ) -> Self {
+        let build = const { &(Self::build_image as Build<T>) };
+        let len = u32::try_from(taps.1).map_or(usize::MAX, |_| taps.0.saturating_mul(taps.1));
+        Self { kernel_width: taps.1 as u32, ..Self::new(build, kernel.cast(), len, shape).seen(window, ends) }
+    }
+
+    fn seen(self, window: u32, ends: u32) -> Self {
+        let [window, ends] = [window, ends].map(|code| code.try_into().unwrap_or(u16::MAX));
+        Self { window, ends, ..self }
+    }
+
+    pub(crate) fn weighted(self, levels: *const T) -> Self {
+        Self { levels, weighing: ptr::from_ref(const { &Weighing::<T>::TABLE }).cast(), ..self }
+    }
+
+    /// # Safety
+    /// The design must be zero or as it was made.
+    pub(crate) unsafe fn weighing(&self) -> Option<(&'static Weighing<T>, *const T)> {
+        // SAFETY: the caller's promise.
+        unsafe { self.weighing.cast::<Weighing<T>>().as_ref() }.map(|table| (table, self.levels))
     }
 
     pub(crate) fn callbacks(
@@ -161,34 +195,67 @@ impl<T: Scalar> Design<T> {
     }
 
     unsafe fn build_convolution(&self, slot: *mut Slot<T>) -> Result<Built<T>> {
-        let (rows, taps) = (self.rows, self.len);
         // SAFETY: as in `build`.
-        let values = unsafe { borrow::<T>(self.data.cast(), taps)? };
-        require(rows > 0 && taps > 0, Status::ErrorEmpty)?;
+        unsafe { self.build_blur((1, self.len), (1, self.rows), slot) }
+    }
+
+    unsafe fn build_image(&self, slot: *mut Slot<T>) -> Result<Built<T>> {
+        let width = self.kernel_width as usize;
+        // SAFETY: as in `build`.
+        unsafe {
+            self.build_blur((self.len.checked_div(width).unwrap_or(0), width), (self.rows, self.cols), slot)
+        }
+    }
+
+    unsafe fn build_blur(
+        &self,
+        taps: (usize, usize),
+        seen: (usize, usize),
+        slot: *mut Slot<T>,
+    ) -> Result<Built<T>> {
+        // SAFETY: as in `build`.
+        let values = unsafe { borrow::<T>(self.data.cast(), self.len)? };
+        require(seen.0 > 0 && seen.1 > 0 && self.len > 0, Status::ErrorEmpty)?;
         require(values.iter().any(|&tap| tap != T::ZERO), Status::ErrorZero)?;
-        let (window, len) = match self.window {
-            EARLYSTOP_WINDOW_SAME => (Window::Same, rows),
-            EARLYSTOP_WINDOW_CAUSAL => (Window::Causal, rows),
-            EARLYSTOP_WINDOW_FULL => (Window::Full, rows.saturating_sub(taps - 1)),
-            EARLYSTOP_WINDOW_VALID => (Window::Valid, rows.saturating_add(taps - 1)),
+        let window = window(self.window.into())?;
+        let unknowns = |len: usize, taps: usize| match window {
+            Window::Full => len.saturating_sub(taps - 1),
+            Window::Valid => len.saturating_add(taps - 1),
+            _ => len,
+        };
+        let shape = (1, unknowns(seen.0, taps.0), unknowns(seen.1, taps.1));
+        require(shape.1 > 0 && shape.2 > 0, Status::ErrorEmpty)?;
+        let kind = match self.ends.into() {
+            EARLYSTOP_ENDS_ZERO => Kind::Convolution,
+            EARLYSTOP_ENDS_OPEN if matches!(window, Window::Same | Window::Causal) => Kind::OpenConvolution,
             _ => return Err(Status::ErrorParameter),
         };
-        let closed = Convolution::new(values, len)?.with_window(window)?;
-        let (convolution, kind) = match self.ends {
-            EARLYSTOP_ENDS_ZERO => (closed, Kind::Convolution),
-            EARLYSTOP_ENDS_OPEN if self.window <= EARLYSTOP_WINDOW_CAUSAL => {
-                (closed.with_open_ends()?, Kind::OpenConvolution)
-            }
-            _ => return Err(Status::ErrorParameter),
-        };
+        // The faster routes would need a heap.
+        let direct = Convolution::observed_volume(
+            values,
+            (1, taps.0, taps.1),
+            shape,
+            window,
+            kind == Kind::OpenConvolution,
+        )?;
         // SAFETY: as in `build`.
-        Ok(Built { operand: unsafe { place(convolution, slot) }, kind })
+        Ok(Built { operand: unsafe { place(direct, slot) }, kind })
     }
 
     unsafe fn build_callbacks(&self, slot: *mut Slot<T>) -> Result<Built<T>> {
         require(self.apply.is_some() && self.apply_transpose.is_some(), Status::ErrorNull)?;
         // SAFETY: as in `build`.
         Ok(Built { operand: unsafe { place(Callbacks(*self), slot) }, kind: Kind::Callbacks })
+    }
+}
+
+pub(crate) fn window(code: u32) -> Result<Window> {
+    match code {
+        EARLYSTOP_WINDOW_SAME => Ok(Window::Same),
+        EARLYSTOP_WINDOW_CAUSAL => Ok(Window::Causal),
+        EARLYSTOP_WINDOW_FULL => Ok(Window::Full),
+        EARLYSTOP_WINDOW_VALID => Ok(Window::Valid),
+        _ => Err(Status::ErrorParameter),
     }
 }
 

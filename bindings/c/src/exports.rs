@@ -6,7 +6,7 @@ use core::ffi::c_void;
 use earlystop::penalties::{Edges, Smoothness, Sparsity};
 use earlystop::rules::{Gcv, LookAhead, Periodogram};
 
-use crate::auto::{CgAuto, RlAuto};
+use crate::auto::{AcceleratedAuto, CgAuto, RlAuto};
 use crate::design::{Design, Product};
 use crate::handle::{self, Estimator};
 use crate::job::{Method, Note, Outcome, Stepped};
@@ -25,6 +25,17 @@ macro_rules! methods {
         #[unsafe(export_name = concat!("earlystop_", stringify!($name), $suffix))]
         pub extern "C" fn $name() -> *const Method<$T> {
             const { &<$job>::METHOD }
+        }
+    )+};
+}
+
+macro_rules! pushes {
+    ($T:ty, $suffix:literal, $($(#[$doc:meta])+ $name:ident: $sample:ty,)+) => {$(
+        $(#[$doc])+
+        #[unsafe(export_name = concat!("earlystop_", stringify!($name), $suffix))]
+        pub unsafe extern "C" fn $name(stream: *mut Estimator<$T>, samples: *const $sample, estimates: *mut $T, count: usize) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::push(stream, samples, estimates, count) }.into()
         }
     )+};
 }
@@ -49,6 +60,28 @@ macro_rules! functions {
             Design::convolution(kernel, taps, rows, window, ends)
         }
 
+        /// The convolution of an image, seen in a response of `height` rows of `width` values. Both it and the kernel
+        /// are stored row after row.
+        #[unsafe(export_name = concat!("earlystop_image", $suffix))]
+        pub extern "C" fn image(
+            kernel: *const $T,
+            kernel_height: usize,
+            kernel_width: usize,
+            height: usize,
+            width: usize,
+            window: u32,
+            ends: u32,
+        ) -> Design<$T> {
+            Design::image(kernel, (kernel_height, kernel_width), (height, width), window, ends)
+        }
+
+        /// The `design` with each row divided by its noise level. Infinity leaves a row out. `earlystop_start` copies the
+        /// `levels`. It is for the inverse methods but Richardson-Lucy, whose `noise_level` is then in their units.
+        #[unsafe(export_name = concat!("earlystop_weighted", $suffix))]
+        pub extern "C" fn weighted(design: Design<$T>, levels: *const $T) -> Design<$T> {
+            design.weighted(levels)
+        }
+
         /// An operator for the inverse methods. `apply` maps `cols` values to `rows`, and its transpose back.
         #[unsafe(export_name = concat!("earlystop_callbacks", $suffix))]
         pub extern "C" fn callbacks(
@@ -69,6 +102,8 @@ macro_rules! functions {
             landweber_periodogram: Stepped<$T, Landweber<$T>, Periodogram<$T>>,
             /// Landweber's iteration with momentum, with a stop from the settings.
             accelerated: Told<$T, Accelerated<$T>>,
+            /// The same with the automatic stop, for a solution within bounds.
+            accelerated_auto: AcceleratedAuto<$T>,
             /// Conjugate gradients, with a stop from the settings.
             cg: Told<$T, Cg<$T>>,
             /// Conjugate gradients with the automatic stop: the first choice for an inverse problem.
@@ -176,7 +211,7 @@ macro_rules! functions {
             unsafe { handle::estimate(estimator, estimate, len) }.into()
         }
 
-        /// Writes a note of `cg_auto` or `rl_auto`, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
+        /// Writes a note of a stream or an inverse `_auto` method, counted from 0. Gives EARLYSTOP_ERROR_INDEX past the last, and
         /// EARLYSTOP_RUNNING until the run is over.
         #[unsafe(export_name = concat!("earlystop_note", $suffix))]
         pub unsafe extern "C" fn note(
@@ -186,6 +221,32 @@ macro_rules! functions {
         ) -> Status {
             // SAFETY: the caller's duties.
             unsafe { handle::note(estimator, index, note) }.into()
+        }
+
+        /// Sets up a stream, which undoes a kernel on samples that never end, in EARLYSTOP_STREAM_SIZE bytes. The window
+        /// is SAME or CAUSAL. The kernel must stay in place. `earlystop_note` and `earlystop_run` tell what it has learnt.
+        #[unsafe(export_name = concat!("earlystop_stream", $suffix))]
+        pub unsafe extern "C" fn stream(
+            kernel: *const $T,
+            taps: usize,
+            window: u32,
+            memory: *mut c_void,
+            size: usize,
+            stream: *mut *mut Estimator<$T>,
+        ) -> Status {
+            // SAFETY: the caller's duties.
+            unsafe { handle::start_stream((kernel, taps, window), (memory, size), stream) }.into()
+        }
+
+        pushes! {
+            $T, $suffix,
+            /// Gives a stream `count` samples, and writes as many estimates, which lag by the kernel's number of taps. The
+            /// two arrays may be the same. NaN is a gap.
+            push: $T,
+            /// The same for samples of 16 bits.
+            push_int16: i16,
+            /// The same for samples of 32 bits.
+            push_int32: i32,
         }
 
         /// Writes OMP's model.

@@ -8,12 +8,14 @@ use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
 use earlystop::Scalar;
+use earlystop::stream::Sample;
 
 use crate::design::{Design, Slot, copy};
 use crate::job::{Job, Method, Note, Outcome, Problem};
 use crate::memory::{Arena, EARLYSTOP_ALIGNMENT, Region, borrow, bytes, read};
 use crate::settings::Settings;
 use crate::status::{Result, Status, require};
+use crate::stream;
 
 /// A method at work. It lies in the memory that `earlystop_start` was lent, and needs no freeing.
 pub struct Estimator<T>(PhantomData<T>);
@@ -47,10 +49,11 @@ unsafe fn plan<T: Scalar>(
 ) -> Result<(Problem<T>, usize)> {
     settings.check(method.takes)?;
     // SAFETY: see the module.
-    let design = unsafe { design.build(slot)? };
+    let (weighing, design) = unsafe { (design.weighing(), design.build(slot)?) };
     let problem = Problem { design, rows: design.operand.rows(), cols: design.operand.cols(), settings };
     let front = bytes::<Header<T>>(1) + bytes::<Slot<T>>(1);
-    let size = (method.size)(&problem)?.saturating_add(front);
+    let own = weighing.map_or_else(|| (method.size)(&problem), |(table, _)| (table.size)(method, &problem));
+    let size = own?.saturating_add(front);
     require(size <= isize::MAX as usize, Status::ErrorTooLarge)?;
     Ok((problem, size))
 }
@@ -103,14 +106,77 @@ pub(crate) unsafe fn start<T: Scalar>(
         require(needed <= lent, Status::ErrorMemory)?;
         region.excludes(response, rows)?;
 
+        let weighing = read(design)?.weighing();
+        weighing.map_or(Ok(()), |(_, levels)| region.excludes(levels, rows))?;
+
         let mut arena = Arena::new(memory.cast(), needed);
         let header = arena.claim::<Header<T>>(1)?;
         let problem = settle(given, region, header, &mut arena)?;
-        let job = ((*method).start)(&problem, borrow(response, rows)?, arena)?;
+        let response = borrow(response, rows)?;
+        let job = match weighing {
+            Some((table, levels)) => {
+                require(rows == problem.rows, Status::ErrorLength)?;
+                (table.start)(&*method, &problem, [response, borrow(levels, rows)?], arena)
+            }
+            None => ((*method).start)(&problem, response, arena),
+        }?;
         header.write(Header { seal: seal(header), state: State { memory: region, job, end: Ok(None) } });
         estimator.write(header.cast());
     }
     Ok(())
+}
+
+pub(crate) unsafe fn start_stream<T: Scalar>(
+    (kernel, taps, window): (*const T, usize, u32),
+    (memory, lent): (*mut c_void, usize),
+    estimator: *mut *mut Estimator<T>,
+) -> Result {
+    Region::of(estimator, 1)?;
+    let needed = stream::size::<T>(taps).saturating_add(bytes::<Header<T>>(1));
+    let region = Region::new(memory.addr(), needed.min(lent), EARLYSTOP_ALIGNMENT);
+    region.map_or(Ok(()), |region| region.excludes(estimator, 1))?;
+    // SAFETY: as in `start`.
+    unsafe {
+        estimator.write(ptr::null_mut());
+        let region = region?;
+        region.excludes(kernel, taps)?;
+        require(needed <= lent, Status::ErrorMemory)?;
+        let mut arena = Arena::new(memory.cast(), needed);
+        let header = arena.claim::<Header<T>>(1)?;
+        (&raw mut (*header).seal).write(0);
+        let job = stream::start(borrow(kernel, taps)?, window, arena)?;
+        header.write(Header {
+            seal: seal(header),
+            state: State { memory: region, end: Ok(Some(job.run(0))), job },
+        });
+        estimator.write(header.cast());
+    }
+    Ok(())
+}
+
+pub(crate) unsafe fn push<T: Scalar, S: Sample<T>>(
+    estimator: *mut Estimator<T>,
+    samples: *const S,
+    out: *mut T,
+    count: usize,
+) -> Result {
+    let work = |state: &mut State<T>| {
+        state.memory.excludes(samples, count)?;
+        state.memory.excludes(out, count)?;
+        let (stream, mut result) = (state.job.stream().ok_or(Status::ErrorUnsupported)?, Ok(()));
+        for index in 0..count {
+            let mut estimate = [T::ZERO];
+            // SAFETY: see the module. Each sample is read before its estimate is written, so the two may be one array.
+            unsafe {
+                result = result.and(stream.push(&[samples.add(index).read()], &mut estimate));
+                out.add(index).write(estimate[0]);
+            }
+        }
+        state.end = Ok(Some(state.job.run(0)));
+        Ok(result?)
+    };
+    // SAFETY: see the module.
+    unsafe { enter(estimator, work) }
 }
 
 /// Moves the design into the memory, which ends any estimator that was there.

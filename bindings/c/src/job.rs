@@ -3,6 +3,7 @@
 use core::ffi::c_char;
 
 use earlystop::rules::{Compose, Rule, Verdict};
+use earlystop::stream::Stream;
 use earlystop::{LinearModel, Position, Progress, Reason, Scalar, solve};
 
 use crate::design::{Built, Kind, Operand};
@@ -24,7 +25,7 @@ pub struct Outcome<T> {
     pub fraction: T,
     /// The sum of the squared residuals for an inverse method, and their mean for OMP and the tree.
     pub residual: T,
-    /// The noise's standard deviation as `cg_auto`, `omp_auto` or `tree_auto` estimate it, and otherwise zero.
+    /// The noise's standard deviation as a stream or an `_auto` method but `rl_auto` estimates it, and otherwise zero.
     pub noise_level: T,
     /// Room for later results.
     pub reserved: [usize; 2],
@@ -85,6 +86,10 @@ pub(crate) trait Job<T> {
 
     fn note(&self, _index: usize) -> Result<solve::Note> {
         Err(Status::ErrorUnsupported)
+    }
+
+    fn stream(&mut self) -> Option<&mut Stream<'static, T>> {
+        None
     }
 
     fn predict(&self, _row: &[T]) -> Result<T> {

@@ -20,6 +20,8 @@ mod pruned;
 mod settings;
 mod status;
 mod stop;
+mod stream;
+mod weighted;
 
 pub use design::*;
 pub use exports::*;

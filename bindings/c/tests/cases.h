@@ -96,6 +96,87 @@ static void OWN(penalties)(void) {
     }
 }
 
+// A warm spot on a level frame behind a small blur, with a ripple for noise. One pixel has died.
+static void OWN(images)(void) {
+    const real kernel[6] = {0.125, 0.25, 0.125, 0.125, 0.25, 0.125};
+    real y[120], levels[120], f[120];
+    for (int at = 0; at < 120; at++) y[at] = (real)(20 + 0.01 * sin(at * at)), levels[at] = (real)0.007;
+    for (int k = 0; k < 6; k++) y[(5 + k / 3) * 12 + 5 + k % 3] += 8 * kernel[k];
+    const E(design) lens = E(image)(kernel, 2, 3, 10, 12, EARLYSTOP_WINDOW_SAME, EARLYSTOP_ENDS_OPEN);
+    for (int kind = 0; kind < 4; kind++) {
+        if (kind == 2) y[14] = (real)NAN, levels[14] = (real)INFINITY;
+        const E(design) design = kind < 2 ? lens : E(weighted)(lens, levels);
+        GIVES(OK, kind == 0   ? START(cg_auto, design, NULL, y)
+                  : kind == 2 ? START(cg, design, SET(.noise_level = 1), y)
+                              : START(accelerated_auto, design, SET(.lower = 20), y));
+        GIVES(OK, E(run)(OWN(estimator), SIZE_MAX, NULL));
+        GIVES(OK, E(estimate)(OWN(estimator), f, 120));
+        EXPECT(f[5 * 12 + 6] > (kind % 2 ? 25 : 23) && fabs((double)f[14] - 20) < 0.5);
+    }
+    GIVES(ERROR_UNSUPPORTED, START(rl_auto, E(weighted)(lens, levels), NULL, y));
+    GIVES(ERROR_NULL, START(cg_auto, E(weighted)(lens, NULL), NULL, y));
+    GIVES(ERROR_EMPTY, START(cg_auto, E(image)(kernel, 2, 0, 10, 12, 0, 0), NULL, y));
+}
+
+static void OWN(constant_sizes)(void) {
+    const E(method) *const plain[] = {E(cg_auto)(), E(rl_auto)(), E(landweber)(), E(accelerated)(), E(cg)(), E(rl)()};
+    const E(method) *const bounded[] = {E(accelerated_auto)(), E(edges)(), E(sparse)(), E(smooth)()};
+    const size_t shapes[][2] = {{1, 1}, {2, 1}, {100, 1}, {1, 100}, {300, 255}};
+    for (size_t i = 0; i < 10 * 10; i++) {
+        const size_t number = i % 10, rows = shapes[i / 20][0], cols = shapes[i / 20][1], is_open = i / 10 % 2;
+        const E(design) design = is_open ? E(convolution)(OWN(ones), 2, rows, 0, EARLYSTOP_ENDS_OPEN) : E(dense)(OWN(ones), rows, cols);
+        const E(design) weighted = E(weighted)(design, OWN(ones));
+        const E(method) *const method = number < 6 ? plain[number] : bounded[number - 6];
+        const E(settings) *const settings = number < 2 || number == 6 ? NULL : SET(.noise_level = 1);
+        const size_t unknowns = is_open ? rows + 1 : cols;
+        const size_t most = number < 6 ? EARLYSTOP_SIZE(real, rows, unknowns) : EARLYSTOP_BOUNDED_SIZE(real, rows, unknowns);
+        size_t size;
+        GIVES(OK, E(size)(method, &design, settings, &size));
+        EXPECT(size <= most);
+        E(size)(method, &weighted, settings, &size);
+        EXPECT(size <= most + EARLYSTOP_WEIGHTS_SIZE(real, rows, unknowns));
+    }
+}
+
+// Uneven, as even steps might be hum.
+static double OWN(steps)(int at) {
+    const int stretch = (at + 50) / 25;
+    return 1000 + 400 * (stretch * stretch * 7 % 11 % 2);
+}
+
+// Steps behind a lag, as integers in blocks and as numbers one by one.
+static void OWN(streams)(void) {
+    enum { SIZE = EARLYSTOP_STREAM_SIZE(real, 8) };
+    void *const memory[2] = {malloc(SIZE), malloc(SIZE)};
+    const real lag[8] = {0.25, 0.25, 0.125, 0.125, 0.125, 0.0625, 0.03125, 0.03125};
+    E(estimator) *streams[2];
+    GIVES(ERROR_MEMORY, E(stream)(lag, 8, EARLYSTOP_WINDOW_CAUSAL, memory[0], 1000, &streams[0]));
+    for (int i = 0; i < 2; i++) GIVES(OK, E(stream)(lag, 8, EARLYSTOP_WINDOW_CAUSAL, memory[i], SIZE, &streams[i]));
+    for (int block = 0; block < 20; block++) {
+        int16_t counts[50];
+        real together[50];
+        for (int i = 0; i < 50; i++) {
+            double sum = 2 * sin((double)(50 * block + i) * (50 * block + i));
+            for (int k = 0; k < 8; k++) sum += (double)lag[k] * OWN(steps)(50 * block + i - k);
+            counts[i] = (int16_t)(block == 12 && i == 15 ? -999 : sum);
+        }
+        GIVES(OK, E(push_int16)(streams[0], counts, together, 50));
+        for (int i = 0; i < 50; i++) {
+            real alone = counts[i];
+            GIVES(OK, E(push)(streams[1], &alone, &alone, 1));
+            EXPECT(alone == together[i]);
+            if (block > 10) EXPECT(fabs((double)alone - OWN(steps)(50 * block + i - 8)) < 40);
+        }
+    }
+    earlystop_note note;
+    GIVES(OK, E(note)(streams[0], 0, &note));
+    EXPECT(strcmp(note.code, "bad_samples") == 0);
+    free(memory[0]), free(memory[1]);
+    GIVES(OK, START(cg_auto, DIAGONAL, NULL, OWN(ones)));
+    real value = 0;
+    GIVES(ERROR_UNSUPPORTED, E(push)(OWN(estimator), &value, &value, 1));
+}
+
 static void OWN(regression)(void) {
     const real x[8] = {1, 7, 2, 5, 3, 8, 4, 5}, line[4] = {5, 7, 9, 11}, step[4] = {1, 1, 6, 6}, row[2] = {10, 0};
     real values[4], value;
@@ -406,6 +487,9 @@ static void OWN(bad_pointers)(void) {
 static void OWN(all)(void) {
     OWN(closed_forms)();
     OWN(penalties)();
+    OWN(images)();
+    OWN(constant_sizes)();
+    OWN(streams)();
     OWN(regression)();
     OWN(slices)();
     OWN(callbacks)();

@@ -26,9 +26,10 @@ def test_named_blurs_are_scipys(rng):
         deconvolve(y)
 
 
-def test_a_stack_of_sinograms_gives_its_discs():
+def test_a_stack_of_sinograms_gives_its_discs(rng):
     angles, places = np.radians(np.arange(30) * 6.0), np.arange(48) - 24
     chord = 2 * np.sqrt(np.maximum(0, 100 - (places - 6 * np.cos(angles)[:, None]) ** 2))
+    chord += rng.normal(0, 0.2, chord.shape)
     found = scan([chord, 2 * chord])
     assert found.estimate.shape == (2, 48, 48) and found.fitted.shape == (2, 30, 48)
     assert_allclose(found.estimate[:, 22:27, 28:33].mean((1, 2)), [1, 2], 0.03)

@@ -4,16 +4,13 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     error::{Error, Result, Status},
-    model::{self, Header, Loaded, Model},
-    output,
+    model::{self, Header, Integers, Loaded, Model},
+    output::{
+        self,
+        source::{Language, check_name},
+    },
     precision::Real,
 };
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Language {
-    Rust,
-    C,
-}
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -31,6 +28,14 @@ pub struct Args {
     /// What the names in a C header begin with, so that a program can hold several models [default: model]
     #[arg(long)]
     name: Option<String>,
+
+    /// Write source with no floating point: a row is 32-bit integers, and the prediction is in fixed point
+    #[arg(long)]
+    integers: bool,
+
+    /// What those integers are the row's values multiplied by, such as 1000 for volts in millivolts [default: 1]
+    #[arg(long, value_name = "N", requires = "integers", value_parser = clap::value_parser!(u32).range(1..))]
+    input_scale: Option<u32>,
 }
 
 impl Args {
@@ -47,15 +52,22 @@ impl Args {
     }
 
     fn language(&self) -> Language {
-        let extension = self.output.as_deref().and_then(Path::extension);
-        let is_header = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("h"));
-        self.language.unwrap_or(if is_header { Language::C } else { Language::Rust })
+        self.language.or(self.output.as_deref().and_then(Language::of)).unwrap_or(Language::Rust)
     }
 
     fn write<T: Real>(&self, model: &Model<T>) -> Result<()> {
         let name = self.name.as_deref().unwrap_or("model");
+        let path = self.output.as_deref().unwrap_or(Path::new("-"));
+        if self.integers {
+            check_name(name)?;
+            let integers = Integers::new(model, self.input_scale.unwrap_or(1))?;
+            return output::write_file(path, |out| match self.language() {
+                Language::C => integers.write_c(out, name),
+                Language::Rust => integers.write_rust(out),
+            });
+        }
         let header = (self.language() == Language::C).then(|| Header::new(model, name)).transpose()?;
-        output::write_file(self.output.as_deref().unwrap_or(Path::new("-")), |out| match &header {
+        output::write_file(path, |out| match &header {
             Some(header) => header.write(out),
             None => model.export(out),
         })

@@ -43,35 +43,36 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
-    /// Checks the files to be written, among them the command's own: a model or a fit.
-    pub fn check_destinations(
-        &self,
-        (flag, save): (&str, &Option<PathBuf>),
-        inputs: &[&PathBuf],
-    ) -> Result<()> {
+    /// Checks the files to be written, among them the command's own: a model, a fit or a filter.
+    pub fn check_destinations(&self, own: &[(&str, &Option<PathBuf>)], inputs: &[&PathBuf]) -> Result<()> {
         let extension = self.plot.as_deref().and_then(Path::extension);
         refuse_if(
             extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")),
             "--plot writes SVG: name the file FILE.svg",
         )?;
         refuse_if(
-            self.json && self.prints_a_file(save),
+            self.json && self.prints_a_file(&Vec::from_iter(own.iter().map(|file| file.1))),
             "--json and a file named - cannot share standard output",
         )?;
         output::check_destinations(
-            &[("--output", &self.output), ("--plot", &self.plot), (flag, save)],
+            &[&[("--output", &self.output), ("--plot", &self.plot)], own].concat(),
             inputs,
         )
     }
 
-    fn prints_a_file(&self, save: &Option<PathBuf>) -> bool {
-        [&self.output, &self.plot, save].into_iter().flatten().any(|path| output::is_standard_output(path))
+    fn prints_a_file(&self, own: &[&Option<PathBuf>]) -> bool {
+        [&self.output, &self.plot]
+            .iter()
+            .chain(own)
+            .copied()
+            .flatten()
+            .any(|path| output::is_standard_output(path))
     }
 
     /// Prints the JSON object or the summary. The summary gives way to a file named `-`.
     pub fn report(
         &self,
-        save: &Option<PathBuf>,
+        own: &[&Option<PathBuf>],
         json: &impl Serialize,
         summary: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
@@ -80,7 +81,7 @@ impl RunOptions {
                 serde_json::to_writer(output::PrintableJson(out), json)?;
                 writeln!(out)
             })
-        } else if self.prints_a_file(save) {
+        } else if self.prints_a_file(own) {
             summary(&mut io::stderr().lock()).map_err(|cause| Error::writing("standard error", &cause))
         } else {
             output::print(summary)

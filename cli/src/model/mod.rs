@@ -10,7 +10,7 @@ use std::path::Path;
 
 use earlystop::Node;
 pub use earlystop::model_file::Predictor;
-pub use export::Header;
+pub use export::{Header, Integers};
 pub use file::{Loaded, load};
 pub use score::{Score, percent};
 

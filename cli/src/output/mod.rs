@@ -5,6 +5,7 @@ mod atomic;
 mod destinations;
 mod picture;
 mod place;
+pub mod source;
 mod text;
 
 use std::{

@@ -108,3 +108,80 @@ fn what_cannot_be_a_header_is_refused() {
     assert!(!sandbox.path("m.h").exists());
     assert!(!sandbox.run("export shared.json").succeeds().stdout.contains("compact"));
 }
+
+#[test]
+fn a_header_in_integers_keeps_its_bound() {
+    let sandbox = Sandbox::new();
+    let table = sandbox.read("examples/data/sensor.csv");
+    let thousandths = |line: &str| {
+        Vec::from_iter(line.split(',').take(7).map(|cell| (cell.parse::<f64>().unwrap() * 1e3).round()))
+    };
+    let rows = Vec::from_iter(table.lines().skip(1).map(thousandths));
+    let spelt = |row: &Vec<f64>, scale: f64| {
+        Vec::from_iter(row.iter().map(|value| (value / scale).to_string())).join(",")
+    };
+    let header = table.lines().next().unwrap().rsplit_once(',').unwrap().0;
+    sandbox.write(
+        "new.csv",
+        format!("{header}\n{}", String::from_iter(rows.iter().map(|row| spelt(row, 1e3) + "\n"))),
+    );
+    let main = format!(
+        "static const int32_t rows[201][7] = {{{}{{INT32_MIN, INT32_MAX, INT32_MIN, INT32_MAX, 0, 0, 0}}}};
+        printf(\"%d\\n\", MODEL_SHIFT);
+        for (int i = 0; i < 201; i++) printf(\"%lld\\n\", (long long)model_predict(rows[i]));",
+        String::from_iter(rows.iter().map(|row| format!("{{{}}},", spelt(row, 1.0))))
+    );
+    for method in ["omp --iterations 7", "tree --iterations 0", "tree --noise-variance 20 --interpolate"] {
+        sandbox
+            .run(&format!(
+                "fit examples/data/sensor.csv --target concentration --save m.json --method {method}"
+            ))
+            .succeeds();
+        sandbox.run("export m.json --integers --input-scale 1000 --output m.h").succeeds();
+        assert!(!sandbox.read("m.h").contains("double") && !sandbox.read("m.h").contains("float "));
+        let numbers = |text: &str| Vec::from_iter(text.lines().filter_map(|line| line.parse::<f64>().ok()));
+        let (found, expected) = (
+            numbers(&run_c(&sandbox, &["m"], &main)),
+            numbers(&sandbox.run("predict m.json new.csv").succeeds().stdout),
+        );
+        assert_eq!(expected.len(), 200);
+        for ((value, expected), row) in found[1..].iter().zip(expected).zip(&rows) {
+            let magnitudes: f64 =
+                row.iter().map(|value| value.abs() * f64::from(method.starts_with("omp"))).sum();
+            assert!((value - expected * found[0].exp2()).abs() <= 0.501 * (1.0 + magnitudes), "{method}");
+        }
+    }
+}
+
+#[test]
+fn a_filter_gives_the_estimate_from_csv_and_from_c() {
+    let sandbox = Sandbox::new();
+    let solve = "solve --blur lag:8 --response examples/data/scope.csv --column CH1";
+    let estimate = sandbox.run(&format!("{solve} --filter taps.csv --json")).succeeds().json()["estimate"]
+        [200]
+        .as_f64()
+        .unwrap();
+    let columns = |name: &str| {
+        let pair =
+            |line: &str| line.split(',').map(|cell| cell.parse::<f64>().ok()).collect::<Option<Vec<_>>>();
+        Vec::from_iter(sandbox.read(name).lines().filter_map(pair))
+    };
+    let y = Vec::from_iter(columns("examples/data/scope.csv").iter().map(|row| row[1]));
+    let filtered: f64 = columns("taps.csv").iter().map(|row| row[1] * y[(200.0 - row[0]) as usize]).sum();
+    assert!(sandbox.read("taps.csv").starts_with("lag,tap\n") && (filtered - estimate).abs() < 1e-3);
+
+    for (flag, kind, unit) in [("", "float", "1"), ("--integers", "int32_t", "(double)(1LL << FILTER_SHIFT)")]
+    {
+        sandbox.run(&format!("{solve} --filter f.h {flag}")).succeeds();
+        let micro = Vec::from_iter(y.iter().map(|y| format!("{:.0}", y * 1e6))).join(",");
+        let apply = "filter_apply(&y[200 + FILTER_DELAY + 1 - FILTER_LENGTH])";
+        let main = format!(
+            "static const {kind} y[] = {{{micro}}};\nprintf(\"%.9g\", (double){apply} / {unit} / 1e6);"
+        );
+        assert!((run_c(&sandbox, &["f"], &main).parse::<f64>().unwrap() - filtered).abs() < 1e-5);
+    }
+    assert!(
+        sandbox.run(&format!("{solve} --edges --filter f.h")).ends_with(2).stderr.contains("for a filter")
+    );
+    sandbox.run(&format!("{solve} --filter taps.csv --integers")).ends_with(2);
+}

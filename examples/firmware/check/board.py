@@ -6,7 +6,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-from host import DATA, Host
+from host import DATA, Host, vector
 
 CORTEX_M4F = "thumbv7em-none-eabihf"
 # How far f32 on the device may lie from f64 on the desktop, relative to the norm.
@@ -58,6 +58,21 @@ class Board:
         gap = distance(found, expected)
         self.require(f"{what} is {gap:.1e} from the desktop's", holds=gap <= TOLERANCE)
         return gap
+
+    def near_whole_record(self, name: str, found: list[float], first: int, most: float) -> None:
+        """Hold estimates of the stream's samples from `first` on against the desktop's error."""
+        part = slice(first, first + len(found))
+        truth, whole = (
+            vector("stream-truth"),
+            self.host.run("stream", "--window causal")["estimate"],
+        )
+        ratio = math.dist(found, truth[part]) / math.dist(whole[part], truth[part])
+        self.require(f"{name}: {ratio:.2f} times the whole record's error", holds=ratio <= most)
+
+    def same_frame(self, found: list[float]) -> float:
+        """Require the last thermal frame to be the desktop's."""
+        expected = self.host.run("moved", "--method cg --rule auto --ends open")["estimate"]
+        return self.agree("thermal: the estimate", found, expected)
 
     def same_notes(self, name: str, report: Report, expected: list[str]) -> None:
         """Require the device's notes to be the desktop's, with a warning of the glitch."""

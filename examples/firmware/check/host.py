@@ -9,9 +9,15 @@ from typing import Any
 from image import tool
 
 DATA = Path(__file__).parent.parent / "data"
-OPERATORS = {"sensor": "design", "thermometer": "kernel", "glitch": "kernel"}
+OPERATORS = {
+    "sensor": "design",
+    "thermometer": "kernel",
+    "glitch": "kernel",
+    "stream": "kernel",
+    "moved": "kernel",
+}
 # A job that spoils another's readings has that one's kernel and truth.
-SOURCES = {"glitch": "thermometer"}
+SOURCES = {"glitch": "thermometer", "moved": "thermal"}
 HEADERS = {
     "calibration": "counts,temperature,supply",
     "gas": "voltage,temperature,humidity,pressure,supply,airflow,hours",
@@ -50,9 +56,9 @@ class Host:
         lines = self._on_table(job, ["predict", str(model)])[1:]
         return [struct.unpack("I", struct.pack("f", float(line)))[0] for line in lines]
 
-    def export(self, model: Path, language: str = "rust") -> list[str]:
+    def export(self, model: Path, language: str = "rust", *flags: str) -> list[str]:
         """Return the lines of a saved model as source."""
-        return tool(self.command, "export", model, "--language", language)
+        return tool(self.command, "export", model, "--language", language, *flags)
 
     def _on_table(self, job: str, arguments: list[str]) -> list[str]:
         parts = [

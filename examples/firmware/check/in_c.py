@@ -127,6 +127,25 @@ class Checks(Board):
         costs = [flash, *report["memory"], stack, *report["instructions"]]
         print(f"| `{name}` | " + " | ".join(f"{cost:.0f}" for cost in costs) + f" | {gap:.0e} |")
 
+    def stream_and_frames(self) -> None:
+        """Check the two programs that go on for ever."""
+        for name, tables in {
+            "stream": {"kernel": "stream-kernel", "readings": "stream-readings"},
+            "thermal": {
+                "kernel": "thermal-kernel",
+                "thermal": "thermal-readings",
+                "moved": "moved-readings",
+            },
+        }.items():
+            arrays, counts = zip(*(array(*table) for table in tables.items()), strict=True)
+            flash, report = self.measure(f"{name}.c", list(arrays), sum(counts))
+            if name == "stream":
+                self.near_whole_record(name, report["estimate"][48:], 0, 1.3)
+            else:
+                self.same_frame(report["estimate"])
+            costs = [flash, *report["memory"], *report["stack"], *report["instructions"]]
+            print(f"| `{name}.c` | " + " | ".join(f"{cost:.0f}" for cost in costs) + " | |")
+
     def exported_tree(self) -> None:
         """Require the header to predict the desktop's bits, within its budgets."""
         model, (values, count) = DATA / "gas-model.json", array("values", "gas-design")
@@ -147,6 +166,7 @@ def main() -> None:
     print("|---|--:|--:|--:|--:|--:|")
     for name, case in CASES.items():
         checks.method(name, case)
+    checks.stream_and_frames()
     checks.exported_tree()
     checks.finish()
 

@@ -18,6 +18,9 @@ from image import Image, linked_faults, tool
 KIB = 1024
 # The most instructions on a Cortex-M4F, by `opt-level`.
 MULTIPLY_ADD = {"s": 3.3, "3": 2.5}
+FILTER_COST = 1000
+# The target is 16 KiB, and within a tenth of it is met.
+STREAM_FLASH = 16 * KIB * 11 // 10
 
 
 class Method(NamedTuple):
@@ -144,6 +147,42 @@ class Checks(Board):
         print(f"{row} | 0 |")
         return report
 
+    def stream(self) -> None:
+        """Check the stream, the frames and the chip's own test."""
+        report, row = self.inspect("stream", (STREAM_FLASH, 2 * KIB))
+        self.near_whole_record("stream", report["estimate"][48:], 0, 1.3)
+        if self.has_budgets:
+            ram = Image(self.folder / "stream").static_ram() + report["stack"][0]
+            self.require(f"stream: {ram} bytes of RAM with the stack", holds=ram <= 8 * KIB)
+        print(f"{row} | |")
+        report, row = self.inspect("thermal", None)
+        print(f"{row} {report['stop'][0]:.4g} | {self.same_frame(report['estimate']):.0e} |")
+        (worst,) = self.report(self.folder / "selftest")["worst"]
+        self.require(f"the chip's own test is off by {worst}", holds=0 < worst < 1 / 20)
+
+    def integers(self) -> None:
+        """Require the filter and the models in fixed point to be cheap, and as good as in floats."""
+        report, row = self.inspect("integers", (2 * KIB, KIB))
+        self.near_whole_record("integers", report["estimate"], int(report["first"][0]), 1.1)
+        (cost,) = report["a-sample"]
+        is_cheap = cost <= FILTER_COST or not self.is_thumb
+        self.require(f"the filter takes {cost} instructions a sample", holds=is_cheap)
+        for name in ("tree", "omp"):
+            model, flags = DATA / f"{name}-model.json", ("--integers", "--input-scale", "1000")
+            source = (DATA / f"{name}-integers.rs").read_text().splitlines()
+            current = code_of(source) == code_of(self.host.export(model, "rust", *flags))
+            self.require(f"{name}-integers.rs is not what `export` writes", holds=current)
+            bits = self.host.predict(model, "calibration")
+            expected = struct.unpack(f"{len(bits)}f", struct.pack(f"{len(bits)}I", *bits))
+            gap = max(abs(a - b) for a, b in zip(report[name], expected, strict=True))
+            # The program prints ten bits of the fraction.
+            self.require(f"the {name} in integers is off by {gap}", holds=gap < 2 / 1024)
+        if self.is_thumb:
+            reached = [f.name for f in Image(self.folder / "integers").reached.values()]
+            floats = [name for name in reached if re.search(r"aeabi_(f|\w+2f)|float|sf\d", name)]
+            self.require(f"the job in integers calls {floats}", holds=not floats)
+        print(f"{row} | {cost:.0f} instructions a sample |")
+
     def kernels(self) -> None:
         """Require the dense products to have the bits of plain loops, and to be cheap."""
         report = self.report(self.folder / "kernels")
@@ -199,6 +238,8 @@ def main() -> None:
         checks.method(name, method)
     checks.exported_models("predict", "calibration", ["tree", "omp"])
     lookup = checks.exported_models("lookup", "gas", ["gas"])
+    checks.stream()
+    checks.integers()
     checks.everything()
     print()
     checks.kernels()

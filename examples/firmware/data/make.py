@@ -47,6 +47,35 @@ def write_thermometer() -> None:
     np.savetxt(HERE / "glitch-readings.csv", readings, fmt="%.6g")
 
 
+def write_stream() -> None:
+    """A converter's counts behind a lag of 8 samples, and the filter that the desktop makes for it."""
+    rng, t = np.random.default_rng(5), np.arange(1247)
+    kernel = np.exp(-np.arange(48) / 8)
+    kernel = (kernel / kernel.sum()).round(6)
+    pulses = [
+        rng.uniform(100, 500) * np.exp(-0.5 * ((t - at) / 4) ** 2) for at in range(90, 1247, 85)
+    ]
+    truth = 12000 + 150 * np.sin(t / 60) + np.sum(pulses, 0)
+    readings = np.round(np.convolve(truth, kernel, "valid") + rng.normal(0, 2, 1200))
+    for part, values in {"kernel": kernel, "truth": truth[47:], "readings": readings}.items():
+        np.savetxt(HERE / f"stream-{part}.csv", values, fmt="%.6g")
+    files = ["--kernel", HERE / "stream-kernel.csv", "--response", HERE / "stream-readings.csv"]
+    flags = ["--window", "causal", "--filter", HERE / "stream-filter.rs", "--integers"]
+    subprocess.run(["earlystop", "solve", *map(str, files + flags)], check=True)
+
+
+def write_thermal() -> None:
+    """Two frames of a thermal camera of 32 x 24 pixels, in which a warm patch moves."""
+    rng, line = np.random.default_rng(6), np.array([1, 4, 6, 4, 1]) / 16
+    kernel, (rows, cols) = np.outer(line, line), np.ogrid[-2:26, -2:34]
+    np.savetxt(HERE / "thermal-kernel.csv", kernel, fmt="%.8g", delimiter=",")
+    for name, left in (("thermal", 8), ("moved", 15)):
+        scene = 22 + 10 * ((abs(rows - 11) < 4) & (abs(cols - left) < 3))
+        seen = np.lib.stride_tricks.sliding_window_view(scene, (5, 5))
+        frame = np.tensordot(seen, kernel) + rng.normal(0, 0.1, (24, 32))
+        np.savetxt(HERE / f"{name}-readings.csv", frame, fmt="%.2f", delimiter=",")
+
+
 def write_sparse_signal() -> None:
     """Five lines among 96 channels, measured through 48 masks of random signs."""
     rng = np.random.default_rng(2)
@@ -81,6 +110,14 @@ def write_models(table: Array) -> None:
             source = model.with_suffix(".rs")
             subprocess.run([*fit, "--method", method, *stop.split(), "--save", model], check=True)
             subprocess.run(["earlystop", "export", model, "--output", source], check=True)
+            flags = [
+                "--integers",
+                "--input-scale",
+                "1000",
+                "--output",
+                f"{HERE}/{method}-integers.rs",
+            ]
+            subprocess.run(["earlystop", "export", model, *flags], check=True)
 
 
 def write_gas() -> None:
@@ -101,6 +138,8 @@ def write_gas() -> None:
 if __name__ == "__main__":
     write_slow_sensor()
     write_thermometer()
+    write_stream()
+    write_thermal()
     write_sparse_signal()
     write_calibration()
     write_gas()

@@ -24,6 +24,23 @@ pub mod thermometer {
     pub static GLITCH: [f32; SAMPLES] = table!("glitch-readings");
 }
 
+/// Sharpening a converter's counts behind a lag, as they come.
+pub mod stream {
+    pub const SAMPLES: usize = 1200;
+    pub const TAPS: usize = 48;
+    pub static KERNEL: [f32; TAPS] = table!("stream-kernel");
+    pub static READINGS: [f32; SAMPLES] = table!("stream-readings");
+}
+
+/// Sharpening the frames of a thermal camera.
+pub mod thermal {
+    pub const HEIGHT: usize = 24;
+    pub const WIDTH: usize = 32;
+    pub const TAPS: usize = 5;
+    pub static KERNEL: [[f32; TAPS]; TAPS] = table!("thermal-kernel");
+    pub static FRAMES: [[[f32; WIDTH]; HEIGHT]; 2] = [table!("thermal-readings"), table!("moved-readings")];
+}
+
 /// Recovering a few spectral lines from fewer measurements than channels.
 pub mod sparse {
     pub const MASKS: usize = 48;

@@ -1,10 +1,12 @@
 //! The counts that each row expects without any signal.
 
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::Solve;
 use super::engine::Design;
+use super::recast::Boxed;
 use super::record::Record;
+use crate::backends::Weighted;
 use crate::noise::level_from_differences;
 use crate::noise::statistics::{mean, square};
 use crate::penalties::Sparsity;
@@ -79,22 +81,23 @@ fn floor<T: Scalar>(design: Design<'_, T>, counts: &[T]) -> Result<Vec<T>, Error
 
 /// A design whose image is lifted by what each row's background has over the mean. It is not linear, and serves only
 /// Richardson–Lucy, which adds the mean itself.
-pub(super) struct Lifted<'a, T> {
+struct Lifted<'a, T> {
     design: Design<'a, T>,
     record: &'a Record<'a, T>,
-    pub(super) mean: T,
+    mean: T,
 }
 
-impl<'a, T: Scalar> Lifted<'a, T> {
-    pub(super) fn new(design: Design<'a, T>, record: &'a Record<'a, T>) -> Self {
-        Self { design, record, mean: mean(&record.background) }
-    }
-
-    /// The rows that are left out expect nothing.
-    fn left_out(&self) -> impl Iterator<Item = usize> {
-        let levels = self.record.levels.iter().flatten().enumerate();
-        levels.filter_map(|(row, level)| (!level.is_finite()).then_some(row))
-    }
+/// That design, without any rows that the record leaves out, and the mean.
+pub(super) fn lifted<'a, T: Scalar>(
+    design: Design<'a, T>,
+    record: &'a Record<'a, T>,
+) -> Result<(Boxed<'a, T>, T), Error> {
+    let mean = mean(&record.background);
+    let lifted = Lifted { design, record, mean };
+    Ok(match &record.levels {
+        Some(levels) => (Box::new(Weighted::new(lifted, levels)?), mean),
+        None => (Box::new(lifted), mean),
+    })
 }
 
 impl<T: Scalar> Backend for Lifted<'_, T> {
@@ -113,17 +116,10 @@ impl<T: Scalar> Backend for Lifted<'_, T> {
         out.iter_mut()
             .zip(self.record.backgrounds())
             .for_each(|(out, background)| *out = *out + (background - self.mean));
-        self.left_out().for_each(|row| out[row] = -self.mean);
     }
 
     fn apply_transpose(&self, y: &[T], out: &mut [T]) {
-        // Only set-up passes anything for the rows that are left out.
-        if self.left_out().all(|row| y[row] == T::ZERO) {
-            return self.design.apply_transpose(y, out);
-        }
-        let mut kept = y.to_vec();
-        self.left_out().for_each(|row| kept[row] = T::ZERO);
-        self.design.apply_transpose(&kept, out);
+        self.design.apply_transpose(y, out);
     }
 
     fn check_non_negative(&self) -> Result<(), Error> {

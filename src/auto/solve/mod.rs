@@ -19,6 +19,8 @@ mod ends;
 #[cfg(feature = "alloc")]
 pub(super) mod engine;
 #[cfg(feature = "alloc")]
+mod filter;
+#[cfg(feature = "alloc")]
 mod guide;
 #[cfg(feature = "alloc")]
 mod instrument;

@@ -251,8 +251,8 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// An engine for this response alone.
     fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Boxed<'r, T>, Error> {
         let mut engine = match &recast.lifted {
-            Some(lifted) => {
-                self.method.maker()(&Solve::new().background(lifted.mean), lifted, &recast.response)
+            Some((lifted, mean)) => {
+                self.method.maker()(&Solve::new().background(*mean), &**lifted, &recast.response)
             }
             None => self.method.maker()(&self.settings, recast.design(), &recast.response),
         }?;

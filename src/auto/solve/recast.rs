@@ -3,7 +3,7 @@
 use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
 use super::Solve;
-use super::background::Lifted;
+use super::background::lifted;
 use super::engine::Design;
 use super::log::Observer;
 use super::policy::Job;
@@ -18,7 +18,7 @@ use crate::support::allocation::allocate;
 use crate::support::checks;
 use crate::{Backend, Error, Input, Scalar};
 
-type Boxed<'a, T> = Box<dyn Backend<Scalar = T> + 'a>;
+pub(super) type Boxed<'a, T> = Box<dyn Backend<Scalar = T> + 'a>;
 
 /// All that a [`Job`] borrows.
 pub(super) struct Posed<'a, T: Scalar> {
@@ -38,9 +38,8 @@ impl<'a, T: Scalar> Posed<'a, T> {
         smooth: Option<&[usize]>,
     ) -> Result<Self, Error> {
         let mut recast = Recast::new(design, &record.values, start, record.levels.as_deref(), smooth)?;
-        let is_uneven = record.levels.is_some() || settings.constant_background().is_none();
-        if settings.choose_method()?.row().is_for_counts && !record.background.is_empty() && is_uneven {
-            recast.lifted = Some(Lifted::new(design, record));
+        if settings.choose_method()?.row().is_for_counts && record.background.len() > 1 {
+            recast.lifted = Some(lifted(design, record)?);
         }
         let (surveyed, typical_level) = for_survey(design, record);
         let smoothed_side = smooth.and_then(|shape| shape.iter().copied().max());
@@ -65,8 +64,8 @@ pub(super) struct Recast<'a, T: Scalar> {
     operator: Operator<'a, T>,
     pub(super) response: Cow<'a, [T]>,
     pub(super) start: Option<Vec<T>>,
-    /// What Richardson–Lucy takes in place of the design, if its rows differ in their background.
-    pub(super) lifted: Option<Lifted<'a, T>>,
+    /// What Richardson–Lucy takes in place of the design, if its rows differ in their background; and the mean of that.
+    pub(super) lifted: Option<(Boxed<'a, T>, T)>,
 }
 
 enum Operator<'a, T> {

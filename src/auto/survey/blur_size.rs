@@ -5,10 +5,10 @@ use core::iter::successors;
 
 use super::spectrum::Spectrum;
 use super::tiles::place;
-use crate::auto::Note;
 use crate::backends::{BlurKind, NamedBlur};
 use crate::kernels::threads;
 use crate::noise::statistics::square;
+use crate::solve::Note;
 use crate::{Error, Scalar};
 
 /// The blur is in doubt if one of this share of its spread costs less than this many times as much.

@@ -15,6 +15,7 @@ mod tiles;
 use bands::Band;
 use model::{Evidence, Model};
 use reach::Outlook;
+pub(crate) use reach::left_by;
 use tiles::Tiles;
 
 use crate::backends::{Blur, Convolution};

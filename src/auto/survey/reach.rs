@@ -20,6 +20,11 @@ use crate::scalar::{max, ratio};
 const STEPS: usize = 4;
 const OCTAVES: usize = 20;
 
+/// `r`, for `ρ |K|²`.
+pub(crate) fn left_by<T: Scalar>(progress: T) -> T {
+    square(square(max(T::ZERO, T::ONE - progress * ratio(1, 4))))
+}
+
 /// What is to be made of a fit.
 pub(super) struct Outlook<'a, T, F> {
     pub(super) evidence: &'a Evidence<'a, T>,
@@ -96,8 +101,8 @@ impl<T: Scalar, F: Fn(T) -> T> Outlook<'_, T, F> {
 
     /// What a run of this reach leaves of a band.
     fn left(&self, band: &Band<T>, reach: T) -> T {
-        let root = max(T::ZERO, T::ONE - reach * band.gain * (self.pace)(band.laplacian) * ratio(1, 4));
-        square(square(root)) * if self.is_started { T::ONE - band.gain } else { T::ONE }
+        left_by(reach * band.gain * (self.pace)(band.laplacian))
+            * if self.is_started { T::ONE - band.gain } else { T::ONE }
     }
 
     #[inline(never)]

@@ -1,24 +1,8 @@
-//! Additive regression functions of the first four of thirty uniform features.
+//! Additive regression functions of four features.
 
-use alloc::vec::Vec;
-
-use super::{Design, random::Stream};
-use crate::{Error, support::allocation::tabulate};
-
-const FEATURES: usize = 30;
-const HALF_WIDTH: f64 = 2.5;
-
-/// Draws `n` rows, and gives them with the sums of `function`'s terms there.
-pub(super) fn build(
-    n: usize,
-    function: fn([f64; 4]) -> [f64; 4],
-    stream: &mut Stream,
-) -> Result<(Design, Vec<f64>), Error> {
-    let entries = tabulate(n * FEATURES, |_| HALF_WIDTH * (2.0 * stream.uniform() - 1.0))?;
-    let values =
-        (0..n).map(|row| function(core::array::from_fn(|col| entries[col * n + row])).iter().sum()).collect();
-    Ok((Design::from_columns(n, entries), values))
-}
+#[cfg(not(feature = "std"))]
+#[allow(unused_imports, reason = "another crate may link `std`")]
+use rand_distr::num_traits::Float;
 
 pub(super) fn smooth([a, b, c, d]: [f64; 4]) -> [f64; 4] {
     [-2.0 * (2.0 * a).sin(), 0.8 * b * b - 2.5, c - 0.5, (-0.65 * d).exp() - 2.5]

@@ -4,7 +4,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use super::{blur::neighbours, tomography};
 use crate::backends::{Convolution, Dense, Diagonal};
-use crate::support::allocation::tabulate;
+use crate::support::allocation::reserve;
 use crate::{Backend, Columns, Error, Pass};
 
 /// The design of a test problem, stored as its structure allows.
@@ -157,4 +157,11 @@ impl core::fmt::Debug for Design {
             .field("cols", &self.cols())
             .finish_non_exhaustive()
     }
+}
+
+/// The vector of `element(0)`, …, `element(len − 1)`.
+pub(super) fn tabulate<T>(len: usize, element: impl FnMut(usize) -> T) -> Result<Vec<T>, Error> {
+    let mut elements = reserve(len)?;
+    elements.extend((0..len).map(element));
+    Ok(elements)
 }

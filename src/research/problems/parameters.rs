@@ -2,7 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Design, Instance, Problem, integral, sparse};
+use super::design::tabulate;
+use super::formulas::{Formulas, Kind};
+use super::instance::tabulated;
+use super::{Design, Instance, Problem, lent, responses};
 use crate::support::checks;
 use crate::{Backend, Error, Input};
 
@@ -51,21 +54,22 @@ impl Equation {
     /// # Errors
     /// If a parameter lies outside its domain, or as [`Problem::generate`].
     pub fn discretise(self, size: usize) -> Result<Instance, Error> {
+        let of = |kind| tabulated(&Formulas { kind, n: size });
         if self == Self::Phillips { Problem::Phillips } else { Problem::Gravity }.check_size(size)?;
         let exact = |(design, truth): (Design, Vec<f64>), response| (design, truth, response);
         let (design, truth, response) = match self {
             Self::Gravity { start, end, depth } => {
                 checks::positive("length of the interval", end - start)?;
-                exact(integral::gravity(size, [start, end], checks::positive("depth", depth)?)?, None)
+                exact(of(Kind::Gravity { start, end, depth: checks::positive("depth", depth)? })?, None)
             }
-            Self::Phillips => exact(integral::phillips(size)?, Some(integral::phillips_response(size))),
+            Self::Phillips => exact(of(Kind::Phillips)?, Some(responses::phillips_response(size))),
             Self::Heat { kappa, ends_at_one } => {
-                exact(integral::heat(size, checks::positive("kappa", kappa)?, ends_at_one)?, None)
+                exact(of(Kind::Heat { kappa: checks::positive("kappa", kappa)?, ends_at_one })?, None)
             }
             Self::Deriv2 { example } => {
                 checks::require((1..=3).contains(&example), "example", "1, 2 or 3")?;
                 checks::require(example < 3 || size.is_multiple_of(2), "size of this problem", "even")?;
-                exact(integral::deriv2(size, example)?, Some(integral::deriv2_response(size, example)))
+                exact(of(Kind::Deriv2 { example })?, Some(responses::deriv2_response(size, example)))
             }
         };
         let mut signal = alloc::vec![0.0; size];
@@ -93,15 +97,22 @@ impl Sparsity<'_> {
     /// If the blocks do not end in order, or the coefficients are all zero, too many or not finite.
     pub fn coefficients(self, count: usize, norm: f64) -> Result<Vec<f64>, Error> {
         let coefficients = match self {
-            Self::Decay(power) => sparse::scaled(count, norm, |index| (index as f64 + 1.0).powf(-power)),
+            Self::Decay(power) => scaled(count, norm, |index| (index as f64 + 1.0).powf(-power)),
             Self::Blocks(blocks) => {
                 checks::require(blocks.is_sorted_by_key(|block| block.0), "ends of the blocks", "in order")?;
                 let size = |index| blocks.iter().find(|block| index < block.0).map_or(0.0, |block| block.1);
-                sparse::scaled(count, norm, size)
+                scaled(count, norm, size)
             }
         }?;
         let is_sound = count > 0 && coefficients.iter().all(|value| value.is_finite());
         checks::require(is_sound, "coefficients", "finite, and not all zero")?;
         Ok(coefficients)
     }
+}
+
+/// `count` coefficients of these relative sizes, whose ℓ¹ norm is `norm`.
+fn scaled(count: usize, norm: f64, size: impl Fn(usize) -> f64) -> Result<Vec<f64>, Error> {
+    let mut sizes = tabulate(count, size)?;
+    lent::scale(&mut sizes, norm);
+    Ok(sizes)
 }

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use rand_core::{Rng, SeedableRng};
-use rand_distr::{Distribution, StandardNormal};
+#[cfg(feature = "studies")]
+use rand_distr::Distribution;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 #[derive(Debug, Clone)]
@@ -22,13 +23,8 @@ impl Stream {
         Self::of_run(seed, u64::MAX)
     }
 
-    pub(crate) fn normal(&mut self) -> f64 {
-        StandardNormal.sample(&mut self.0)
-    }
-
-    /// Uniform on `[0, 1)`.
-    pub(crate) fn uniform(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    pub(super) fn generator(&mut self) -> &mut impl Rng {
+        &mut self.0
     }
 
     /// Poisson counts of the size `unit`, whose expectation is `signal`. Where that is not positive they are zero.
@@ -42,6 +38,8 @@ impl Stream {
 
     /// `signal` with Gaussian noise of standard deviation `level` added.
     pub(crate) fn perturb(&mut self, signal: &[f64], level: f64) -> Vec<f64> {
-        signal.iter().map(|value| value + level * self.normal()).collect()
+        let mut noisy = signal.to_vec();
+        super::add_noise(&mut self.0, level, &mut noisy);
+        noisy
     }
 }

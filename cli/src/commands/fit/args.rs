@@ -211,6 +211,6 @@ impl Args {
             !self.two_step && self.constants.aic_constant.is_some(),
             "--aic-constant is for --two-step",
         )?;
-        self.options.check_destinations(("--save", &self.save), &[&self.data])
+        self.options.check_destinations(&[("--save", &self.save)], &[&self.data])
     }
 }

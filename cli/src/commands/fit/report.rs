@@ -89,7 +89,7 @@ impl<T: Real> Report<'_, T> {
             let panel = Panel::fitted(&self.model.target, &widen(&self.response), &widen(&self.estimate));
             plot::write(path, &[run.panel(), panel])?;
         }
-        options.report(save, &self.json(&run), |out| self.summarise(out, &run))?;
+        options.report(&[save], &self.json(&run), |out| self.summarise(out, &run))?;
         let safety_factor = self.args.safety_factor.unwrap_or(1.0);
         if fitted.rule() == Rule::Auto && run.outcome.reason() == Reason::Capacity {
             output::diagnostic(

@@ -10,6 +10,7 @@ use super::{
 use crate::{
     commands::options::refuse_if,
     error::{Error, Result},
+    output::source::Language,
 };
 
 impl Args {
@@ -19,6 +20,12 @@ impl Args {
         self.arrangement.check(self)?;
         refuse_if(self.window.is_some() && !self.has_kernel(), "--window is for --kernel, without --decays")?;
         refuse_if(self.ends.is_some() && !self.is_convolution(), "--ends is for --kernel and --blur")?;
+        refuse_if(self.filter.is_some() && !self.is_convolution(), "--filter is for --kernel and --blur")?;
+        let is_source = self.filter.as_deref().and_then(Language::of).is_some();
+        refuse_if(
+            self.integers && !is_source,
+            "--integers is for source: name the filter FILE.h or FILE.rs",
+        )?;
         refuse_if(self.centre.is_some() && self.scan.is_none(), "--centre is for --scan")?;
         refuse_if(self.time_step.is_some() && self.decays.is_none(), "--time-step is for --decays")?;
         refuse_if(
@@ -45,7 +52,7 @@ impl Args {
         if let Some(Background::File(path)) = &self.background {
             inputs.push(path);
         }
-        self.options.check_destinations(("--fitted", &self.fitted), &inputs)
+        self.options.check_destinations(&[("--fitted", &self.fitted), ("--filter", &self.filter)], &inputs)
     }
 
     fn check_method(&self) -> Result<()> {

@@ -274,6 +274,14 @@ pub struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Running and reporting")]
     pub(super) fitted: Option<PathBuf>,
 
+    /// Write the stopped method as the taps of an FIR filter, to a .csv, .h or .rs file (cg and landweber on a signal)
+    #[arg(long, value_name = "FILE", help_heading = "Running and reporting")]
+    pub(super) filter: Option<PathBuf>,
+
+    /// Write that source in fixed point, with no floating point
+    #[arg(long, requires = "filter", help_heading = "Running and reporting")]
+    pub(super) integers: bool,
+
     #[command(flatten)]
     pub(super) arrangement: Arrangement,
 

@@ -10,10 +10,11 @@ use super::{
     advice::Advice,
     inputs::{Channel, Inputs, Operator},
     levels,
+    report::Filter,
     values::Background,
 };
 use crate::{
-    commands::{run::Run, summary::short},
+    commands::{options::refuse_if, run::Run, summary::short},
     error::{Error, Result},
     oracles::{Comparison, Stopped, Theory},
     precision::{Real, widen},
@@ -26,6 +27,7 @@ pub struct Solution<T> {
     pub estimate: Vec<T>,
     /// Empty unless it is to be written or drawn.
     pub fitted: Vec<T>,
+    pub filter: Option<Filter>,
     pub blur: Option<NamedBlur<T>>,
     pub background: Option<T>,
     pub method: Method,
@@ -48,6 +50,11 @@ pub fn solve<T: Real>(
     noise_level: Option<f64>,
     remarks: &mut Remarks,
 ) -> Result<Vec<Solution<T>>> {
+    let is_one_signal = inputs.channels.len() == 1 && inputs.layout.response.shape().0 == 1;
+    refuse_if(
+        args.filter.is_some() && !is_one_signal,
+        "--filter is for one signal; --column picks it from a table",
+    )?;
     let mut settings = args.settings(noise_level);
     let starts = Vec::from_iter(inputs.channels.iter().filter_map(|channel| channel.start.as_deref()));
     if !starts.is_empty() {
@@ -85,6 +92,13 @@ pub fn solve<T: Real>(
             } else {
                 Vec::new()
             },
+            filter: args
+                .filter
+                .as_ref()
+                .map(|_| plan.filter(number, &found))
+                .transpose()
+                .map_err(|error| Error::from(error).about("--filter"))?
+                .map(|(delay, taps)| Filter { delay, taps: widen(&taps) }),
             blur: found.blur(),
             background: found.background(),
             method: found.method(),

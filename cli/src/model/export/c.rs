@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::compact::{Compact, bits, write_elements};
+use super::compact::Compact;
 use crate::{
     error::{Error, Result},
     input::Category,
     model::{Model, Predictor},
+    output::source::{bits, check_name, literal, write_elements},
     precision::{Precision, Real},
 };
 
@@ -30,11 +31,7 @@ impl<'a, T: Real> Header<'a, T> {
     const SUFFIX: &'static str = if matches!(T::PRECISION, Precision::F32) { "f" } else { "" };
 
     pub fn new(model: &'a Model<T>, name: &'a str) -> Result<Self> {
-        let is_identifier = name.starts_with(|first: char| first.is_ascii_alphabetic())
-            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        if !is_identifier {
-            return Err(Error::arguments("--name must be a letter, followed by letters, digits or _"));
-        }
+        check_name(name)?;
         let body = match &model.predictor {
             Predictor::Linear(linear) => {
                 Body::Linear { coefficients: linear.coefficients(), intercept: linear.intercept() }
@@ -52,7 +49,8 @@ impl<'a, T: Real> Header<'a, T> {
         let (name, upper, float) = (self.name, self.name.to_ascii_uppercase(), Self::FLOAT);
         writeln!(
             out,
-            "/* Written by `earlystop export`. It is C99 and C++, and needs no library. */
+            "/* Written by `earlystop export`. It is C99 and C++, and needs no library.
+ * Its tables are constant. On AVR they take RAM as well as flash. */
 
 #ifndef EARLYSTOP_EXPORT_{name}
 #define EARLYSTOP_EXPORT_{name}
@@ -77,6 +75,13 @@ static inline const char *{name}_column(size_t place) {{
             writeln!(out, "        {},", literal(column))?;
         }
         writeln!(out, "    }};\n    return place < {upper}_COLUMNS ? names[place] : NULL;\n}}\n")?;
+        if T::PRECISION == Precision::F64 {
+            writeln!(
+                out,
+                "/* Where double has 32 bits, as on AVR, this does not compile: fit with --precision f32. */"
+            )?;
+            writeln!(out, "typedef char {name}_needs_64_bit_double[sizeof(double) >= 8 ? 1 : -1];\n")?;
+        }
         if !self.model.categories.is_empty() {
             self.write_categories(out)?;
         }
@@ -181,14 +186,4 @@ static inline bool {name}_set_category({float} row[{upper}_COLUMNS], const char 
         write_elements(out, &mut numbers.iter().map(|number| format!("{number:?}{}", Self::SUFFIX)))?;
         writeln!(out, "    }};")
     }
-}
-
-/// UTF-8 in a string literal. Octal escapes end after three digits, and `?` could begin a trigraph.
-fn literal(text: &str) -> String {
-    let escaped = text.bytes().map(|byte| match byte {
-        b'"' | b'\\' | b'?' => format!("\\{}", char::from(byte)),
-        b' '..=b'~' => char::from(byte).to_string(),
-        _ => format!("\\{byte:03o}"),
-    });
-    format!("\"{}\"", String::from_iter(escaped))
 }

@@ -1,9 +1,6 @@
 //! A tree without all that a prediction at its stop does not need.
 
-use std::{
-    io::{self, Write},
-    mem,
-};
+use std::io::{self, Write};
 
 use earlystop::{Node, Scalar, Split, TreeModel};
 
@@ -40,6 +37,11 @@ struct Way<T> {
 impl<T: Scalar> Compact<T> {
     /// None if two splits share a child or a prediction overflows, as in no tree that `fit` saves.
     pub fn of(tree: &TreeModel<T, Vec<Node<T>>>) -> Option<Self> {
+        Self::with_top(tree, WRITTEN_OUT)
+    }
+
+    /// With so many `levels` as code. With none, the root is the tables' node 0.
+    pub fn with_top(tree: &TreeModel<T, Vec<Node<T>>>, levels: usize) -> Option<Self> {
         let (nodes, whole, fraction) = (tree.nodes(), tree.stop().iteration(), tree.stop().fraction());
         let last = whole.saturating_add(usize::from(fraction > T::ZERO));
         let split_of = |index: usize| nodes[index].split().filter(|split| split.iteration() <= last);
@@ -60,7 +62,7 @@ impl<T: Scalar> Compact<T> {
         for (index, way) in ways.into_iter().enumerate() {
             let Some(Way { depth, before }) = way else { continue };
             match split_of(index) {
-                Some(split) => splits.extend((depth >= WRITTEN_OUT).then_some((index, split))),
+                Some(split) => splits.extend((depth >= levels).then_some((index, split))),
                 None if fraction == T::ZERO => leaves.push((index, before)),
                 None => leaves.push((index, before + fraction * (nodes[index].value() - before))),
             }
@@ -72,7 +74,7 @@ impl<T: Scalar> Compact<T> {
 
         let children = |side: usize| splits.iter().map(|(_, split)| places[split.children()[side]]).collect();
         values.iter().all(|value| value.is_finite()).then(|| Self {
-            top: Top::of(0, WRITTEN_OUT, &split_of, &places),
+            top: Top::of(0, levels, &split_of, &places),
             columns: splits.iter().map(|(_, split)| split.column()).collect(),
             left: children(0),
             right: children(1),
@@ -121,22 +123,4 @@ impl<T: Scalar> Top<T> {
             }
         }
     }
-}
-
-/// The bits of the narrowest integer that holds all of `numbers`.
-pub fn bits(numbers: &[usize]) -> u32 {
-    let greatest = numbers.iter().max().unwrap_or(&0);
-    (usize::BITS - greatest.leading_zeros()).next_power_of_two().max(8)
-}
-
-/// Writes the elements of an array within a function, several to a line.
-pub fn write_elements(out: &mut dyn Write, elements: &mut dyn Iterator<Item = String>) -> io::Result<()> {
-    let mut line = String::new();
-    for element in elements {
-        if line.len() + element.len() > 90 {
-            writeln!(out, "       {}", mem::take(&mut line))?;
-        }
-        line.extend([" ", &element, ","]);
-    }
-    writeln!(out, "       {line}")
 }

@@ -2,6 +2,8 @@
 
 mod c;
 mod compact;
+mod integers;
 mod rust;
 
 pub use c::Header;
+pub use integers::Integers;

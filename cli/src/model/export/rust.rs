@@ -7,10 +7,11 @@ use std::{
 
 use earlystop::Node;
 
-use super::compact::{Compact, bits, write_elements};
+use super::compact::Compact;
 use crate::{
     input::Category,
     model::{Model, Predictor},
+    output::source::{bits, write_elements},
     precision::Real,
 };
 

@@ -83,7 +83,7 @@ fn structured(memory: &mut [f32]) -> Result<(), Error> {
 /// The designs that are made from a few numbers.
 #[inline(never)]
 fn described(memory: &mut [f32]) -> Result<(), Error> {
-    let blur = NamedBlur::new(black_box(BlurKind::Disc), black_box(&[1.5][..]))?;
+    let blur = NamedBlur::new(black_box(BlurKind::Disc), black_box(&[1.5_f32][..]))?;
     blur.write_taps(black_box(2), black_box(&mut [0.0; 9][..]))?;
     let scanner = Projector::new(black_box(&[0.0, 30.0, 80.0, 125.0][..]), black_box(sensor::SAMPLES / 4))?;
     let mut cg = ConjugateGradients::with_workspace(scanner, black_box(&sensor::READINGS[..]), memory)?;

@@ -1,11 +1,13 @@
 //! What `solve` writes and prints.
 
 mod estimate;
+mod filter;
 mod json;
 mod pictures;
 mod summary;
 
 use earlystop::{Reason, solve::Rule};
+pub use filter::Filter;
 
 use super::{
     Args,
@@ -39,10 +41,15 @@ impl<T: Real> Report<'_, T> {
         if let Some(path) = &self.args.fitted {
             self.write_fit(path, remarks)?;
         }
+        if let Some((path, filter)) = self.args.filter.as_ref().zip(self.solutions[0].filter.as_ref()) {
+            filter.write(path, self.args.integers)?;
+        }
         if let Some(path) = &options.plot {
             self.write_plot(path, remarks)?;
         }
-        options.report(&self.args.fitted, &self.json(remarks), |out| self.summarise(out))?;
+        options.report(&[&self.args.fitted, &self.args.filter], &self.json(remarks), |out| {
+            self.summarise(out)
+        })?;
         let mut missed = self.channels().filter(|(_, solution)| !solution.run.outcome.reached());
         let told = missed.by_ref().take(LISTED).map(|(channel, solution)| self.conclude(channel, solution));
         let status = told.fold(Status::Done, |_, status| status);

@@ -62,6 +62,14 @@ impl<T: Real> Report<'_, T> {
         }
         written(out, "estimate", &options.output)?;
         written(out, "fit", &self.args.fitted)?;
+        if let Some((path, filter)) = self.args.filter.as_ref().zip(self.solutions[0].filter.as_ref()) {
+            let (count, delay) = (filter.taps.len(), filter.delay);
+            line(
+                out,
+                "filter",
+                format!("{count} taps with a delay of {delay}, written to {}", path.display()),
+            )?;
+        }
         written(out, "plot", &options.plot)
     }
 
