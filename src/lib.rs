@@ -133,7 +133,9 @@ pub use iteration::outcome::{Outcome, Reason};
 pub use iteration::path::{Path, Recorded};
 pub use iteration::position::Position;
 pub use iteration::progress::{Greedy, Interpolates, Progress, ResidualVector, Spectral};
-pub use regression::{Boosting, Growth, LinearModel, Node, Omp, Pruned, Split, Tree, TreeModel};
+pub use regression::{
+    BlendModel, Boosting, Growth, Hinge, LinearModel, Node, Omp, Pruned, Split, Term, Tree, TreeModel,
+};
 #[cfg(feature = "rand_core")]
 pub use research::problems;
 #[cfg(feature = "studies")]

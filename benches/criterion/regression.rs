@@ -1,7 +1,8 @@
-//! Boosting and trees, whose error is that of their fitted values; and the noise estimates, whose error is that of a
+//! Regressors, whose error is that of their fitted values; and the noise estimates, whose error is that of a
 //! variance.
 
 use earlystop::Scalar;
+use earlystop::fit::{Fit, Method};
 use earlystop::noise::{NearestNeighbour, ScaledLasso};
 use earlystop::prelude::*;
 use earlystop::problems::{Instance, Problem};
@@ -18,7 +19,17 @@ pub fn all<T: Scalar>(bench: &mut Bench) {
         nonlinear(bench, name, &design, &additive);
     }
     linear(bench, "array", &array::<T, 200, 200>(&sparse), &sparse);
-    nonlinear(bench, "array", &array::<T, 200, 30>(&additive), &additive);
+    let table = array::<T, 200, 30>(&additive);
+    nonlinear(bench, "array", &table, &additive);
+    // These copy any design, so one backend stands for all.
+    let (y, signal, _) = &parts::<T>(&additive);
+    for method in [Method::Linear, Method::Hinge, Method::Kernel, Method::Blend] {
+        bench.time(&format!("{method:?}").to_lowercase(), "array", signal, &|| {
+            let fitted = Fit::new(method).run(&table, y)?;
+            let values = table.iter().map(|row| fitted.model().predict(row));
+            Ok((fitted.outcome().stop().iteration(), values.collect::<Result<_, _>>()?))
+        });
+    }
 }
 
 /// The response, the signal, and the variance of the noise between them.

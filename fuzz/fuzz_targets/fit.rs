@@ -2,7 +2,7 @@
 #![no_main]
 
 use earlystop::backends::Dense;
-use earlystop::fit::{Fit, Model, Rule};
+use earlystop::fit::{Fit, Method, Model, Rule};
 use earlystop::{Growth, Node, Tree, TreeModel, workspace};
 use earlystop_fuzz::{Bytes, Float, norm, widen};
 
@@ -47,13 +47,17 @@ fn fuzz<T: Float>(bytes: &mut Bytes<'_>) {
 }
 
 fn settings<T: Float>(bytes: &mut Bytes<'_>) -> Fit<T> {
-    let fit = match bytes.below(7) {
+    let fit = match bytes.below(11) {
         0 => Fit::omp(),
         1 => Fit::omp().without_intercept(),
         2 => Fit::boosting().max_iterations(300),
         3 => Fit::tree(),
         4 => Fit::tree().shrink(),
         5 => Fit::tree().growth(Growth::BestFirst).max_iterations(bytes.below(9)),
+        6 => Fit::blend(),
+        7 => Fit::new(Method::Linear),
+        8 => Fit::new(Method::Hinge).max_iterations(bytes.below(9)),
+        9 => Fit::new(Method::Kernel),
         _ => return Fit::tree().shrink().interpolate(),
     };
     if bytes.flag() { fit.rule(Rule::Auto) } else { fit }

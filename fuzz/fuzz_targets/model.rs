@@ -37,7 +37,7 @@ fn check<T: Real + Float>(model: &Model<T>, wrap: fn(Model<T>) -> Loaded, data: 
         let row: Vec<T> = model.columns.iter().map(|_| bytes.number()).collect();
         match (model.predict(&row), &model.predictor) {
             (Ok(values), _) => assert!(values.len() == 1 && values[0].is_finite()),
-            (Err(_), Predictor::Linear(_)) => {}
+            (Err(_), Predictor::Linear(_) | Predictor::Blend(_)) => {}
             (Err(_), Predictor::Tree(tree)) => {
                 // Between two iterations, the difference of two values near the end of the range overflows.
                 let is_extreme = tree.nodes().iter().any(|node| !(node.value() + node.value()).is_finite());

@@ -3,12 +3,12 @@
 use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{LinearModel, Node, Scalar, TreeModel};
+use crate::{BlendModel, LinearModel, Node, Scalar, Term, TreeModel};
 
 /// "ES", and the version of the form.
 const MARK: [u8; 3] = [b'E', b'S', 1];
 
-/// A [`LinearModel`] or a [`TreeModel`] that refuses to load if it has been damaged. Use it for flash and radio, where
+/// A [`LinearModel`], a [`TreeModel`] or a [`BlendModel`] that refuses to load if it has been damaged. Use it for flash and radio, where
 /// a flipped bit or a blank page would otherwise load as another model.
 ///
 /// It is saved as a mark with the version, the model, and a CRC-32 of the model's numbers.
@@ -45,6 +45,14 @@ impl<T: Scalar, S: AsRef<[Node<T>]>> Words for TreeModel<T, S> {
             stop.iteration() as u64,
             bits(stop.fraction()),
         ])
+    }
+}
+
+impl<T: Scalar, S: AsRef<[T]>, H: AsRef<[Term<T>]>> Words for BlendModel<T, S, H> {
+    fn words(&self) -> impl Iterator<Item = u64> {
+        let columns = self.terms().iter().flat_map(Term::hinges).map(|hinge| hinge.column());
+        let counts = self.kernel().map(<[T]>::len).into_iter().chain([self.terms().len(), self.cols()]);
+        self.numbers().map(bits).chain(columns.chain(counts).map(|count| count as u64))
     }
 }
 

@@ -9,12 +9,14 @@ use std::{borrow::ToOwned, fmt, format, ops::Range, string::String, vec::Vec};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{LinearModel, Node, Scalar, Split, TreeModel};
+use crate::fit::{Experience, Model};
+use crate::{BlendModel, Hinge, LinearModel, Node, Scalar, Split, Term, TreeModel};
 
 const FORMAT: &str = "earlystop-model";
 /// The version of a model without categories, which earlier releases can read too.
 const PLAIN: u64 = 1;
 const WITH_CATEGORIES: u64 = 2;
+const BLEND: u64 = 3;
 
 /// A precision that files can hold.
 pub trait Stored: Scalar + Serialize + DeserializeOwned {
@@ -43,15 +45,53 @@ pub struct Saved<T> {
     pub width: Option<usize>,
     /// The model itself.
     pub predictor: Predictor<T>,
+    /// Empty in a file of a release that had no intervals.
+    pub experience: Experience<T>,
 }
 
 /// The kinds of model that files can hold.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Predictor<T> {
-    /// From OMP or boosting.
+    /// From OMP, boosting or the linear method.
     Linear(LinearModel<T, Vec<T>>),
     /// From a tree.
     Tree(TreeModel<T, Vec<Node<T>>>),
+    /// From hinges, a kernel or the blend.
+    Blend(BlendModel<T, Vec<T>, Vec<Term<T>>>),
+}
+
+impl<T> From<Model<T>> for Predictor<T> {
+    fn from(model: Model<T>) -> Self {
+        match model {
+            Model::Linear(model) => Self::Linear(model),
+            Model::Tree(model) => Self::Tree(model),
+            Model::Blend(model) => Self::Blend(model),
+        }
+    }
+}
+
+impl<T: Scalar> Predictor<T> {
+    /// As [`Model::predict`].
+    ///
+    /// # Errors
+    /// As that.
+    pub fn predict(&self, row: &[T]) -> Result<T, crate::Error> {
+        match self {
+            Self::Linear(model) => model.predict(row),
+            Self::Tree(model) => model.predict(row),
+            Self::Blend(model) => model.predict(row),
+        }
+    }
+
+    /// For each column, whether a prediction can depend on it.
+    pub fn columns_in_use(&self) -> Vec<bool> {
+        match self.clone() {
+            Self::Linear(model) => Model::Linear(model),
+            Self::Tree(model) => Model::Tree(model),
+            Self::Blend(model) => Model::Blend(model),
+        }
+        .columns_in_use()
+    }
 }
 
 /// A column of text, and the features that stand for its values.
@@ -99,7 +139,7 @@ impl fmt::Display for Fault {
             Self::Foreign => f.write_str("is not a model saved by `earlystop fit --save`"),
             Self::Version(version) => write!(
                 f,
-                "is a model of version {version}, but this release of earlystop reads versions {PLAIN} and {WITH_CATEGORIES}"
+                "is a model of version {version}, but this release of earlystop reads versions {PLAIN} to {BLEND}"
             ),
             Self::Damaged(cause) => write!(f, "is a damaged model: {cause}"),
         }
@@ -137,13 +177,47 @@ struct File<T> {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     width: Option<usize>,
     model: Parameters<T>,
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
+    ranges: Vec<(usize, T, T)>,
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
+    errors: Vec<T>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 enum Parameters<T> {
-    Linear { intercept: T, coefficients: Vec<T> },
-    Tree { iteration: u32, fraction: T, nodes: Vec<SavedNode<T>> },
+    Linear {
+        intercept: T,
+        coefficients: Vec<T>,
+    },
+    Tree {
+        iteration: u32,
+        fraction: T,
+        nodes: Vec<SavedNode<T>>,
+    },
+    Blend {
+        intercept: T,
+        coefficients: Vec<T>,
+        terms: Vec<SavedTerm<T>>,
+        ranges: Vec<T>,
+        projection: Vec<T>,
+        centres: Vec<T>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedTerm<T> {
+    weight: T,
+    hinges: Vec<SavedHinge<T>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedHinge<T> {
+    column: u32,
+    knot: T,
+    end: T,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -181,7 +255,7 @@ pub fn load(text: &[u8]) -> Result<Loaded, Fault> {
     if format.as_deref() != Some(FORMAT) {
         return Err(Fault::Foreign);
     }
-    if let Some(version) = version.filter(|version| !(PLAIN..=WITH_CATEGORIES).contains(version)) {
+    if let Some(version) = version.filter(|version| !(PLAIN..=BLEND).contains(version)) {
         return Err(Fault::Version(version));
     }
     // Numbers are parsed straight into their own type: by way of f64, an f32 could round twice.
@@ -216,7 +290,7 @@ fn check_categories(categories: &[Category], features: usize) -> Result<(), Faul
 
 impl<T: Stored> File<T> {
     fn into_model(self) -> Result<Saved<T>, Fault> {
-        let Self { version, target, columns, categories, width, model, .. } = self;
+        let Self { version, target, columns, categories, width, model, ranges, errors, .. } = self;
         if columns.is_empty() {
             return Err(damaged("it has no columns"));
         }
@@ -248,8 +322,27 @@ impl<T: Stored> File<T> {
                 tree.validate().map_err(damaged)?;
                 Predictor::Tree(tree)
             }
+            Parameters::Blend { .. } if version < BLEND => {
+                return Err(damaged(format!("a blend needs version {BLEND}")));
+            }
+            Parameters::Blend { intercept, coefficients, terms, ranges, projection, centres } => {
+                let terms = terms.iter().map(SavedTerm::to_term).collect::<Result<_, _>>()?;
+                let blend = BlendModel::new(
+                    columns.len(),
+                    intercept,
+                    coefficients,
+                    terms,
+                    [ranges, projection, centres],
+                );
+                blend.validate().map_err(damaged)?;
+                Predictor::Blend(blend)
+            }
         };
-        Ok(Saved { target, columns, categories, width, predictor })
+        let experience = Experience { errors, ranges };
+        if !experience.suits(columns.len()) {
+            return Err(damaged("its errors or ranges are out of order"));
+        }
+        Ok(Saved { target, columns, categories, width, predictor, experience })
     }
 }
 
@@ -269,16 +362,25 @@ impl<T: Stored> Saved<T> {
                 fraction: tree.stop().fraction(),
                 nodes: tree.nodes().iter().map(SavedNode::from).collect(),
             },
+            Predictor::Blend(blend) => {
+                let [ranges, projection, centres] = blend.kernel().map(<[T]>::to_vec);
+                let (intercept, coefficients) = (blend.intercept(), blend.coefficients().to_vec());
+                let terms = blend.terms().iter().map(SavedTerm::from).collect();
+                Parameters::Blend { intercept, coefficients, terms, ranges, projection, centres }
+            }
         };
+        let plain = if self.categories.is_empty() { PLAIN } else { WITH_CATEGORIES };
         let file = File {
             format: FORMAT.to_owned(),
-            version: if self.categories.is_empty() { PLAIN } else { WITH_CATEGORIES },
+            version: if matches!(model, Parameters::Blend { .. }) { BLEND } else { plain },
             precision: T::STATED.to_owned(),
             target: self.target.clone(),
             columns: self.columns.clone(),
             categories: self.categories.clone(),
             width: self.width,
             model,
+            ranges: self.experience.ranges.clone(),
+            errors: self.experience.errors.clone(),
         };
         serde_json::to_writer_pretty(&mut *out, &file)?;
         writeln!(out)
@@ -302,5 +404,28 @@ impl<T: Stored> From<&Node<T>> for SavedNode<T> {
             iteration: split.iteration() as u32,
         });
         Self { value: node.value(), rows: node.rows() as u32, split }
+    }
+}
+
+impl<T: Stored> SavedTerm<T> {
+    fn to_term(&self) -> Result<Term<T>, Fault> {
+        let hinge = |saved: &SavedHinge<T>| Hinge::new(saved.column, saved.knot, saved.end);
+        match &self.hinges[..] {
+            [first, rest @ ..] if rest.len() < 2 => {
+                Ok(Term::new(self.weight, hinge(first), rest.first().map(hinge)))
+            }
+            _ => Err(damaged("a term must have one hinge or two")),
+        }
+    }
+}
+
+impl<T: Stored> From<&Term<T>> for SavedTerm<T> {
+    fn from(term: &Term<T>) -> Self {
+        let saved = |hinge: Hinge<T>| SavedHinge {
+            column: hinge.column() as u32,
+            knot: hinge.knot(),
+            end: hinge.end(),
+        };
+        Self { weight: term.weight(), hinges: term.hinges().map(saved).collect() }
     }
 }

@@ -17,7 +17,7 @@ pub use landweber::Landweber;
 pub use proximal::Proximal;
 pub use richardson_lucy::RichardsonLucy;
 pub use truncated_svd::TruncatedSvd;
-#[cfg(feature = "theory")]
+#[cfg(feature = "alloc")]
 pub(crate) use truncated_svd::bidiagonal::{Side, diagonalise};
 
 use crate::kernels::{divide, norm};

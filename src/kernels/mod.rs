@@ -3,6 +3,8 @@
 mod arithmetic;
 #[cfg(feature = "std")]
 pub(crate) mod dispatch;
+#[cfg(feature = "alloc")]
+mod inner_products;
 mod lanes;
 pub(crate) mod magnitudes;
 pub(crate) mod matrix;
@@ -19,6 +21,8 @@ pub(crate) mod threads;
 mod vector;
 
 pub(crate) use arithmetic::{Arithmetic, Called};
+#[cfg(feature = "alloc")]
+pub(crate) use inner_products::add_inner_products;
 pub(crate) use lanes::{Kernel, Lanes, Portable, vectorised};
 #[cfg(feature = "std")]
 pub(crate) use vector::{Blend, SquareAndDot, Sum};

@@ -1,5 +1,8 @@
 //! Methods for `yᵢ = f(xᵢ) + εᵢ`.
 
+#[cfg(feature = "alloc")]
+pub(crate) mod blend;
+mod blend_model;
 mod boosting;
 mod factor;
 mod linear_model;
@@ -10,6 +13,7 @@ pub(crate) mod selection;
 pub(crate) mod standardise;
 mod tree;
 
+pub use blend_model::{BlendModel, Hinge, Term};
 pub use boosting::Boosting;
 pub use linear_model::LinearModel;
 pub use omp::Omp;

@@ -103,6 +103,26 @@ impl<T: Scalar> LookAhead<T> {
         let (best, excess) = if excess < T::ZERO { (latest, T::ZERO) } else { (old.best, excess) };
         Search { latest, best, excess, weak_steps }
     }
+
+    /// Takes an iteration and its residual. Returns the best so far, and whether the search is over.
+    #[inline(always)]
+    fn judge(&mut self, latest @ (iteration, _): (usize, T)) -> (usize, bool) {
+        let search = match self.search.filter(|_| iteration > 0) {
+            Some(old) if old.latest.0 == iteration => old,
+            Some(old) if old.latest.0 == iteration - 1 => self.advance(old, latest),
+            _ => Search { latest, best: latest, excess: T::ZERO, weak_steps: 0 },
+        };
+        self.search = Some(search);
+        let is_beaten = iteration - search.best.0 >= PATIENCE && search.excess >= T::from_usize(MARGIN);
+        (search.best.0, (is_beaten && !self.sees_all) || iteration.saturating_add(2) >= self.rows)
+    }
+
+    /// The same for a step that chose among so many `candidates`.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn follow(&mut self, candidates: usize, latest: (usize, T)) -> (usize, bool) {
+        self.log_cols = T::from_usize(candidates).ln();
+        self.judge(latest)
+    }
 }
 
 impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Rule<P> for LookAhead<T> {
@@ -111,17 +131,8 @@ impl<T: Scalar, P: Greedy<Scalar = T> + ?Sized> Rule<P> for LookAhead<T> {
         if self.trail.follow(iteration, latest.1, self.search.map_or(0, |search| search.latest.0)) {
             return Verdict::Continue;
         }
-        let search = match self.search.filter(|_| iteration > 0) {
-            Some(old) if old.latest.0 == iteration => old,
-            Some(old) if old.latest.0 == iteration - 1 => self.advance(old, latest),
-            _ => Search { latest, best: latest, excess: T::ZERO, weak_steps: 0 },
-        };
-        self.search = Some(search);
-        let is_beaten = iteration - search.best.0 >= PATIENCE && search.excess >= T::from_usize(MARGIN);
-        Verdict::stop_if(
-            (is_beaten && !self.sees_all) || iteration.saturating_add(2) >= self.rows,
-            search.best.0,
-        )
+        let (best, is_over) = self.judge(latest);
+        Verdict::stop_if(is_over, best)
     }
 
     fn conclude(&mut self, _: &P) -> Option<Position<T>> {

@@ -1,6 +1,6 @@
 //! The designs that `Solve` builds: scans and decays.
 
-use earlystop::solve::{Decays, Note, Solve};
+use earlystop::solve::{Decays, Method, Note, Rule, Solve};
 
 use crate::support::*;
 
@@ -31,6 +31,11 @@ fn a_scan_finds_its_centre_and_its_slice() {
         DISCS.map(inside).iter().sum()
     };
     let truth = Vec::from_iter((0..4096).map(density));
+    // What a pixel on a disc's rim should hold is a matter of convention.
+    let off_the_rims = |slice: &[f64]| {
+        let is_level = |&at: &usize| [1, 64].iter().all(|step| truth[at - step] == truth[at + step]);
+        Vec::from_iter((64..4032).filter(is_level).map(|at| slice[at]))
+    };
     for centre in [32.0, 29.7] {
         let y = sinogram(&degrees, centre);
         let found = solve.plan_scan(&degrees, None, &[&y]).unwrap().run().unwrap().remove(0);
@@ -40,7 +45,14 @@ fn a_scan_finds_its_centre_and_its_slice() {
             }
             notes => assert!(notes.is_empty() && centre == 32.0, "{notes:?}"),
         }
-        assert!(distance(found.estimate(), &truth) < 0.05 && distance(found.fitted(), &y) < 0.5, "{found:?}");
+        let plain = Solve::new().method(Method::ConjugateGradients).rule(Rule::Auto);
+        let plain = plain.plan_scan(&degrees, Some(centre), &[&y]).unwrap().run().unwrap().remove(0);
+        let [own, plain] =
+            [&found, &plain].map(|it| distance(&off_the_rims(it.estimate()), &off_the_rims(&truth)));
+        assert!(
+            own < 0.05 && own < 0.5 * plain && distance(found.fitted(), &y) < 0.5,
+            "{own} and {plain}: {found:?}"
+        );
     }
     let y = sinogram(&degrees, 32.0);
     assert!(solve.plan_scan(&degrees[1..], None, &[&y]).is_err());

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from . import (
+    blends,
     blind,
     bounded,
     commands,
@@ -38,6 +39,7 @@ TABLES = {
     "subnormals": scale.SUBNORMALS,
     "precision": precision.TABLE,
     "stopping": stopping.TABLE,
+    "blends": blends.TABLE,
     "tables": tables.TABLE,
     "photographs": photographs.TABLE,
     "priors": priors.TABLE,

@@ -95,12 +95,20 @@ def shots(scenes: str, fault: str) -> Iterator[tuple[Array, Array, Array, float]
 
 
 def faded(photo: Array, kernel: Array) -> tuple[Array, tuple[slice, ...]]:
-    """A copy from 0 to 1, mirrored and faded so that it has no edge to wrap around, and its inside."""
-    margin = 3 * len(kernel)
-    padded = np.pad(photo - photo.mean(), margin, "reflect")
-    fades = [signal.windows.tukey(n, 2 * margin / n) for n in padded.shape]
+    """A copy from 0 to 1 that has no edge to wrap around, and its inside.
+
+    After Reeves (2005), the margin is what a smooth scene would show there behind the kernel.
+    """
+    margin = len(kernel)
+    padded = np.pad(photo / 255, margin, "edge")
     inside = tuple(slice(margin, margin + side) for side in photo.shape)
-    return (padded * np.outer(*fades) + photo.mean()) / 255, inside
+    gain = np.abs(np.fft.rfft2(kernel, padded.shape)) ** 2
+    roughness = np.abs(np.fft.rfft2([[0, 1, 0], [1, -4, 1], [0, 1, 0]], padded.shape))
+    for weight in np.geomspace(1, 1e-3, 300):
+        explained = np.fft.rfft2(padded) * gain / (gain + weight * roughness)
+        padded = np.fft.irfft2(explained, padded.shape)
+        padded[inside] = photo / 255
+    return padded, inside
 
 
 def wiener(photo: Array, kernel: Array) -> Array:

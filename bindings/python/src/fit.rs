@@ -1,15 +1,24 @@
 //! The front door for regression.
 
-use earlystop::fit::{self as library, Fit, Method, Rule};
-use earlystop::model_file::{Loaded, Predictor, Saved};
+use earlystop::fit::{Fit, Method, Rule};
+use earlystop::model_file::{Loaded, Saved};
 use earlystop::{Growth, Hooked};
 use pyo3::{prelude::*, types::PyDict};
 
 use crate::design::{Design, Matrix, Shared};
 use crate::settings::{Keywords, Names, set, turn_on};
+use crate::solve::OUTLIERS;
 use crate::{Real, Result, held::Held, miss, model::Model, refusal, report, watch::Workers};
 
-const METHODS: Names<Method> = &[("omp", Method::Omp), ("boost", Method::Boosting), ("tree", Method::Tree)];
+const METHODS: Names<Method> = &[
+    ("blend", Method::Blend),
+    ("linear", Method::Linear),
+    ("hinge", Method::Hinge),
+    ("kernel", Method::Kernel),
+    ("omp", Method::Omp),
+    ("boost", Method::Boosting),
+    ("tree", Method::Tree),
+];
 const RULES: Names<Rule> =
     &[("auto", Rule::Auto), ("discrepancy", Rule::Discrepancy), ("residual-ratio", Rule::ResidualRatio)];
 const GROWTHS: Names<Growth> = &[("breadth-first", Growth::BreadthFirst), ("best-first", Growth::BestFirst)];
@@ -43,13 +52,17 @@ fn run<'py, T: Real>(
     let notes = fitted.notes().iter().map(|note| (note.code(), note.is_warning(), note.to_string()));
     report.set_item("notes", Vec::from_iter(notes.chain(miss(fitted.outcome()))))?;
     report.set_item("noise_variance", fitted.noise_variance().map(T::to_f64))?;
-    let predictor = match fitted.into_model() {
-        library::Model::Linear(model) => Predictor::Linear(model),
-        library::Model::Tree(model) => Predictor::Tree(model),
-        _ => return Err(refusal("the package does not know this kind of model")),
+    report
+        .set_item("importances", Vec::from_iter(fitted.importances().iter().map(|share| share.to_f64())))?;
+    let (experience, predictor) = (fitted.experience().clone(), fitted.into_model().into());
+    let unnamed = Saved {
+        target: String::new(),
+        columns: Vec::new(),
+        categories: Vec::new(),
+        width: None,
+        predictor,
+        experience,
     };
-    let unnamed =
-        Saved { target: String::new(), columns: Vec::new(), categories: Vec::new(), width: None, predictor };
     report.set_item("model", Model(wrap(unnamed)))?;
     Ok(report)
 }
@@ -77,5 +90,10 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Fit<T>> {
     fit = turn_on(fit, given.flag("two_step")?, Fit::two_step);
     fit = turn_on(fit, given.flag("interpolate")?, Fit::interpolate);
     fit = turn_on(fit, given.flag("shrink")?, Fit::shrink);
-    Ok(turn_on(fit, method != Method::Tree && !given.flag("fit_intercept")?, Fit::without_intercept))
+    fit = set(fit, given.choice("outliers", OUTLIERS)?, Fit::outliers);
+    Ok(turn_on(
+        fit,
+        matches!(method, Method::Omp | Method::Boosting) && !given.flag("fit_intercept")?,
+        Fit::without_intercept,
+    ))
 }

@@ -32,10 +32,7 @@ impl Model {
 
     /// Pickles as a model file, which later releases read too.
     fn __getnewargs__(&self) -> Result<(Vec<u8>, &'static str)> {
-        let cols = in_either_precision!(self, saved => match &saved.predictor {
-            Predictor::Linear(model) => model.coefficients().len(),
-            Predictor::Tree(model) => model.cols(),
-        });
+        let cols = in_either_precision!(self, saved => saved.predictor.columns_in_use().len());
         let columns = (0..cols).map(|col| col.to_string()).collect();
         Ok((self.save((String::new(), columns, Vec::new(), None))?, "the pickle"))
     }
@@ -45,7 +42,7 @@ impl Model {
         let category = |(column, first, values)| Category { column, first, values };
         let (categories, mut text) = (categories.into_iter().map(category).collect(), Vec::new());
         in_either_precision!(self, saved => {
-            Saved { target, columns, categories, width, predictor: saved.predictor.clone() }.save(&mut text)
+            Saved { target, columns, categories, width, ..saved.clone() }.save(&mut text)
         })
         .map_err(PyErr::from)?;
         Ok(text)
@@ -64,23 +61,40 @@ impl Model {
         matches!(self.0, Loaded::F32(_))
     }
 
-    /// The coefficients and the intercept, unless it is a tree.
+    /// The coefficients and the intercept, if it is linear.
     fn linear<'py>(&self, py: Python<'py>) -> Option<(Bound<'py, PyAny>, f64)> {
         in_either_precision!(self, saved => match &saved.predictor {
             Predictor::Linear(model) => {
                 Some((PyArray1::from_slice(py, model.coefficients()).into_any(), model.intercept().to_f64()))
             }
-            Predictor::Tree(_) => None,
+            _ => None,
+        })
+    }
+
+    #[getter]
+    fn kind(&self) -> &'static str {
+        in_either_precision!(self, saved => match saved.predictor {
+            Predictor::Linear(_) => "a linear model",
+            Predictor::Tree(_) => "a tree",
+            Predictor::Blend(_) => "a blend",
+        })
+    }
+
+    fn half_width(&self, level: f64) -> Result<f64> {
+        in_either_precision!(self, saved => Ok(saved.experience.half_width(Scalar::from_f64(level))?.to_f64()))
+    }
+
+    /// 1 for each row that lies well outside the training rows, and otherwise 0.
+    fn outside<'py>(&self, rows: &Bound<'py, PyUntypedArray>) -> Result<Bound<'py, PyAny>> {
+        in_either_precision!(self, saved => {
+            let marks = predict_each(rows, &|row| Ok(u8::from(saved.experience.first_outside(row).is_some()).into()));
+            Ok(marks?.into_any())
         })
     }
 
     fn predict<'py>(&self, rows: &Bound<'py, PyUntypedArray>) -> Result<Bound<'py, PyAny>> {
         in_either_precision!(self, saved => {
-            let predictions = predict_each(rows, &|row| match &saved.predictor {
-                Predictor::Linear(model) => model.predict(row),
-                Predictor::Tree(model) => model.predict(row),
-            });
-            Ok(predictions?.into_any())
+            Ok(predict_each(rows, &|row| saved.predictor.predict(row))?.into_any())
         })
     }
 }

@@ -18,7 +18,7 @@ const RULES: Names<Rule> = &[
     ("gcv", Rule::Gcv),
 ];
 const ENDS: Names<Ends> = &[("auto", Ends::Auto), ("zero", Ends::Zero), ("open", Ends::Open)];
-const OUTLIERS: Names<Outliers> = &[("auto", Outliers::Auto), ("keep", Outliers::Keep)];
+pub const OUTLIERS: Names<Outliers> = &[("auto", Outliers::Auto), ("keep", Outliers::Keep)];
 const WINDOWS: Names<Window> =
     &[("same", Window::Same), ("causal", Window::Causal), ("full", Window::Full), ("valid", Window::Valid)];
 

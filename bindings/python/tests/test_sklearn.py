@@ -5,7 +5,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from earlystop import EstimateWarning
-from earlystop.sklearn import BoostingRegressor, OMPRegressor, TreeRegressor, load
+from earlystop.sklearn import (
+    BlendRegressor,
+    BoostingRegressor,
+    HingeRegressor,
+    KernelRegressor,
+    LinearRegressor,
+    OMPRegressor,
+    TreeRegressor,
+    load,
+)
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from sklearn.datasets import load_diabetes
@@ -35,7 +44,9 @@ def wood(rng):
     return frame, price.rename("price")
 
 
-@each_kind
+@pytest.mark.parametrize(
+    "kind", [*KINDS.values(), BlendRegressor, LinearRegressor, HingeRegressor, KernelRegressor]
+)
 def test_scikit_learns_own_checks(kind):
     estimator_checks.check_estimator(kind(), on_skip=None)
     estimator_checks.check_dataframe_column_names_consistency(kind.__name__, kind())
@@ -146,3 +157,19 @@ def test_rules_and_their_faults(table):
         OMPRegressor(rule="gcv").fit(*table)
     with pytest.raises(ValueError, match="only one"):
         OMPRegressor(rule="discrepancy", iterations=3).fit(*table)
+
+
+def test_a_blend_has_intervals_and_survives_a_file_and_a_pickle(rng, tmp_path):
+    X = rng.uniform(-2, 2, (2400, 4))
+    y = np.sin(2 * X[:, 0]) * X[:, 1] + 0.1 * rng.standard_normal(2400)
+    y[7] = 500
+    with pytest.warns(EstimateWarning, match="holds 500.0 at index 7"):
+        model = BlendRegressor().fit(X[:400], y[:400])
+    assert np.mean((model.predict(X[400:]) - y[400:]) ** 2) < 0.015
+    assert model.feature_importances_[2:].sum() < 0.01
+    model.save(tmp_path / "m.json")
+    for copy in load(tmp_path / "m.json"), pickle.loads(pickle.dumps(model)):
+        lower, upper = copy.predict_interval(X[400:])
+        assert_array_equal(lower, model.predict_interval(X[400:])[0])
+        assert 0.85 < np.mean((lower < y[400:]) & (y[400:] < upper)) < 0.95
+        assert copy.outside([[0, 0, 0, 0], [0, 5, 0, 0]]).tolist() == [False, True]

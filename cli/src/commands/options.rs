@@ -14,6 +14,23 @@ use crate::{
     threads::Threads,
 };
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Outliers {
+    /// Leave them out, with a warning
+    Auto,
+    /// Count them as any other
+    Keep,
+}
+
+impl From<Outliers> for earlystop::solve::Outliers {
+    fn from(outliers: Outliers) -> Self {
+        match outliers {
+            Outliers::Auto => Self::Auto,
+            Outliers::Keep => Self::Keep,
+        }
+    }
+}
+
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Running and reporting")]
 pub struct RunOptions {

@@ -5,7 +5,7 @@ use std::{
     slice::ChunksExact,
 };
 
-use earlystop::{LinearModel, Node, TreeModel};
+use earlystop::{BlendModel, Hinge, LinearModel, Node, Term, TreeModel};
 
 use super::{Model, Predictor, digits};
 use crate::{
@@ -19,6 +19,9 @@ const LINES: usize = 64;
 const LEAVES: usize = LINES / 2;
 /// The levels shown of a larger tree.
 const LEVELS: usize = 4;
+
+/// A weight, the greatest size of its factor, and that factor in words.
+type Summand = (f64, f64, String);
 
 /// How much of a tree is shown.
 struct Detail {
@@ -38,6 +41,55 @@ impl<T: Real> Model<T> {
         match &self.predictor {
             Predictor::Linear(linear) => self.describe_linear(out, linear, rows, slack),
             Predictor::Tree(tree) => self.describe_tree(out, tree, rows, slack),
+            Predictor::Blend(blend) => self.describe_blend(out, blend, rows, slack),
+        }
+    }
+
+    /// A kernel has no formula that could be read.
+    fn describe_blend(
+        &self,
+        out: &mut dyn Write,
+        blend: &BlendModel<T, Vec<T>, Vec<Term<T>>>,
+        rows: ChunksExact<'_, T>,
+        slack: f64,
+    ) -> io::Result<()> {
+        let (target, [_, projection, centres]) = (shown(&self.target), blend.kernel());
+        if !centres.is_empty() {
+            let directions = projection.len() / blend.cols();
+            let linear = if blend.coefficients().is_empty() { "" } else { ", a linear part" };
+            let (centres, hinges) =
+                (counted(centres.len() / (directions + 1), "centre"), blend.terms().len());
+            let hinges =
+                if hinges > 0 { format!(", {} of hinges", counted(hinges, "term")) } else { String::new() };
+            return writeln!(
+                out,
+                "{target} = a kernel on {centres} in {}{hinges}{linear}",
+                counted(directions, "direction")
+            );
+        }
+        let hinged = blend.terms().iter().map(|term| {
+            let size = term.hinges().map(|hinge| (hinge.end() - hinge.knot()).to_f64().abs()).product();
+            let factors = Vec::from_iter(term.hinges().map(|hinge| self.describe_hinge(hinge)));
+            (term.weight().to_f64(), size, factors.join(" * "))
+        });
+        let terms = Vec::from_iter(self.linear_terms(blend.coefficients(), rows).into_iter().chain(hinged));
+        self.describe_sum(out, blend.intercept(), &terms, slack)?;
+        match blend.terms() {
+            [] => Ok(()),
+            _ => writeln!(out, "(each hinge is level from a tenth beyond its column's training range)"),
+        }
+    }
+
+    fn describe_hinge(&self, hinge: Hinge<T>) -> String {
+        let (knot, rises) = (hinge.knot().to_f64(), hinge.end() > hinge.knot());
+        if let Some((name, value)) = self.category_of(hinge.column()) {
+            return format!("({name} {} {value})", if rises { "=" } else { "!=" });
+        }
+        let (name, slack) =
+            (shown(&self.columns[hinge.column()]), 1e-6 * (hinge.end().to_f64() - knot).abs());
+        match rises {
+            true => format!("max(0, {name} {} {})", sign(-knot), digits::within(knot.abs(), slack)),
+            false => format!("max(0, {} - {name})", digits::within(knot, slack)),
         }
     }
 
@@ -48,34 +100,49 @@ impl<T: Real> Model<T> {
         rows: ChunksExact<'_, T>,
         slack: f64,
     ) -> io::Result<()> {
-        let terms: Vec<_> = (linear.coefficients().iter().map(|weight| weight.to_f64()).zip(0..))
-            .filter(|&(weight, _)| weight != 0.0)
-            .collect();
-        let mut sizes = vec![0.0_f64; terms.len().min(LINES)];
+        let terms = self.linear_terms(linear.coefficients(), rows);
+        self.describe_sum(out, linear.intercept(), &terms, slack)?;
+        writeln!(out, "({} of {} used)", terms.len(), counted(self.columns.len(), "column"))
+    }
+
+    fn linear_terms(&self, coefficients: &[T], rows: ChunksExact<'_, T>) -> Vec<Summand> {
+        let used =
+            Vec::from_iter((0..coefficients.len()).filter(|&feature| coefficients[feature] != T::ZERO));
+        let factor = |feature: usize| match self.category_of(feature) {
+            Some((name, value)) => format!("({name} = {value})"),
+            None => shown(&self.columns[feature]),
+        };
+        let mut terms =
+            Vec::from_iter(used.iter().map(|&at| (coefficients[at].to_f64(), 0.0_f64, factor(at))));
         for row in rows {
-            for (size, &(_, feature)) in sizes.iter_mut().zip(&terms) {
+            for ((_, size, _), &feature) in terms.iter_mut().zip(&used).take(LINES) {
                 *size = size.max(row[feature].to_f64().abs());
             }
         }
+        terms
+    }
+
+    fn describe_sum(
+        &self,
+        out: &mut dyn Write,
+        intercept: T,
+        terms: &[Summand],
+        slack: f64,
+    ) -> io::Result<()> {
         // The terms' rounding errors add up as independent ones do.
         let slack = slack / (terms.len().max(1) as f64).sqrt();
         let weights =
-            (terms.iter().zip(sizes)).map(|((weight, _), size)| digits::within(weight.abs(), slack / size));
+            terms.iter().take(LINES).map(|(weight, size, _)| digits::within(weight.abs(), slack / size));
         let weights = Vec::from_iter(weights);
-        writeln!(out, "{} = {}", shown(&self.target), digits::within(linear.intercept().to_f64(), slack))?;
+        writeln!(out, "{} = {}", shown(&self.target), digits::within(intercept.to_f64(), slack))?;
         let width = weights.iter().map(String::len).max().unwrap_or(0);
-        for (&(weight, feature), size) in terms.iter().zip(weights) {
-            let sign = if weight < 0.0 { '-' } else { '+' };
-            let factor = match self.category_of(feature) {
-                Some((name, value)) => format!("({name} = {value})"),
-                None => shown(&self.columns[feature]),
-            };
-            writeln!(out, "    {sign} {size:width$} * {factor}")?;
+        for ((weight, _, factor), size) in terms.iter().zip(weights) {
+            writeln!(out, "    {} {size:width$} * {factor}", sign(*weight))?;
         }
         if terms.len() > LINES {
             writeln!(out, "    ... and {} more, which --json and --save give", terms.len() - LINES)?;
         }
-        writeln!(out, "({} of {} used)", terms.len(), counted(self.columns.len(), "column"))
+        Ok(())
     }
 
     fn describe_tree(
@@ -148,6 +215,10 @@ impl<T: Real> Model<T> {
         let category = self.categories.iter().find(|category| category.features().contains(&feature))?;
         Some((shown(&category.column), printable(&category.values[feature - category.first])))
     }
+}
+
+fn sign(value: f64) -> char {
+    if value.is_sign_negative() { '-' } else { '+' }
 }
 
 /// A name that is a number must not be read as a factor.

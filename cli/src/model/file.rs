@@ -48,15 +48,15 @@ fn read_object(bytes: impl Read) -> Result<Vec<u8>> {
 }
 
 impl<T> From<Saved<T>> for Model<T> {
-    fn from(Saved { target, columns, categories, width, predictor }: Saved<T>) -> Self {
-        Self { target, columns, categories, width, predictor }
+    fn from(Saved { target, columns, categories, width, predictor, experience }: Saved<T>) -> Self {
+        Self { target, columns, categories, width, predictor, experience }
     }
 }
 
 impl<T: Real> Model<T> {
     /// Writes the model as JSON, from which [`load`] recovers every bit.
     pub fn save(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { target, columns, categories, width, predictor } = self.clone();
-        Saved { target, columns, categories, width, predictor }.save(out)
+        let Self { target, columns, categories, width, predictor, experience } = self.clone();
+        Saved { target, columns, categories, width, predictor, experience }.save(out)
     }
 }

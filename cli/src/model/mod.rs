@@ -8,7 +8,7 @@ mod score;
 
 use std::path::Path;
 
-use earlystop::Node;
+use earlystop::fit::Experience;
 pub use earlystop::model_file::Predictor;
 pub use export::{Header, Integers};
 pub use file::{Loaded, load};
@@ -35,6 +35,17 @@ pub struct Model<T> {
     /// The number of columns in a training file without a header.
     pub width: Option<usize>,
     pub predictor: Predictor<T>,
+    pub experience: Experience<T>,
+}
+
+/// What a model makes of a table.
+#[derive(Debug)]
+pub struct Predicted<T> {
+    pub values: Vec<T>,
+    /// If the table has the target.
+    pub score: Option<Score>,
+    /// The rows that lie well outside the training rows, each with a column in which it does.
+    pub outside: Vec<(usize, usize)>,
 }
 
 impl<T: Real> Model<T> {
@@ -47,21 +58,22 @@ impl<T: Real> Model<T> {
         }
     }
 
-    /// Predicts the rows of a table, whose columns are matched by name, and scores that if it has the target.
-    pub fn predict_table(&self, table: Table, notes: &mut Notes) -> Result<(Vec<T>, Option<Score>)> {
-        let in_use = self.columns_in_use();
+    /// Predicts the rows of a table, whose columns are matched by name.
+    pub fn predict_table(&self, table: Table, notes: &mut Notes) -> Result<Predicted<T>> {
+        let in_use = self.predictor.columns_in_use();
         let Rows { features, target } = table.into_rows(self.origin(), &in_use, notes)?;
         let places = Vec::from_iter((0..in_use.len()).filter(|&place| in_use[place]));
-        let mut row = vec![T::ZERO; in_use.len()];
+        let (mut row, mut outside) = (vec![T::ZERO; in_use.len()], Vec::new());
         let predict = |index: usize| {
             for (&place, &value) in places.iter().zip(&features.values[index * features.columns..]) {
                 row[place] = T::from_f64(value);
             }
+            outside.extend(self.experience.first_outside(&row).map(|column| (index, column)));
             self.predict_row(&row, index)
         };
         let predictions: Vec<T> = (0..features.rows).map(predict).collect::<Result<_>>()?;
         let score = target.and_then(|target| Score::of(&widen(&predictions), &target));
-        Ok((predictions, score))
+        Ok(Predicted { values: predictions, score, outside })
     }
 
     /// Predicts rows that have the model's columns and follow one another.
@@ -71,32 +83,12 @@ impl<T: Real> Model<T> {
     }
 
     fn predict_row(&self, row: &[T], index: usize) -> Result<T> {
-        let prediction = match &self.predictor {
-            Predictor::Linear(linear) => linear.predict(row),
-            Predictor::Tree(tree) => tree.predict(row),
-        };
         // The model and the row have been checked, so only the range can be at fault.
-        prediction.map_err(|_| {
+        self.predictor.predict(row).map_err(|_| {
             let (number, float) = (index + 1, T::NAME);
             Error::data(format!(
                 "row {number} of the data: a value or the prediction is too large for {float}"
             ))
         })
-    }
-
-    /// For each column, whether a prediction can depend on it.
-    fn columns_in_use(&self) -> Vec<bool> {
-        match &self.predictor {
-            Predictor::Linear(linear) => {
-                linear.coefficients().iter().map(|&weight| weight != T::ZERO).collect()
-            }
-            Predictor::Tree(tree) => {
-                let mut in_use = vec![false; self.columns.len()];
-                for column in tree.nodes().iter().filter_map(Node::split).map(|split| split.column()) {
-                    in_use[column] = true;
-                }
-                in_use
-            }
-        }
     }
 }

@@ -112,6 +112,19 @@ impl Panel {
         Self { title: "Fitted against observed".into(), x, y, marks }
     }
 
+    /// What those fitted values leave, against them.
+    pub fn misses(target: &str, observed: &[f64], fitted: &[f64]) -> Self {
+        let rows = || fitted.iter().zip(observed).map(|(&fitted, &observed)| (fitted, observed - fitted));
+        let x = Axis::linear(&format!("fitted {target}"), fitted.iter().copied());
+        let y = Axis::linear("observed less fitted", rows().map(|row| row.1).chain([0.0]));
+        let dots = Shape::Dots(rows().step_by(observed.len().div_ceil(DOTS).max(1)).collect());
+        let marks = vec![
+            Mark::new("rows", PALETTE[0], dots),
+            Mark::new("perfect fit", INK, Shape::Dashes((x.start, 0.0), (x.end, 0.0))),
+        ];
+        Self { title: "Residuals".into(), x, y, marks }
+    }
+
     /// Box plots of relative efficiencies, from `(group, series, quantiles)` with the 5, 25, 50,
     /// 75 and 95 % quantiles. Groups run along the axis and each series has a colour.
     pub fn efficiencies(title: &str, boxes: &[(String, String, [f64; 5])]) -> Self {

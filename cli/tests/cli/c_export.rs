@@ -36,6 +36,10 @@ fn a_header_predicts_the_same_bits() {
         "tree --noise-variance 20 --interpolate",
         "tree --growth best-first --noise-variance 20 --interpolate",
         "tree --shrink",
+        "blend",
+        "hinge --iterations 9",
+        "hinge --iterations 0",
+        "kernel",
     ] {
         for (precision, float) in [("f32", "float"), ("f64", "double")] {
             let name = format!("m{}", names.len());
@@ -59,7 +63,7 @@ fn a_header_predicts_the_same_bits() {
     }
     let printed = run_c(&sandbox, &Vec::from_iter(names.iter().map(String::as_str)), &main);
     assert_eq!(Vec::from_iter(printed.lines().map(|line| line.parse::<f64>().unwrap().to_bits())), expected);
-    assert_eq!(expected.len(), 12 * 200);
+    assert_eq!(expected.len(), 20 * 200);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod automatic;
 mod binary_formats;
+mod blends;
 mod c_export;
 mod categories;
 mod channels;

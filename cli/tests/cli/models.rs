@@ -166,7 +166,7 @@ fn damaged_models_are_refused() {
         (LINEAR, "2.0,", "", "2 coefficients for 3 columns"),
         (LINEAR, "2.0", "1e999", "damaged"),
         (LINEAR, "2.0", "null", "damaged"),
-        (LINEAR, "\"version\": 1", "\"version\": 3", "version 3"),
+        (LINEAR, "\"version\": 1", "\"version\": 4", "version 4"),
         (LINEAR, "\"version\": 1,", "", "version"),
         (LINEAR, "earlystop-model", "other", "not a model"),
     ] {

@@ -134,9 +134,11 @@ class Checks(Board):
         self.require(f"{name}: the estimate is {error:.0%} from the truth", holds=error < 1 / 10)
         print(f"{row} {report['stop'][0]:.4g} | {gap:.0e} |")
 
-    def exported_models(self, program: str, job: str, names: list[str]) -> Report:
+    def exported_models(
+        self, program: str, job: str, names: list[str], flash: int = 2 * KIB
+    ) -> Report:
         """Require the models in flash to be today's export, and to predict the desktop's bits."""
-        report, row = self.inspect(program, (2 * KIB, KIB))
+        report, row = self.inspect(program, (flash, KIB))
         for name in names:
             model = DATA / f"{name}-model.json"
             source = model.with_suffix(".rs").read_text().splitlines()
@@ -238,6 +240,7 @@ def main() -> None:
         checks.method(name, method)
     checks.exported_models("predict", "calibration", ["tree", "omp"])
     lookup = checks.exported_models("lookup", "gas", ["gas"])
+    checks.exported_models("blend", "calibration", ["blend"], 8 * KIB)
     checks.stream()
     checks.integers()
     checks.everything()

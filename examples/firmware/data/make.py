@@ -118,6 +118,11 @@ def write_models(table: Array) -> None:
                 f"{HERE}/{method}-integers.rs",
             ]
             subprocess.run(["earlystop", "export", model, *flags], check=True)
+        model = HERE / "blend-model.json"
+        subprocess.run([*fit, "--save", model], check=True)
+        subprocess.run(
+            ["earlystop", "export", model, "--output", model.with_suffix(".rs")], check=True
+        )
 
 
 def write_gas() -> None:

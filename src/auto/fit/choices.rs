@@ -10,6 +10,14 @@ pub enum Method {
     Boosting,
     /// A [`Tree`](crate::Tree).
     Tree,
+    /// Gradient descent on all columns. An iteration doubles its number of steps.
+    Linear,
+    /// OMP over [hinges](crate::Hinge) and products of two. An iteration adds a term.
+    Hinge,
+    /// Gradient descent on a kernel with a few centres. An iteration doubles its number of steps.
+    Kernel,
+    /// A weighted mean of those three. An iteration adds one of them, the best first.
+    Blend,
 }
 
 /// How a fit's size is chosen.

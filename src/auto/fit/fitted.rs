@@ -3,17 +3,19 @@
 use alloc::vec::Vec;
 
 use super::job::Noise;
-use super::{Method, NoiseSource, Note, Rule};
-use crate::{Error, LinearModel, Node, Outcome, Scalar, TreeModel};
+use super::{Experience, Method, NoiseSource, Note, Rule};
+use crate::{BlendModel, Error, LinearModel, Node, Outcome, Scalar, Term, TreeModel};
 
-/// A fitted model of either kind.
+/// A fitted model of any kind.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Model<T> {
-    /// From OMP or boosting.
+    /// From OMP, boosting or the linear method.
     Linear(LinearModel<T, Vec<T>>),
     /// From a tree. It has no node that a prediction cannot reach.
     Tree(TreeModel<T, Vec<Node<T>>>),
+    /// From hinges, a kernel or the blend.
+    Blend(BlendModel<T, Vec<T>, Vec<Term<T>>>),
 }
 
 impl<T: Scalar> Model<T> {
@@ -25,6 +27,29 @@ impl<T: Scalar> Model<T> {
         match self {
             Self::Linear(model) => model.predict(row),
             Self::Tree(model) => model.predict(row),
+            Self::Blend(model) => model.predict(row),
+        }
+    }
+
+    /// For each column, whether a prediction can depend on it. The model must be valid.
+    pub(crate) fn columns_in_use(&self) -> Vec<bool> {
+        let marked = |cols: usize, used: &mut dyn Iterator<Item = usize>| {
+            let mut marks = alloc::vec![false; cols];
+            used.for_each(|place| marks[place % cols] = true);
+            marks
+        };
+        match self {
+            Self::Linear(model) => model.coefficients().iter().map(|&weight| weight != T::ZERO).collect(),
+            Self::Tree(model) => marked(
+                model.cols(),
+                &mut model.nodes().iter().filter_map(Node::split).map(|split| split.column()),
+            ),
+            Self::Blend(model) => {
+                let weights = model.coefficients().iter().chain(model.kernel()[1]).enumerate();
+                let weighted = weights.filter(|(_, weight)| **weight != T::ZERO).map(|(place, _)| place);
+                let hinged = model.terms().iter().flat_map(Term::hinges).map(|hinge| hinge.column());
+                marked(model.cols(), &mut weighted.chain(hinged))
+            }
         }
     }
 }
@@ -42,6 +67,9 @@ pub struct Fitted<T> {
     pub(super) noise: Option<Noise<T>>,
     pub(super) variance_explained: T,
     pub(super) notes: Vec<Note>,
+    pub(super) parts: Vec<(Method, T)>,
+    pub(super) importances: Vec<T>,
+    pub(super) experience: Experience<T>,
 }
 
 impl<T: Scalar> Fitted<T> {
@@ -99,5 +127,34 @@ impl<T: Scalar> Fitted<T> {
     /// What was done unasked, and what is in doubt.
     pub fn notes(&self) -> &[Note] {
         &self.notes
+    }
+
+    /// The methods in a blend, with their weights. OMP, boosting and trees have none.
+    pub fn parts(&self) -> &[(Method, T)] {
+        &self.parts
+    }
+
+    /// Each column's share in the mean square of the model's gradient, in units of the columns' spreads. OMP, boosting
+    /// and trees have none.
+    pub fn importances(&self) -> &[T] {
+        &self.importances
+    }
+
+    /// A prediction is off by at most this for the share `level` of new rows, if they are like the training rows.
+    ///
+    /// # Errors
+    /// Unless the level lies between 0 and 1.
+    pub fn half_width(&self, level: T) -> Result<T, Error> {
+        self.experience.half_width(level)
+    }
+
+    /// The first column that the model uses in which a row leaves the training range by over a tenth of it.
+    pub fn first_outside(&self, row: &[T]) -> Option<usize> {
+        self.experience.first_outside(row)
+    }
+
+    #[doc(hidden)]
+    pub fn experience(&self) -> &Experience<T> {
+        &self.experience
     }
 }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Fit, Fitted, Method, Model, NoiseSource, Note, Rule};
+use super::{Experience, Fit, Fitted, Method, Model, NoiseSource, Note, Rule};
 use crate::backends::Dense;
 use crate::kernels::{centre, dot};
 use crate::noise::{NearestNeighbour, ScaledLasso};
@@ -77,6 +77,9 @@ impl<T: Scalar> Job<'_, T> {
             noise: None,
             variance_explained: self.explained_by(outcome.residual()),
             notes: Vec::new(),
+            parts: Vec::new(),
+            importances: Vec::new(),
+            experience: Experience::NONE,
         }
     }
 

@@ -1,41 +1,47 @@
 //! Regression with the choices made for you.
 //!
 //! ```
-//! use earlystop::fit::{Fit, Rule};
+//! use earlystop::fit::Fit;
 //!
 //! let x = [[1.0, 5.0], [2.0, 3.0], [3.0, 4.0], [4.0, 1.0], [5.0, 2.0], [6.0, 6.0]];
-//! let fitted = Fit::omp().rule(Rule::Auto).run(&x, &[3.1, 4.9, 7.0, 9.1, 10.9, 13.0])?;
+//! let fitted = Fit::blend().run(&x, &[3.1, 4.9, 7.0, 9.1, 10.9, 13.0])?;
 //! assert!(fitted.variance_explained() > 0.99);
 //! for note in fitted.notes() {
 //!     eprintln!("{note}");
 //! }
-//! assert!((fitted.into_model().predict(&[7.0, 0.0])? - 15.0_f64).abs() < 0.1);
+//! assert!((fitted.into_model().predict(&[3.5, 3.0])? - 8.0_f64).abs() < 0.1);
 //! # Ok::<(), earlystop::Error>(())
 //! ```
 //!
 //! | you name | you get |
 //! |---|---|
-//! | [`Rule::Auto`] | the best choice known, which may improve in any release |
+//! | [`Fit::blend`], one of its parts, or [`Rule::Auto`] | the best choice known, which may improve in any release |
 //! | no rule | the discrepancy rule at an estimated noise; or, where that is shown to be too high, the automatic fit and a [`Note`] |
 //! | another rule, a noise variance or a threshold | that, to the letter, with a warning if a check fails |
 //!
 //! This module only chooses and wires. Without a heap, use its parts: [`LookAhead`](crate::rules::LookAhead),
 //! [`CorrectedAic`](crate::rules::CorrectedAic) and [`Tree::into_pruned`](crate::Tree::into_pruned).
 
+mod blend;
 mod choices;
 mod compress;
+mod experience;
 mod fitted;
 mod job;
 mod linear;
 mod note;
 mod policy;
 mod repeats;
+mod stray;
 mod tree;
 
 pub use choices::{Method, NoiseSource, Rule};
+#[doc(hidden)]
+pub use experience::Experience;
 pub use fitted::{Fitted, Model};
 pub use note::Note;
 
+pub use crate::solve::Outliers;
 use crate::support::checks;
 use crate::{Columns, Error, Growth, Scalar};
 
@@ -59,6 +65,7 @@ pub struct Fit<T> {
     growth: Option<Growth>,
     min_leaf: Option<usize>,
     shrinks: bool,
+    outliers: Option<Outliers>,
 }
 
 impl<T: Scalar> Fit<T> {
@@ -81,7 +88,13 @@ impl<T: Scalar> Fit<T> {
             growth: None,
             min_leaf: None,
             shrinks: false,
+            outliers: None,
         }
+    }
+
+    /// The best choice known for any table: a [blend](Method::Blend) of a linear model, hinges and a kernel.
+    pub const fn blend() -> Self {
+        Self::new(Method::Blend)
     }
 
     /// A sparse linear model, by [`Omp`](crate::Omp).
@@ -175,6 +188,12 @@ impl<T: Scalar> Fit<T> {
         Self { shrinks: true, ..self }
     }
 
+    /// Says what becomes of a row with a number that lies too far out to belong to its column. By default it is left
+    /// out, unless a rule other than the automatic one is named, and gets a [note](Note::Outlier) in either case.
+    pub fn outliers(self, outliers: Outliers) -> Self {
+        Self { outliers: Some(outliers), ..self }
+    }
+
     /// Fits `response` to the columns of `design`.
     ///
     /// # Errors
@@ -220,6 +239,14 @@ impl<T: Scalar> Fit<T> {
             || self.growing.is_some()
             || self.rule == Some(Rule::ResidualRatio);
         let for_tree = self.interpolated || self.shrinks || self.growth.is_some() || self.min_leaf.is_some();
+        if self.method.is_blend_or_part() {
+            let is_plain = !(for_linear || self.tunes_discrepancy() || self.noise_variance.is_some());
+            let requirement =
+                "OMP, boosting or a tree for a noise variance, the paper's rules or no intercept";
+            checks::require(is_plain && self.rule != Some(Rule::Discrepancy), "method", requirement)?;
+            let is_counted = self.method == Method::Blend && matches!(self.rule, Some(Rule::Iterations(_)));
+            checks::require(!is_counted, "method", "another than the blend for a number of iterations")?;
+        }
         checks::require(
             !(is_tree && for_linear),
             "method",

@@ -64,6 +64,18 @@ pub enum Note {
         /// That which OMP leaves.
         omp: f64,
     },
+    /// A number lies too far out to belong to its column, and may be mistyped.
+    #[non_exhaustive]
+    Outlier {
+        /// Its row, from 0.
+        row: usize,
+        /// Its column, or none for the response.
+        column: Option<usize>,
+        /// The number.
+        value: f64,
+        /// Whether the row was left out of the fit.
+        is_left_out: bool,
+    },
 }
 
 impl Note {
@@ -81,6 +93,7 @@ impl Note {
             Self::NothingFound => "nothing_found",
             Self::LeastSquares => "least_squares",
             Self::BoostingStalled { .. } => "boosting_stalled",
+            Self::Outlier { .. } => "outlier",
         }
     }
 
@@ -93,6 +106,7 @@ impl Note {
                 | Self::RepeatsKept { .. }
                 | Self::TooFewRows { .. }
                 | Self::BoostingStalled { .. }
+                | Self::Outlier { .. }
         )
     }
 }
@@ -146,6 +160,18 @@ impl fmt::Display for Note {
                 Short(own),
                 Short(omp)
             ),
+            Self::Outlier { row, column, value, is_left_out } => {
+                match column {
+                    Some(column) => write!(f, "column {column}"),
+                    None => f.write_str("the response"),
+                }?;
+                let fate = if is_left_out { "is left out" } else { "may ruin the fit" };
+                write!(
+                    f,
+                    " holds {} at index {row}, far from all its other values; that row {fate}",
+                    Short(value)
+                )
+            }
         }
     }
 }

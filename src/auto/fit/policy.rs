@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use super::job::{Job, Noise};
-use super::{Fit, Fitted, Method, NoiseSource, Note, Rule};
+use super::stray::Stray;
+use super::{Fit, Fitted, Method, NoiseSource, Note, Outliers, Rule};
 use crate::scalar::{ratio, roundings};
 use crate::{Error, Scalar};
 
@@ -12,6 +13,7 @@ impl<T: Scalar> Fit<T> {
     fn named_rule(&self) -> Option<Rule> {
         let has_level = self.noise_variance.or(self.threshold).is_some();
         self.rule
+            .or(self.method.is_blend_or_part().then_some(Rule::Auto))
             .or(has_level.then_some(Rule::Discrepancy))
             .or((self.shrinks && !self.tunes_discrepancy()).then_some(Rule::Auto))
     }
@@ -23,6 +25,28 @@ impl<T: Scalar> Fit<T> {
 
 impl<T: Scalar> Job<'_, T> {
     pub(super) fn choose(&self) -> Result<Fitted<T>, Error> {
+        let is_left_to_us = matches!(self.fit.named_rule(), None | Some(Rule::Auto));
+        let is_left_out = is_left_to_us || self.fit.outliers == Some(Outliers::Auto);
+        let strays = if self.fit.outliers == Some(Outliers::Keep) { Vec::new() } else { self.strays() };
+        let sound;
+        let mut job = *self;
+        if is_left_out && !strays.is_empty() {
+            let is_sound = |row: &usize| strays.binary_search_by_key(row, |stray| stray.row).is_err();
+            sound = self.select(&Vec::from_iter((0..self.response.len()).filter(is_sound)))?;
+            (job.design, job.response) = (&sound.0, &sound.1);
+        }
+        let mut fitted = job.with_distinct_rows()?;
+        let note = |&Stray { row, column, value }: &Stray<T>| Note::Outlier {
+            row,
+            column,
+            value: value.to_f64(),
+            is_left_out,
+        };
+        fitted.notes.splice(..0, strays.iter().map(note));
+        Ok(fitted)
+    }
+
+    fn with_distinct_rows(&self) -> Result<Fitted<T>, Error> {
         let named = self.fit.named_rule();
         let rule = named.unwrap_or(Rule::Discrepancy);
         let mut notes = Vec::new();
@@ -52,7 +76,8 @@ impl<T: Scalar> Job<'_, T> {
             job.literal(rule, given.map(|variance| Noise { variance, source: NoiseSource::Given }))?
         };
         notes.append(&mut fitted.notes);
-        Ok(Fitted { notes, ..fitted })
+        let experience = job.experience(&fitted.model, fitted.experience.errors);
+        Ok(Fitted { notes, experience, ..fitted })
     }
 
     fn automatic(&self) -> Result<Fitted<T>, Error> {
@@ -60,6 +85,7 @@ impl<T: Scalar> Job<'_, T> {
             Method::Omp => self.automatic_omp(),
             Method::Boosting => self.automatic_boosting(),
             Method::Tree => self.automatic_tree(),
+            Method::Linear | Method::Hinge | Method::Kernel | Method::Blend => self.blend_or_part(Rule::Auto),
         }?;
         let outcome = fitted.outcome;
         if outcome.reached() && outcome.stop().iteration() == 0 && outcome.residual() > T::ZERO {
@@ -73,7 +99,10 @@ impl<T: Scalar> Job<'_, T> {
         let discrepancy = self.discrepancy(variance.unwrap_or(T::ZERO))?;
         let fitted = match self.fit.method {
             Method::Tree => self.literal_tree(rule, discrepancy, variance),
-            _ => self.literal_linear(rule, discrepancy, variance.unwrap_or(T::ZERO)),
+            Method::Omp | Method::Boosting => {
+                self.literal_linear(rule, discrepancy, variance.unwrap_or(T::ZERO))
+            }
+            Method::Linear | Method::Hinge | Method::Kernel | Method::Blend => self.blend_or_part(rule),
         }?;
         Ok(Fitted {
             noise,

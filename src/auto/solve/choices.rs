@@ -29,11 +29,12 @@ pub enum Ends {
     Open,
 }
 
-/// What becomes of samples that no signal behind the kernel explains: spikes, dropouts, hot or saturated pixels.
+/// What becomes of samples that no signal behind the kernel explains: spikes, dropouts, hot or saturated pixels. In a
+/// table, of rows with a mistyped number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outliers {
-    /// They are left out and estimated, with a warning.
+    /// They are left out, with a warning.
     Auto,
     /// They count as any other.
     Keep,

@@ -4,11 +4,12 @@ Their parameters are the flags of `earlystop fit`, and they read and write its m
 """
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
@@ -23,7 +24,16 @@ from ._notes import warn_all
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-__all__ = ["BoostingRegressor", "OMPRegressor", "TreeRegressor", "load"]
+__all__ = [
+    "BlendRegressor",
+    "BoostingRegressor",
+    "HingeRegressor",
+    "KernelRegressor",
+    "LinearRegressor",
+    "OMPRegressor",
+    "TreeRegressor",
+    "load",
+]
 
 _REMEDIES = {
     "noise_unused": 'rule="discrepancy" uses it',
@@ -31,14 +41,20 @@ _REMEDIES = {
     "repeats_kept": 'pass rule="auto", or noise_variance',
     "too_few_rows": 'pass rule="auto"',
     "boosting_stalled": "try OMPRegressor",
+    "outlier": 'outliers="keep" or "auto" decides',
     "rule_not_met": "the model is the last one",
 }
 # The values of a sparse matrix that are made dense at a time, to be predicted.
 _BATCH = 1 << 20
 
+Outliers = Literal["auto", "keep"] | None
+
 
 class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     _METHOD: ClassVar[str]
+    _KIND: ClassVar[str] = "a linear model"
+    # Pickles of earlier releases have no such parameter.
+    outliers: Outliers = None
     precision: Precision | None
     _model: _core.Model
     _categories: _tables.Categories
@@ -67,6 +83,8 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.residuals_: Array = report["residuals"]
         self.noise_variance_: float | None = report["noise_variance"]
         self.notes_: tuple[str, ...] = tuple(note[0] for note in report["notes"])
+        if report["importances"]:
+            self.feature_importances_: Array = np.array(report["importances"])
         warn_all(report["notes"], _REMEDIES)
         return self
 
@@ -92,6 +110,19 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def predict(self, X: Any) -> Array:
         """A prediction for each row, with the same bits as those of `earlystop predict`."""
         check_is_fitted(self)
+        return self._for_each_row(X, self._model.predict)
+
+    def predict_interval(self, X: Any, level: float = 0.9) -> tuple[Array, Array]:
+        """The lower and the upper bound between which this share of new rows lies."""
+        predictions, half_width = self.predict(X), self._model.half_width(level)
+        return predictions - half_width, predictions + half_width
+
+    def outside(self, X: Any) -> NDArray[np.bool_]:
+        """Whether each row leaves the training range, where a prediction may be far off."""
+        check_is_fitted(self)
+        return self._for_each_row(X, self._model.outside) > 0
+
+    def _for_each_row(self, X: Any, find: Callable[[Array], Array]) -> Array:
         if self._categories:
             # The names come first, as a column in the wrong place would seem to hold wrong values.
             validate_data(self, X, reset=False, skip_check_array=True)
@@ -101,10 +132,10 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         if self._categories:
             X = _tables.expand(X, self._categories)
         if not _arrays.is_sparse(X):
-            return self._model.predict(_arrays.packed(X, dtype, either_way=True))
+            return find(_arrays.packed(X, dtype, either_way=True))
         step = max(1, _BATCH // X.shape[1])
         batches = (X[start : start + step].toarray() for start in range(0, X.shape[0], step))
-        return np.concatenate([self._model.predict(batch) for batch in batches])
+        return np.concatenate([find(batch) for batch in batches])
 
     def save(self, path: _files.PathLike) -> None:
         """Writes the model file that `earlystop predict`, `earlystop export` and `load` read."""
@@ -122,9 +153,8 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def load(cls, path: _files.PathLike) -> "Self":
         """Reads a model file. It does not say how it was fitted, so the parameters are defaults."""
         model = _read(path)
-        if (model.linear() is None) != (cls._METHOD == "tree"):
-            kind = "a tree" if model.linear() is None else "a linear model"
-            raise ValueError(f"{path} holds {kind}, which {cls.__name__} is not")
+        if model.kind != cls._KIND:
+            raise ValueError(f"{path} holds {model.kind}, which {cls.__name__} is not")
         return cls()._restore(model)
 
     def _restore(self, model: _core.Model) -> "Self":
@@ -163,6 +193,65 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
 
+class BlendRegressor(_Regressor):
+    """The best choice known for any table: a blend of a linear model, hinges and a kernel.
+
+    The parameters and the other attributes are those of `OMPRegressor`, but for the coefficients.
+
+    Attributes:
+        feature_importances_: The share of each of `columns_` in the model's mean squared gradient.
+    """
+
+    _METHOD = "blend"
+    _KIND = "a blend"
+
+    def __init__(
+        self,
+        *,
+        outliers: Outliers = None,
+        precision: Precision | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.outliers = outliers
+        self.precision = precision
+        self.threads = threads
+
+
+class _Part(_Regressor):
+    def __init__(
+        self,
+        *,
+        iterations: int | None = None,
+        outliers: Outliers = None,
+        precision: Precision | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.iterations = iterations
+        self.outliers = outliers
+        self.precision = precision
+        self.threads = threads
+
+
+class LinearRegressor(_Part):
+    """Gradient descent on all columns, as for spectra. An iteration doubles the number of steps."""
+
+    _METHOD = "linear"
+
+
+class HingeRegressor(_Part):
+    """A sum of hinges and products of two. An iteration adds a term."""
+
+    _METHOD = "hinge"
+    _KIND = "a blend"
+
+
+class KernelRegressor(_Part):
+    """Gradient descent on a kernel with a few centres. An iteration doubles the number of steps."""
+
+    _METHOD = "kernel"
+    _KIND = "a blend"
+
+
 class OMPRegressor(_Regressor):
     """A sparse linear model by orthogonal matching pursuit.
 
@@ -179,6 +268,8 @@ class OMPRegressor(_Regressor):
         two_step: Go back from the stop of either rule to the iteration of least AIC.
         aic_constant: The K of that AIC; by default 2.
         fit_intercept: Whether there is a constant term.
+        outliers: Whether a row with a number too far out to belong to its column is left out. By
+            default it is under the automatic rule, and gets a warning under any.
         precision: By default "f32" if both `X` and `y` are float32, and otherwise "f64".
         threads: By default all cores. The result does not depend on it.
 
@@ -208,6 +299,7 @@ class OMPRegressor(_Regressor):
         two_step: bool = False,
         aic_constant: float | None = None,
         fit_intercept: bool = True,
+        outliers: Outliers = None,
         precision: Precision | None = None,
         threads: int | None = None,
     ) -> None:
@@ -222,6 +314,7 @@ class OMPRegressor(_Regressor):
         self.two_step = two_step
         self.aic_constant = aic_constant
         self.fit_intercept = fit_intercept
+        self.outliers = outliers
         self.precision = precision
         self.threads = threads
 
@@ -253,6 +346,7 @@ class BoostingRegressor(_Regressor):
         two_step: bool = False,
         aic_constant: float | None = None,
         fit_intercept: bool = True,
+        outliers: Outliers = None,
         precision: Precision | None = None,
         threads: int | None = None,
     ) -> None:
@@ -268,6 +362,7 @@ class BoostingRegressor(_Regressor):
         self.two_step = two_step
         self.aic_constant = aic_constant
         self.fit_intercept = fit_intercept
+        self.outliers = outliers
         self.precision = precision
         self.threads = threads
 
@@ -288,6 +383,7 @@ class TreeRegressor(_Regressor):
     """
 
     _METHOD = "tree"
+    _KIND = "a tree"
 
     def __init__(
         self,
@@ -301,6 +397,7 @@ class TreeRegressor(_Regressor):
         growth: Literal["breadth-first", "best-first"] | None = None,
         min_leaf: int | None = None,
         shrink: bool = False,
+        outliers: Outliers = None,
         precision: Precision | None = None,
         threads: int | None = None,
     ) -> None:
@@ -313,15 +410,16 @@ class TreeRegressor(_Regressor):
         self.growth = growth
         self.min_leaf = min_leaf
         self.shrink = shrink
+        self.outliers = outliers
         self.precision = precision
         self.threads = threads
 
 
-def load(path: _files.PathLike) -> OMPRegressor | TreeRegressor:
-    """Reads a model file of either kind. A linear model is an `OMPRegressor`, however it was fitted."""
+def load(path: _files.PathLike) -> BlendRegressor | OMPRegressor | TreeRegressor:
+    """Reads any model file. A linear model is an `OMPRegressor`, however it was fitted."""
     model = _read(path)
-    regressor = TreeRegressor() if model.linear() is None else OMPRegressor()
-    return regressor._restore(model)
+    regressors = BlendRegressor(), OMPRegressor(), TreeRegressor()
+    return next(it for it in regressors if model.kind == it._KIND)._restore(model)
 
 
 def _read(path: _files.PathLike) -> _core.Model:

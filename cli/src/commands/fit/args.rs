@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use earlystop::fit::{Fit, Rule};
+use earlystop::fit::{self, Fit, Rule};
 use serde::Serialize;
 
 use crate::{
     commands::{
         constants::{self, Constants},
         numbers::{non_negative, positive},
-        options::{RunOptions, refuse_if},
+        options::{Outliers, RunOptions, refuse_if},
     },
     error::Result,
     input::{Omissions, ReadOptions},
@@ -20,12 +20,26 @@ use crate::{
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
+    /// A weighted mean of linear, hinge and kernel: the best choice known
+    Blend,
+    /// Gradient descent on all columns, as for spectra
+    Linear,
+    /// A readable formula of hinges and their products
+    Hinge,
+    /// Gradient descent on a kernel with a few centres
+    Kernel,
     /// Orthogonal matching pursuit: a sparse linear model, refitted after each new column
     Omp,
     /// Plain L2-boosting: a sparse linear model, one coefficient changed at a time
     Boost,
     /// A regression tree
     Tree,
+}
+
+impl Method {
+    pub(super) fn is_blend_or_part(self) -> bool {
+        !matches!(self, Self::Omp | Self::Boost | Self::Tree)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
@@ -59,8 +73,12 @@ pub struct Args {
     pub(super) target: String,
 
     /// The kind of model, and how it is built
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, default_value = "blend")]
     pub(super) method: Method,
+
+    /// Rows with a number too far out to belong to its column [default: auto; keep, with a warning, if the rule is named]
+    #[arg(long, value_enum)]
+    outliers: Option<Outliers>,
 
     /// The order in which a tree grows [default: breadth-first]
     #[arg(long, value_enum)]
@@ -101,7 +119,7 @@ pub struct Args {
     )]
     pub(super) iterations: Option<usize>,
 
-    /// The stopping rule [default: discrepancy, or auto where that shows the estimated noise to be too high]
+    /// The stopping rule [default: auto; for omp, boost and tree discrepancy, unless the estimated noise is too high]
     #[arg(long, value_enum, help_heading = STOPPING)]
     rule: Option<RuleName>,
 
@@ -143,6 +161,10 @@ impl Args {
             value.into_iter().fold(fit, set)
         }
         let mut fit = match self.method {
+            Method::Blend => Fit::blend(),
+            Method::Linear => Fit::new(fit::Method::Linear),
+            Method::Hinge => Fit::new(fit::Method::Hinge),
+            Method::Kernel => Fit::new(fit::Method::Kernel),
             Method::Omp => Fit::omp(),
             Method::Boost => Fit::boosting(),
             Method::Tree => Fit::tree(),
@@ -166,6 +188,7 @@ impl Args {
         let Constants { ratio_constant, ratio_alpha, aic_constant } = self.constants;
         fit = given(fit, aic_constant.map(T::from_f64), Fit::aic_constant);
         fit = fit.ratio_constants(ratio_constant.map(T::from_f64), ratio_alpha.map(T::from_f64));
+        fit = given(fit, self.outliers.map(Into::into), Fit::outliers);
         fit = given(fit, growth, Fit::growth);
         fit = if self.two_step { fit.two_step() } else { fit };
         fit = if self.interpolate { fit.interpolate() } else { fit };
@@ -175,12 +198,27 @@ impl Args {
 
     pub(super) fn estimates_noise(&self) -> bool {
         let needs_noise = self.rule != Some(RuleName::ResidualRatio) || self.two_step;
-        needs_noise && self.iterations.is_none() && self.noise_variance.is_none()
+        needs_noise
+            && !self.method.is_blend_or_part()
+            && self.iterations.is_none()
+            && self.noise_variance.is_none()
     }
 
     pub(super) fn check(&self) -> Result<()> {
         let (tree, ratio) = (self.method == Method::Tree, self.rule == Some(RuleName::ResidualRatio));
         let auto = self.rule == Some(RuleName::Auto);
+        if self.method.is_blend_or_part() {
+            let of_the_paper = self.rule.is_some() && !auto
+                || self.two_step
+                || self.noise_variance.or(self.safety_factor).or(self.growing).is_some();
+            let flags = "--noise-variance, --safety-factor, --growing, --two-step and rules but auto";
+            refuse_if(of_the_paper, &format!("{flags} are for --method omp, boost and tree"))?;
+            refuse_if(self.no_intercept, "--no-intercept is for --method omp and boost")?;
+            refuse_if(
+                self.method == Method::Blend && self.iterations.is_some(),
+                "--iterations needs a --method other than blend",
+            )?;
+        }
         refuse_if(tree && ratio, "--rule residual-ratio is for --method omp and boost")?;
         refuse_if(tree && self.two_step, "--two-step is for --method omp and boost")?;
         refuse_if(tree && self.no_intercept, "--no-intercept is for --method omp and boost")?;

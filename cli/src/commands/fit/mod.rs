@@ -5,17 +5,14 @@ mod codes;
 mod report;
 
 pub use args::Args;
-use earlystop::{
-    backends::Dense,
-    fit::{self, Note},
-};
+use earlystop::{backends::Dense, fit::Note};
 use report::Report;
 
 use crate::{
     error::{Error, Result, Status},
     input::{self, Dataset, Omissions, quoted},
-    model::{Model, Predictor},
-    output::counted,
+    model::Model,
+    output::{counted, significant},
     precision::{Precision, ROUNDING_WARNING, Real, check_range, is_blurred_by_rounding},
     progress::ProgressLine,
     remarks::{Code, Remarks},
@@ -29,9 +26,7 @@ impl Args {
 
     fn read_and_fit(&self) -> Result<Status> {
         let (file, mut remarks) = (input::display_name(&self.data), Remarks::default());
-        // Whoever names a code for missing values knows that there are some.
-        let drop_missing = self.omissions.drop_missing || !self.reading.missing.is_empty();
-        let omissions = Omissions { drop_missing, ..self.omissions.clone() };
+        let omissions = Omissions { drop_missing: self.drops_missing(), ..self.omissions.clone() };
         let dataset = input::read_remarking(
             &self.data,
             &self.reading,
@@ -94,18 +89,39 @@ impl Args {
             progress.show(iteration, residual.to_f64())
         })?;
         drop(progress);
+        let (predictor, experience) = (fitted.model().clone().into(), fitted.experience().clone());
+        let model =
+            Model { target: target_name, columns: feature_names, categories, width, predictor, experience };
         for note in fitted.notes() {
-            remarks.say(note.code(), note.is_warning(), format_args!("{note}{}", advice(note)));
+            remarks.say(note.code(), note.is_warning(), self.worded(note, &model));
         }
-        let predictor = match fitted.model().clone() {
-            fit::Model::Linear(linear) => Predictor::Linear(linear),
-            fit::Model::Tree(tree) => Predictor::Tree(tree),
-            _ => return Err(Error::data("gave a kind of model that cannot be saved")),
-        };
-        let model = Model { target: target_name, columns: feature_names, categories, width, predictor };
         // From the model, so that `predict` gives these very bits.
         let estimate = model.predict(&values)?;
         Ok(Report { args: self, fitted, model, features: values, response, estimate, remarks })
+    }
+
+    /// With the table's names, and the flag that answers it.
+    fn worded<T>(&self, note: &Note, model: &Model<T>) -> String {
+        let &Note::Outlier { row, column, value, is_left_out, .. } = note else {
+            return format!("{note}{}", advice(note));
+        };
+        let name = quoted(column.map_or(&model.target, |column| &model.columns[column]));
+        let rows = if self.drops_missing() { "the complete rows" } else { "the data" };
+        let fate = if is_left_out {
+            "the row is left out, unless you pass --outliers keep"
+        } else {
+            "--outliers auto leaves the row out"
+        };
+        format!(
+            "row {} of {rows} holds {} in column {name}, far from all its other values; {fate}",
+            row + 1,
+            significant(value, 6)
+        )
+    }
+
+    /// Whoever names a code for missing values knows that there are some.
+    fn drops_missing(&self) -> bool {
+        self.omissions.drop_missing || !self.reading.missing.is_empty()
     }
 }
 

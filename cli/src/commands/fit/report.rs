@@ -1,10 +1,13 @@
 //! What `fit` prints and writes.
 
-use std::io::{self, Write};
+use std::{
+    collections::BTreeMap,
+    io::{self, Write},
+};
 
 use earlystop::{
     Reason,
-    fit::{Fitted, NoiseSource, Rule},
+    fit::{self, Fitted, NoiseSource, Rule},
 };
 use serde::Serialize;
 
@@ -57,6 +60,10 @@ struct Json<'a, T> {
     coefficients: Option<&'a [T]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     leaves: Option<usize>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    parts: BTreeMap<&'static str, T>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    importances: &'a [T],
     estimate: &'a [T],
 }
 
@@ -86,8 +93,13 @@ impl<T: Real> Report<'_, T> {
             output::warn_if_misnamed(path, &mut self.remarks);
         }
         if let Some(path) = &options.plot {
-            let panel = Panel::fitted(&self.model.target, &widen(&self.response), &widen(&self.estimate));
-            plot::write(path, &[run.panel(), panel])?;
+            let (target, observed, fitted) =
+                (&self.model.target, widen(&self.response), widen(&self.estimate));
+            let (against, misses) =
+                (Panel::fitted(target, &observed, &fitted), Panel::misses(target, &observed, &fitted));
+            // The few iterations of a blend make no curve.
+            let path_of_run = (self.args.method != Method::Blend).then(|| run.panel());
+            plot::write(path, &Vec::from_iter(path_of_run.into_iter().chain([against, misses])))?;
         }
         options.report(&[save], &self.json(&run), |out| self.summarise(out, &run))?;
         let safety_factor = self.args.safety_factor.unwrap_or(1.0);
@@ -114,6 +126,7 @@ impl<T: Real> Report<'_, T> {
         let (linear, leaves) = match &self.model.predictor {
             Predictor::Linear(linear) => (Some(linear), None),
             Predictor::Tree(tree) => (None, Some(tree.nodes().len().div_ceil(2))),
+            Predictor::Blend(_) => (None, None),
         };
         Json {
             method: self.args.method,
@@ -129,6 +142,8 @@ impl<T: Real> Report<'_, T> {
             intercept: linear.map(|linear| linear.intercept()),
             coefficients: linear.map(|linear| linear.coefficients()),
             leaves,
+            parts: self.parts().collect(),
+            importances: self.fitted.importances(),
             estimate: &self.estimate,
         }
     }
@@ -146,6 +161,9 @@ impl<T: Real> Report<'_, T> {
         run.summarise(out, "mean square")?;
         let explained = percent(fitted.variance_explained().to_f64());
         line(out, "explains", format!("{explained} of the variance in these rows"))?;
+        if args.method.is_blend_or_part() {
+            self.summarise_blend(out)?;
+        }
         written(out, "model", &args.save)?;
         written(out, "fitted", &args.options.output)?;
         written(out, "plot", &args.options.plot)?;
@@ -153,8 +171,44 @@ impl<T: Real> Report<'_, T> {
         self.model.describe(out, &self.features, &self.estimate)
     }
 
+    fn parts(&self) -> impl Iterator<Item = (&'static str, T)> {
+        let name = |method| match method {
+            fit::Method::Linear => "linear",
+            fit::Method::Hinge => "hinge",
+            _ => "kernel",
+        };
+        self.fitted.parts().iter().map(move |&(method, weight)| (name(method), weight))
+    }
+
+    fn summarise_blend(&self, out: &mut dyn Write) -> io::Result<()> {
+        const MOST_COLUMNS: usize = 8;
+        let listed = |shares: &[(&str, T)]| {
+            let each = |(name, share): &(&str, T)| {
+                format!("{} {:.0}%", output::printable(name), 100.0 * share.to_f64())
+            };
+            Vec::from_iter(shares.iter().map(each)).join(", ")
+        };
+        if let Ok(half) = self.fitted.half_width(T::from_f64(0.9)) {
+            line(out, "error", format!("within {} on 90% of new rows", short(half)))?;
+        }
+        if self.args.method == Method::Blend && !self.fitted.parts().is_empty() {
+            line(out, "parts", listed(&Vec::from_iter(self.parts())))?;
+        }
+        let names = self.model.columns.iter().map(String::as_str);
+        let mut columns = Vec::from_iter(names.zip(self.fitted.importances().iter().copied()));
+        columns.sort_by(|a, b| b.1.to_f64().total_cmp(&a.1.to_f64()));
+        let shown = columns.iter().take(MOST_COLUMNS).take_while(|column| column.1.to_f64() >= 0.005).count();
+        let rest: f64 = columns[shown..].iter().map(|column| column.1.to_f64()).sum();
+        let rest = if rest >= 0.005 { format!("; all others {:.0}%", 100.0 * rest) } else { String::new() };
+        if shown > 0 { line(out, "matters", listed(&columns[..shown]) + &rest) } else { Ok(()) }
+    }
+
     fn describe_method(&self) -> &'static str {
         match (self.args.method, self.args.growth) {
+            (Method::Blend, _) => "a blend of a linear model, hinges and a kernel",
+            (Method::Linear, _) => "gradient descent on all columns",
+            (Method::Hinge, _) => "orthogonal matching pursuit over hinges and their products",
+            (Method::Kernel, _) => "gradient descent on a kernel",
             (Method::Omp, _) => "orthogonal matching pursuit",
             (Method::Boost, _) => "L2-boosting",
             (Method::Tree, _) if self.rule() == RuleName::Auto => "regression tree",
@@ -169,7 +223,9 @@ impl<T: Real> Report<'_, T> {
             return format!("discrepancy, with threshold {}{growth}", short(threshold));
         }
         match (self.rule(), self.args.method) {
-            (RuleName::Auto, Method::Omp) => "automatic: the best step, looking ten ahead",
+            (RuleName::Auto, Method::Blend) => "automatic: the best parts, until the next adds little",
+            (RuleName::Auto, Method::Linear | Method::Kernel) => "automatic: the least leave-one-out error",
+            (RuleName::Auto, Method::Omp | Method::Hinge) => "automatic: the best step, looking ten ahead",
             (RuleName::Auto, Method::Boost) => "automatic: the least corrected AIC",
             (RuleName::Auto, Method::Tree) => "automatic: pruned of what noise would explain",
             (RuleName::ResidualRatio, _) => "residual ratio",

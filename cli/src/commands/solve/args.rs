@@ -67,14 +67,6 @@ impl From<solve::Rule> for RuleName {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Outliers {
-    /// Leave them out and estimate them, with a warning
-    Auto,
-    /// Count them as any other
-    Keep,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ends {
@@ -195,7 +187,7 @@ pub struct Args {
     /// Samples that the kernel cannot explain: spikes, dropouts, hot or saturated pixels [default: auto; keep if the
     /// rule is named]
     #[arg(long, value_enum, help_heading = INPUT)]
-    outliers: Option<Outliers>,
+    outliers: Option<crate::commands::options::Outliers>,
 
     /// Leave out the response's missing values, and estimate them; --missing implies it
     #[arg(long, conflicts_with = "problem", help_heading = INPUT)]
@@ -309,10 +301,6 @@ impl Args {
             Ends::Zero => solve::Ends::Zero,
             Ends::Open => solve::Ends::Open,
         });
-        let outliers = self.outliers.map(|outliers| match outliers {
-            Outliers::Auto => solve::Outliers::Auto,
-            Outliers::Keep => solve::Outliers::Keep,
-        });
         // A test problem's level only makes its noise, if the rule is to find that by itself.
         let noise_level = noise_level.filter(|_| self.problem.is_none() || self.rule != Some(RuleName::Auto));
         let [lower, upper] = self.bounds().map(|bound| bound.map(T::from_f64));
@@ -321,7 +309,7 @@ impl Args {
         solve = set(solve, self.method, Solve::method);
         solve = set(solve, rule, Solve::rule);
         solve = set(solve, ends, Solve::ends);
-        solve = set(solve, outliers, Solve::outliers);
+        solve = set(solve, self.outliers.map(Into::into), Solve::outliers);
         solve = set(solve, self.window.map(Into::into), Solve::window);
         solve = set(solve, noise_level.map(T::from_f64), Solve::noise_level);
         solve = set(solve, self.threshold.map(T::from_f64), Solve::threshold);

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use earlystop::{BlendModel, Term};
+
 use super::compact::Compact;
 use crate::{
     error::{Error, Result},
@@ -24,11 +26,13 @@ pub struct Header<'a, T> {
 enum Body<'a, T> {
     Linear { coefficients: &'a [T], intercept: T },
     Tree(Compact<T>),
+    Blend(&'a BlendModel<T, Vec<T>, Vec<Term<T>>>),
 }
 
 impl<'a, T: Real> Header<'a, T> {
-    const FLOAT: &'static str = if matches!(T::PRECISION, Precision::F32) { "float" } else { "double" };
-    const SUFFIX: &'static str = if matches!(T::PRECISION, Precision::F32) { "f" } else { "" };
+    pub(super) const FLOAT: &'static str =
+        if matches!(T::PRECISION, Precision::F32) { "float" } else { "double" };
+    pub(super) const SUFFIX: &'static str = if matches!(T::PRECISION, Precision::F32) { "f" } else { "" };
 
     pub fn new(model: &'a Model<T>, name: &'a str) -> Result<Self> {
         check_name(name)?;
@@ -39,6 +43,7 @@ impl<'a, T: Real> Header<'a, T> {
             Predictor::Tree(tree) => Body::Tree(Compact::of(tree).ok_or_else(|| {
                 Error::data("the tree is damaged: two splits share a child, or a prediction overflows")
             })?),
+            Predictor::Blend(blend) => Body::Blend(blend),
         };
         Ok(Self { model, name, body })
     }
@@ -94,6 +99,7 @@ static inline bool {name}_predict(const {float} row[{upper}_COLUMNS], {float} *p
         match &self.body {
             Body::Linear { coefficients, intercept } => self.write_linear(out, coefficients, *intercept),
             Body::Tree(tree) => Self::write_tree(out, tree),
+            Body::Blend(blend) => Self::write_blend(out, blend),
         }?;
         writeln!(out, "    return true;\n}}\n\n#endif")
     }
@@ -181,7 +187,7 @@ static inline bool {name}_set_category({float} row[{upper}_COLUMNS], const char 
         writeln!(out, "    if (!(zero <= 0)) return false;\n    *prediction = values[node];")
     }
 
-    fn write_numbers(out: &mut dyn Write, name: &str, numbers: &[T]) -> io::Result<()> {
+    pub(super) fn write_numbers(out: &mut dyn Write, name: &str, numbers: &[T]) -> io::Result<()> {
         writeln!(out, "    static const {} {name}[] = {{", Self::FLOAT)?;
         write_elements(out, &mut numbers.iter().map(|number| format!("{number:?}{}", Self::SUFFIX)))?;
         writeln!(out, "    }};")

@@ -64,6 +64,11 @@ impl<'a, T: Real> Integers<'a, T> {
                     .collect::<Result<_>>()?;
                 (shift, Body::Tree(tree, values))
             }
+            Predictor::Blend(_) => {
+                return Err(Error::data(
+                    "--integers is for a linear model or a tree: fit with --method linear, omp or tree",
+                ));
+            }
         };
         Ok(Self { model, scale, shift, body })
     }

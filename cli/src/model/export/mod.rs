@@ -1,6 +1,7 @@
 //! A model as source code, to predict from flash.
 
 mod c;
+mod c_blend;
 mod compact;
 mod integers;
 mod rust;

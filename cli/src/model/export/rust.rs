@@ -5,7 +5,7 @@ use std::{
     io::{self, Write},
 };
 
-use earlystop::Node;
+use earlystop::{BlendModel, Hinge, Node, Term};
 
 use super::compact::Compact;
 use crate::{
@@ -61,6 +61,7 @@ impl<T: Real> Model<T> {
                 writeln!(out, "], {columns}, {}, {:?});", stop.iteration(), stop.fraction())?;
                 Compact::of(tree).map_or(Ok(()), |compact| export_compact(out, &compact, columns))
             }
+            Predictor::Blend(blend) => export_blend(out, blend),
         }
     }
 
@@ -94,6 +95,32 @@ pub fn set_category(row: &mut [{float}; {columns}], category: &str, value: &str)
 "
         )
     }
+}
+
+fn export_blend<T: Real>(out: &mut dyn Write, blend: &BlendModel<T, Vec<T>, Vec<Term<T>>>) -> io::Result<()> {
+    let (float, kind) = (T::NAME, "earlystop::BlendModel");
+    let list = |out: &mut dyn Write, numbers: &[T]| {
+        writeln!(out, "    &[")?;
+        write_elements(out, &mut numbers.iter().map(|number| format!("{number:?}")))?;
+        writeln!(out, "    ],")
+    };
+    writeln!(
+        out,
+        "pub static MODEL: {kind}<{float}, &[{float}], &[earlystop::Term<{float}>]> = {kind}::new("
+    )?;
+    writeln!(out, "    {}, {:?},", blend.cols(), blend.intercept())?;
+    list(out, blend.coefficients())?;
+    writeln!(out, "    &[")?;
+    for term in blend.terms() {
+        let spelt =
+            |it: Hinge<T>| format!("earlystop::Hinge::new({}, {:?}, {:?})", it.column(), it.knot(), it.end());
+        let hinges = Vec::from_iter(term.hinges().map(spelt));
+        let second = hinges.get(1).map_or("None".to_owned(), |second| format!("Some({second})"));
+        writeln!(out, "        earlystop::Term::new({:?}, {}, {second}),", term.weight(), hinges[0])?;
+    }
+    writeln!(out, "    ],\n    [")?;
+    blend.kernel().into_iter().try_for_each(|numbers| list(out, numbers))?;
+    writeln!(out, "    ],\n);")
 }
 
 fn export_node<T: Real>(out: &mut dyn Write, node: &Node<T>) -> io::Result<()> {
