@@ -90,7 +90,10 @@ impl<T: Scalar> Judge<T> {
     pub(super) fn advance(&mut self, point: Point<T>) {
         let (point, rows) = (self.admit(point), self.record.rows);
         if point.residual <= self.record.exact_fit {
-            self.is_solved = !self.noise_is_evident || self.may_be_well_posed();
+            // Noise cannot fall far with half the degrees of freedom unused, whatever a slow step suggested.
+            let was_no_noise = point.freedom + point.freedom > rows
+                && point.residual < self.white.point.residual * ratio(1, 10);
+            self.is_solved = !self.noise_is_evident || was_no_noise || self.may_be_well_posed();
             return;
         }
         if self.beats_white(&point) {
