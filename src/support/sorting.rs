@@ -28,3 +28,9 @@ pub(crate) fn heapsort<T: Copy>(values: &mut [T], before: impl Fn(T, T) -> bool)
         }
     }
 }
+
+/// The order of two numbers, for the standard library's sorts. NaN counts as equal to any.
+#[cfg(feature = "alloc")]
+pub(crate) fn rising<T: PartialOrd>(a: &T, b: &T) -> core::cmp::Ordering {
+    a.partial_cmp(b).unwrap_or(core::cmp::Ordering::Equal)
+}

@@ -1,13 +1,13 @@
 //! What the training rows say of predictions for new ones: how far off they are, and where they have no support.
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Ordering;
 
 use super::Model;
 use super::job::Job;
-use crate::regression::blend::{MARGIN, sample_of};
+use crate::regression::blend::{sample_of, with_margins};
 use crate::scalar::{max, min, ratio};
 use crate::support::checks;
+use crate::support::sorting::rising;
 use crate::{Error, Scalar};
 
 /// The parameters that a tree's split counts as, with its search.
@@ -44,8 +44,8 @@ impl<T: Scalar> Experience<T> {
     /// The first column in which a row lies well outside the training rows.
     pub fn first_outside(&self, row: &[T]) -> Option<usize> {
         let is_outside = |&&(column, low, high): &&(usize, T, T)| {
-            let margin = high * ratio(1, MARGIN) - low * ratio(1, MARGIN);
-            row.get(column).is_some_and(|&x| x < low - margin || x > high + margin)
+            let (low, high) = with_margins(low, high);
+            row.get(column).is_some_and(|&x| x < low || x > high)
         };
         self.ranges.iter().find(is_outside).map(|range| range.0)
     }
@@ -70,7 +70,7 @@ impl<T: Scalar> Job<'_, T> {
         let ranges = (0..used.len()).filter(|&col| used[col]).map(range).collect();
         let mut errors = if errors.is_empty() { self.widened_residuals(model, &used) } else { errors };
         errors.iter_mut().for_each(|error| *error = min(T::ONE / T::MIN_POSITIVE, error.abs()));
-        errors.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        errors.sort_unstable_by(rising);
         let (all, kept) = (errors.len(), errors.len().min(MOST_ERRORS));
         let errors = (1..=kept).map(|k| errors[(k * (all + 1)).div_ceil(kept + 1) - 1]).collect();
         Experience { errors, ranges }

@@ -4,12 +4,12 @@
 //! tail is. In such a tail `ln(d₁/d₂)` is exponential with the mean `γ`, so a real heavy tail explains its own gaps.
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Ordering;
 
 use super::job::Job;
 use crate::Scalar;
 use crate::kernels::vectorised;
 use crate::scalar::{max, min, ratio};
+use crate::support::sorting::rising;
 
 /// The most strays in a column, and the values after them that show the tail.
 const MOST: usize = 3;
@@ -62,12 +62,11 @@ fn far_rows<T: Scalar>(values: &[T], odds: T) -> (Vec<usize>, Vec<usize>) {
     if !has_lone_end(values) {
         return Default::default();
     }
-    let by_size = |a: &T, b: &T| a.partial_cmp(b).unwrap_or(Ordering::Equal);
     let (mut distances, tail) = (values.to_vec(), TAIL.min(values.len() / 3));
-    let median = *distances.select_nth_unstable_by(values.len() / 2, by_size).1;
+    let median = *distances.select_nth_unstable_by(values.len() / 2, rising).1;
     distances.iter_mut().for_each(|value| *value = (*value - median).abs());
-    let top = distances.select_nth_unstable_by(MOST + tail + 1, |a, b| by_size(b, a)).0;
-    top.sort_unstable_by(|a, b| by_size(b, a));
+    let top = distances.select_nth_unstable_by(MOST + tail + 1, |a, b| rising(b, a)).0;
+    top.sort_unstable_by(|a, b| rising(b, a));
     let is_stray = |count: usize| {
         let (gap, base) = (top[count - 1] / top[count], top[count + tail]);
         let heaviness = top[count..count + tail].iter().fold(T::ZERO, |sum, &d| sum + (d / base).ln());

@@ -1,7 +1,6 @@
 //! What measuring does to a kernel: an offset, noise in its wings, or a half turn.
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Ordering;
 
 use super::Note;
 use super::record::Values;
@@ -11,6 +10,7 @@ use crate::noise::statistics::{distance, mean, square, sum_of};
 use crate::penalties::Grid;
 use crate::rules::Iterations;
 use crate::scalar::{max, ratio};
+use crate::support::sorting::rising;
 use crate::{Backend, ConjugateGradients, Estimator, Scalar};
 
 /// The least side that has wings, and the least number of taps in them.
@@ -22,7 +22,7 @@ const STEPS: usize = 20;
 
 fn quantile<T: Scalar>(values: &mut [T], quarters: usize) -> T {
     let rank = (values.len() - 1) * quarters / 4;
-    *values.select_nth_unstable_by(rank, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal)).1
+    *values.select_nth_unstable_by(rank, rising).1
 }
 
 /// The kernel without what its measurement has added, and with its sum.

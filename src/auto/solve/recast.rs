@@ -16,6 +16,7 @@ use crate::kernels::add_scaled;
 use crate::noise::statistics::{mean, square};
 use crate::support::allocation::allocate;
 use crate::support::checks;
+use crate::support::sorting::rising;
 use crate::{Backend, Error, Input, Scalar};
 
 pub(super) type Boxed<'a, T> = Box<dyn Backend<Scalar = T> + 'a>;
@@ -138,8 +139,7 @@ fn for_survey<'r, T: Scalar>(design: Design<'_, T>, record: &'r Record<'_, T>) -
     };
     let mut kept = Vec::from_iter(levels.iter().copied().filter(|level| level.is_finite()));
     let middle = kept.len() / 2;
-    let median =
-        *kept.select_nth_unstable_by(middle, |a, b| a.partial_cmp(b).unwrap_or(core::cmp::Ordering::Equal)).1;
+    let median = *kept.select_nth_unstable_by(middle, rising).1;
     let is_poor = |level: T| level.is_finite() && level / median > T::from_usize(10);
     if kept.iter().any(|&level| is_poor(level)) {
         values

@@ -1,7 +1,6 @@
 //! What pictures show of themselves: how dark they can be, where they end, and whether they are the colours of one scene.
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Ordering;
 
 use super::engine::Design;
 use crate::Scalar;
@@ -10,6 +9,7 @@ use crate::inverse::scatter;
 use crate::kernels::norm;
 use crate::noise::statistics::distance;
 use crate::scalar::{max, min, ratio};
+use crate::support::sorting::rising;
 
 /// Lights on a sky rise above the median so many times as far as the sky lies below it.
 const CONTRAST: usize = 20;
@@ -22,9 +22,8 @@ pub(super) fn floor<T: Scalar>(blur: &Blur<'_, T>, record: &[T]) -> Option<(T, b
     let sum = Some(blur.sums().0).filter(|&sum| sum > T::ZERO && blur.averages())?;
     let [least, greatest] = [min, max].map(|pick| record.iter().copied().reduce(pick));
     let mut sample = Vec::from_iter(record.iter().copied().step_by((record.len() >> 16) | 1));
-    let [sky, median] = [sample.len() / 200, sample.len() / 2].map(|rank| {
-        *sample.select_nth_unstable_by(rank, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal)).1
-    });
+    let [sky, median] =
+        [sample.len() / 200, sample.len() / 2].map(|rank| *sample.select_nth_unstable_by(rank, rising).1);
     let has_lights = greatest? - median > T::from_usize(CONTRAST) * (median - sky);
     if has_lights { Some((sky / sum, true)) } else { (least? >= T::ZERO).then_some((T::ZERO, false)) }
 }

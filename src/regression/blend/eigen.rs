@@ -4,12 +4,12 @@
 //! truncated SVD.
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Ordering;
 
 use super::lines::Lines;
 use crate::inverse::{Side, diagonalise};
 use crate::kernels::{add_scaled, divide, dot, norm, rotate};
 use crate::scalar::{max, ratio, roundings};
+use crate::support::sorting::rising;
 use crate::{Error, Scalar};
 
 /// The values that are more than rounding, largest first, and a line for each of their vectors.
@@ -39,7 +39,7 @@ pub(super) fn eigenpairs<T: Scalar>(mut matrix: Lines<T>) -> Result<(Vec<T>, Lin
     });
     let value = |k: usize| diagonal[k] * diagonal[k] - shift;
     let mut order = Vec::from_iter((0..size).filter(|&k| value(k) > T::from_usize(16) * shift));
-    order.sort_by(|&a, &b| value(b).partial_cmp(&value(a)).unwrap_or(Ordering::Equal));
+    order.sort_by(|&a, &b| rising(&value(b), &value(a)));
     Ok((order.iter().map(|&k| value(k) * trace).collect(), vectors.select(order)))
 }
 

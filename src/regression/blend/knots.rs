@@ -4,10 +4,10 @@
 //! give the products with all hinges.
 
 use alloc::vec::Vec;
-use core::cmp::Ordering;
 
 use super::lines::Lines;
 use crate::kernels::vectorised;
+use crate::support::sorting::rising;
 use crate::{Hinge, Scalar};
 
 /// A column is cut at its quantiles into at most so many bins.
@@ -36,7 +36,7 @@ impl<T: Scalar> Knots<T> {
         let (mut cuts, mut candidates) = (Vec::new(), Vec::new());
         let mut order = Vec::from_iter(0..columns.len);
         for (col, x) in columns.iter().enumerate() {
-            order.sort_unstable_by(|&a, &b| x[a].partial_cmp(&x[b]).unwrap_or(Ordering::Equal));
+            order.sort_unstable_by(|&a, &b| rising(&x[a], &x[b]));
             let mut rows = Vec::from_iter((0..=BINS).map(|k| order[(k * (x.len() - 1) + BINS / 2) / BINS]));
             rows.dedup_by(|a, b| x[*a] == x[*b]);
             for pair in rows.windows(2) {

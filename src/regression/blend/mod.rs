@@ -15,18 +15,18 @@ mod part;
 mod table;
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Ordering;
 
 use descent::mean_square;
 use part::Part;
 pub(crate) use part::Stop;
-pub(crate) use table::{MARGIN, sample_of};
 use table::{Table, cast};
+pub(crate) use table::{sample_of, with_margins};
 
 use crate::fit::Method;
 use crate::kernels::add_scaled;
 use crate::noise::statistics::square;
 use crate::scalar::{max, ratio};
+use crate::support::sorting::rising;
 use crate::{BlendModel, Columns, Error, Hinge, Input, Outcome, Reason, Scalar, Term};
 
 /// A part is left out if its weight is below one in so many.
@@ -107,7 +107,7 @@ fn fit_in<T: Scalar, G: Scalar>(
 fn blend<T: Scalar>(mut parts: Vec<(Method, Part<T>)>, stop: Stop, first: T) -> (Part<T>, Vec<(Method, T)>) {
     // Errors that are all rounding count as equal, and the plainer part comes first.
     let error = |part: &Part<T>| max(mean_square(&part.errors), T::EPSILON);
-    parts.sort_by(|a, b| error(&a.1).partial_cmp(&error(&b.1)).unwrap_or(Ordering::Equal));
+    parts.sort_by(|a, b| rising(&error(&a.1), &error(&b.1)));
     let weights = |count: usize| {
         let weights =
             Vec::from_iter(parts[..count].iter().map(|part| square(error(&parts[0].1) / error(&part.1))));

@@ -11,7 +11,13 @@ use crate::{Columns, Error, Scalar};
 /// The most rows that choices and errors are found from. The weights are fitted to all.
 const SAMPLE: usize = 8192;
 /// A model goes on for one part in so many beyond a column's range. There it is level, and a row counts as outside.
-pub(crate) const MARGIN: usize = 10;
+const MARGIN: usize = 10;
+
+/// A column's range with its margins.
+pub(crate) fn with_margins<T: Scalar>(low: T, high: T) -> (T, T) {
+    let margin = high * ratio(1, MARGIN) - low * ratio(1, MARGIN);
+    (low - margin, high + margin)
+}
 
 /// The numbers of up to so many rows, spread over the table but not in step with any period of it.
 pub(crate) fn sample_of(rows: usize) -> Vec<usize> {
@@ -57,8 +63,8 @@ impl<T: Scalar> Scale<T> {
         let varies = high - low > rounding * max(low.abs(), high.abs());
         let slope = if varies { slope } else { T::ZERO };
         values.iter_mut().for_each(|value| *value = *value * slope);
-        let margin = high * ratio(1, MARGIN) - low * ratio(1, MARGIN);
-        Self { low: low - margin, high: high + margin, mean, slope }
+        let (low, high) = with_margins(low, high);
+        Self { low, high, mean, slope }
     }
 
     pub(super) fn standard(&self, x: T) -> T {
