@@ -62,6 +62,16 @@ impl Axis {
         Ok(Self { margin: Some(self.kernel_len - 1 - self.origin()), ..valid })
     }
 
+    /// The same only at those of its two ends that are open.
+    #[cfg(feature = "alloc")]
+    pub(super) fn opened_at(self, [first, last]: [bool; 2]) -> Self {
+        let origin = self.origin();
+        let (before, after) =
+            (if first { self.kernel_len - 1 - origin } else { 0 }, if last { origin } else { 0 });
+        let shape = (self.output, self.input + before + after);
+        Self { margin: Some(before), ..Self::band(self.kernel_len, origin + before, shape) }
+    }
+
     /// The inputs within the record.
     pub(super) fn kept(&self) -> Range<usize> {
         self.margin.map_or(0..self.input, |margin| margin..margin + self.output)

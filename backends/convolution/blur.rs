@@ -40,7 +40,7 @@ impl<T: Scalar> Blur<'_, T> {
     /// The tap of a signal's kernel that links an unknown within the record to the observation of its number.
     pub(crate) fn origin(&self) -> usize {
         let across = self.axes[2];
-        across.margin.map_or(across.origin(), |margin| across.kernel_len - 1 - margin)
+        across.origin() - across.margin.unwrap_or(0)
     }
 
     /// With those beyond open ends.
@@ -114,7 +114,7 @@ impl<T: Scalar> Blur<'_, T> {
         }
         // In units of the kernel's sum, so that no square of it is formed.
         let unit = T::ONE / sum;
-        if self.axes.iter().all(|axis| axis.margin.is_some()) {
+        if self.is_open() {
             image.fill(unit);
         } else {
             cover.fill(unit);

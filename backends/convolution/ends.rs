@@ -54,6 +54,20 @@ impl<T: Scalar, S: AsRef<[T]>> Convolution<T, S> {
         )
     }
 
+    /// A part of a volume, whose two ends along each axis are open or not. It is not yet routed.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn part(
+        (kernel, kernel_shape): (S, [usize; 3]),
+        shape: [usize; 3],
+        window: super::Window,
+        open: [[bool; 2]; 3],
+    ) -> Result<Self, Error> {
+        let axis = |axis: usize| {
+            Axis::new(kernel_shape[axis], shape[axis], window).map(|closed| closed.opened_at(open[axis]))
+        };
+        Self::unrouted(kernel, [axis(0)?, axis(1)?, axis(2)?])
+    }
+
     /// The unknowns that lie within the record: all of them, unless the ends are
     /// [open](Self::with_open_ends).
     pub fn crop<'a>(&self, unknowns: &'a [T]) -> impl Iterator<Item = T> + use<'a, T, S> {

@@ -36,6 +36,7 @@ pub(crate) use blur::{Blur, OpenSignal};
 
 /// The part of the full convolution that is observed, along each axis, for `n` unknowns and `k` taps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[cfg_attr(feature = "model-file", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Window {
     /// `n` values from the origin `(k − 1) / 2`, rounded down: a centred blur. SciPy's `mode="same"`.

@@ -42,6 +42,7 @@ pub(crate) enum Kind<T> {
     Counts {
         is_declared: bool,
         is_flat: bool,
+        background: T,
     },
 }
 
@@ -94,17 +95,34 @@ impl<T: Scalar> Finished<'_, T> {
 /// as rough as noise, behind a kernel of 15 taps, has less than this many times the record's.
 const MOST_GROWTH: usize = 4;
 
-/// A warning if the `unknowns` vary far more than sharpening `record` can explain.
+/// A warning if the `unknowns` vary far more than sharpening a `record` on its background can explain.
 #[inline(never)]
-pub(crate) fn blown_up<T: Scalar>(blur: &Blur<'_, T>, record: &[T], unknowns: &[T]) -> Option<Note> {
+pub(crate) fn blown_up<T: Scalar>(blur: &Blur<'_, T>, record: (&[T], T), unknowns: &[T]) -> Option<Note> {
+    too_rough(blur, distances(blur, record, blur.cropped_rows(unknowns)))
+}
+
+/// The mean distances from the mean: of an estimate that comes in `rows`, and of the record.
+#[inline(always)]
+pub(crate) fn distances<'a, T: Scalar>(
+    blur: &Blur<'_, T>,
+    (record, background): (&[T], T),
+    rows: impl Iterator<Item = &'a [T]>,
+) -> [T; 2] {
     let (centre, sum) = (mean(record), blur.sums().0);
-    let distances = |values: &[T], gain: T| {
+    let distances = |values: &[T], gain: T, centre: T| {
         values.iter().fold(T::ZERO, |total, &value| total + (value * gain - centre).abs())
     };
-    let found = blur.cropped_rows(unknowns).fold(T::ZERO, |total, row| total + distances(row, sum));
-    let given = record.chunks(256).fold(T::ZERO, |total, part| total + distances(part, T::ONE));
-    let given = given / T::from_usize(record.len()) + T::EPSILON.sqrt() * centre.abs();
-    let growth = found / T::from_usize(blur.cropped_len()) / given;
+    let found = rows.fold(T::ZERO, |total, row| total + distances(row, sum, centre - background));
+    let given = record.chunks(256).fold(T::ZERO, |total, part| total + distances(part, T::ONE, centre));
+    [
+        found / T::from_usize(blur.cropped_len()),
+        given / T::from_usize(record.len()) + T::EPSILON.sqrt() * centre.abs(),
+    ]
+}
+
+#[inline(always)]
+pub(crate) fn too_rough<T: Scalar>(blur: &Blur<'_, T>, [found, given]: [T; 2]) -> Option<Note> {
+    let growth = found / given;
     (blur.averages() && growth > T::from_usize(MOST_GROWTH))
         .then(|| Note::TooRough { growth: growth.reported() })
 }

@@ -158,6 +158,14 @@ pub enum Note {
         /// By how many samples it is delayed.
         shift: f64,
     },
+    /// How the record is cut to fit the memory that was given.
+    #[non_exhaustive]
+    Tiled {
+        /// The tiles of each response; 1 if it is too small to cut.
+        count: usize,
+        /// About what the work takes.
+        bytes: usize,
+    },
 }
 
 impl Note {
@@ -206,6 +214,7 @@ impl Note {
             Self::CentreFound { .. } => ("centre_found", false),
             Self::SinogramTurned => ("sinogram_turned", true),
             Self::ShiftFitted { .. } => ("shift_fitted", false),
+            Self::Tiled { .. } => ("tiled", false),
         }
     }
 }
@@ -358,6 +367,12 @@ impl fmt::Display for Note {
             Self::ShiftFitted { shift } => {
                 write!(f, "the instrument's response is shifted by {shift:.2} samples to fit the decay")
             }
+            Self::Tiled { count: 1, bytes } => write!(f, "the record is solved whole, in about {} MB", bytes.div_ceil(1_000_000)),
+            Self::Tiled { count, bytes } => write!(
+                f,
+                "the record is solved in {count} overlapping tiles with one stop, in about {} MB",
+                bytes.div_ceil(1_000_000)
+            ),
             Self::MostlyNoise => f.write_str("most of the response is taken for noise, so the estimate says little"),
         }
     }

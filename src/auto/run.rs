@@ -66,7 +66,11 @@ impl<'m, T: Scalar, E: Inverse<Scalar = T>, S: Search<E>> Run<'m, E, S> {
     fn notes(&self, kind: Kind<T>) -> impl Iterator<Item = Note> + use<T, E, S> {
         let (run, response) = (&self.estimator, self.estimator.response());
         let finished = Finished { finding: self.finding(), response, residual: run.residual(), kind };
-        let last = run.design().blur().and_then(|blur| checks::blown_up(&blur, response, run.estimate()));
+        let background = if let Kind::Counts { background, .. } = kind { background } else { T::ZERO };
+        let last = run
+            .design()
+            .blur()
+            .and_then(|blur| checks::blown_up(&blur, (response, background), run.estimate()));
         checks::of_faults(self.faults).chain(finished.notes()).chain(last)
     }
 
@@ -325,6 +329,7 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoCounts<'m, B> {
     fn kind(&self) -> Kind<T> {
         Kind::Counts {
             is_declared: true,
+            background: self.0.estimator.exposure().update.background,
             is_flat: self.0.end == Some(Reason::RuleMet) && self.0.estimator.iteration() == 0,
         }
     }

@@ -199,6 +199,11 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>, P: Penalty<T
         self.0.method.weight(self.0.position().iteration().saturating_sub(1))
     }
 
+    #[cfg(feature = "alloc")]
+    pub(crate) fn first_weight(&self) -> T {
+        self.0.method.first_weight
+    }
+
     /// The weight that the penalty wants for noise of this `level` in the response. Without any noise, it is what
     /// 8000 steps reach.
     pub(crate) fn last_weight(&self, level: T, gain: T, share: T) -> T {

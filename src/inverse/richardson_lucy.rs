@@ -4,6 +4,9 @@
 //! f ← f ⊙ Aᵀ(y ⊘ m) ⊘ s           s = Aᵀ1, from a flat start
 //! m = A f + b,   r = y − m         b is the background
 //! ```
+//!
+//! With momentum, each such result `u` is carried on to about `u (u / u_old)^β`, with Nesterov's `β`. Then `k` steps go as
+//! far as `k²/8` plain ones.
 
 use crate::auto::method::inverse;
 use crate::iteration::shell::{Frame, Inputs, Method, Shell, Shown, View, estimator};
@@ -41,6 +44,7 @@ pub(crate) struct Update<T> {
     pub(crate) dark: T,
     /// The start value.
     flat: T,
+    has_momentum: bool,
 }
 
 impl<T: Scalar> Update<T> {
@@ -52,13 +56,14 @@ impl<T: Scalar> Update<T> {
         }
     }
 
-    /// One step on the counts `y`, from `f` and its `m` to the next. Returns whether it moved by more than rounding.
+    /// The step after so many `steps` on the counts `y`, from `f` and its `m` to the next. Returns whether it moved by more
+    /// than rounding. Only momentum needs `u_old`.
     pub(crate) fn step(
         &self,
         a: &impl Backend<Scalar = T>,
-        y: &[T],
-        s: &[T],
-        [f, m, t]: [&mut [T]; 3],
+        [y, s]: [&[T]; 2],
+        steps: usize,
+        [f, m, t, u_old]: [&mut [T]; 4],
     ) -> bool {
         let (Self { faint, dark, flat, .. }, ratios) = (*self, &mut *m);
         vectorised::<T, _>(
@@ -83,20 +88,50 @@ impl<T: Scalar> Update<T> {
                 moved
             },
         );
+        if cfg!(feature = "alloc") && self.has_momentum {
+            carry_on(f, u_old, steps);
+        }
         self.expect(a, f, m);
         moved
     }
 }
 
+/// `u (u / u_old)^β` by Padé's approximant, which is as positive and takes no logarithm.
+fn carry_on<T: Scalar>(f: &mut [T], u_old: &mut [T], steps: usize) {
+    if steps == 0 {
+        return copy(f, u_old);
+    }
+    let beta = ratio::<T>(steps - 1, steps.saturating_add(2));
+    let lag = (T::ONE - beta) / (T::ONE + beta);
+    vectorised::<T, _>(
+        #[inline(always)]
+        move || {
+            for (u, old) in f.iter_mut().zip(u_old) {
+                (*u, *old) = (*u * ((*u + lag * *old) / max(lag * *u + *old, T::MIN_POSITIVE)), *u);
+            }
+        },
+    );
+}
+
 #[derive(Clone)]
 pub(crate) struct Maximisation<T> {
     update: Update<T>,
+    /// The mean count of the whole record, if this is a tile of it.
+    mean: Option<T>,
     stationary: bool,
 }
 
 impl<T: Scalar> Maximisation<T> {
     const NEW: Self = Self {
-        update: Update { background: T::ZERO, faint: T::ZERO, unseen: T::ZERO, dark: T::ZERO, flat: T::ZERO },
+        update: Update {
+            background: T::ZERO,
+            faint: T::ZERO,
+            unseen: T::ZERO,
+            dark: T::ZERO,
+            flat: T::ZERO,
+            has_momentum: false,
+        },
+        mean: None,
         stationary: false,
     };
 }
@@ -126,7 +161,8 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Maximisation<T> {
 
     fn begin(&mut self, Frame { design: a, y, shape, memory, .. }: Frame<'_, B>) -> Result<T, Error> {
         let Vectors { s, f, m, r, .. } = Vectors::of(memory, shape);
-        let (update, counts, total) = (&mut self.update, mean(y), sum_of(s, T::abs));
+        let (update, counts, total) =
+            (&mut self.update, self.mean.unwrap_or_else(|| mean(y)), sum_of(s, T::abs));
         // A start of zero would stay there, even if some rows rise above the background.
         let excess = max(counts - update.background, counts * ratio(1, 100));
         update.flat = if total > T::ZERO { excess * (T::from_usize(shape.0) / total) } else { T::ZERO };
@@ -143,12 +179,15 @@ impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Maximisation<T> {
         Ok(residual)
     }
 
-    fn advance(&mut self, Frame { design: a, y, shape, memory, .. }: Frame<'_, B>) -> Result<T, Reason> {
+    fn advance(
+        &mut self,
+        Frame { design: a, y, m: steps, shape, memory, .. }: Frame<'_, B>,
+    ) -> Result<T, Reason> {
         if self.stationary {
             return Err(Reason::Exhausted);
         }
-        let Vectors { s, f, m, r, .. } = Vectors::of(memory, shape);
-        self.stationary = !self.update.step(a, y, s, [f, m, r.span_mut(0, shape.1)]);
+        let Vectors { s, f, m, r, rest } = Vectors::of(memory, shape);
+        self.stationary = !self.update.step(a, [y, s], steps, [f, m, r.span_mut(0, shape.1), rest]);
         Some(residual(y, m, r)).filter(|after| after.is_finite()).ok_or(Reason::NotFinite)
     }
 
@@ -194,6 +233,22 @@ impl<T: Scalar, B: Backend<Scalar = T>> RichardsonLucy<B, alloc::vec::Vec<T>> {
     /// If the shapes do not fit, or a value is negative, is not finite or is out of range.
     pub fn new(design: B, counts: &[T]) -> Result<Self, Error> {
         Shell::allocate(Maximisation::NEW, design, counts, workspace_len, |_| 0).map(Self)
+    }
+
+    /// The same, perhaps with momentum, and from the start that suits another mean count.
+    pub(crate) fn chosen(
+        design: B,
+        counts: &[T],
+        has_momentum: bool,
+        mean: Option<T>,
+    ) -> Result<Self, Error> {
+        let method = Maximisation {
+            update: Update { has_momentum, ..Maximisation::NEW.update },
+            mean,
+            stationary: false,
+        };
+        let len = |rows, cols| workspace_len(rows, cols).saturating_add(if has_momentum { cols } else { 0 });
+        Shell::allocate(method, design, counts, len, |_| 0).map(Self)
     }
 }
 

@@ -11,10 +11,9 @@ use crate::support::slices::at;
 
 pub(super) static WIDEST: LazyLock<Arch> = LazyLock::new(|| asked_for().unwrap_or_default());
 
-/// The narrower set that `EARLYSTOP_INSTRUCTIONS` names, so that one build of the tests serves for all. A build without
-/// debug assertions does not look.
+/// The narrower set that `EARLYSTOP_INSTRUCTIONS` names, so that one build serves to test and to time them all.
 fn asked_for() -> Option<Arch> {
-    let name = cfg!(debug_assertions).then(|| std::env::var_os("EARLYSTOP_INSTRUCTIONS"))??;
+    let name = std::env::var_os("EARLYSTOP_INSTRUCTIONS")?;
     let set = match name.to_str() {
         Some("portable") => Some(Arch::Scalar),
         #[cfg(target_arch = "x86_64")]

@@ -1,8 +1,7 @@
 //! A little total variation, and then shrunken cosines in blocks that lie elsewhere in every step.
 
-use super::cosines::{Cosines, MOST_LAYERS, SIDE};
+use super::cosines::{AddShrunk, Cosines, MOST_LAYERS, SIDE};
 use super::{Edges, Penalty};
-use crate::kernels::vectorised;
 use crate::scalar::ratio;
 use crate::support::checks;
 use crate::support::slices::{Access, copy};
@@ -57,10 +56,15 @@ impl<T: Scalar> Penalty<T> for Texture {
             // In turn these are all 64 shifts, each far from the last.
             let through = if layers > MOST_LAYERS { (tiling + tiling / SIDE) % MOST_LAYERS } else { 0 };
             let shifts = [through, 3 * tiling % SIDE, (5 * tiling + tiling / SIDE * 3) % SIDE];
-            vectorised::<T, _>(
-                #[inline(always)]
-                || cosines.add_shrunk(given, weight, shifts, ratio(1, TILINGS), f),
-            );
+            let share = ratio(1, TILINGS);
+            T::dispatch(AddShrunk {
+                cosines: &cosines,
+                values: given,
+                threshold: weight,
+                shifts,
+                share,
+                out: f,
+            });
         }
     }
 
@@ -69,6 +73,6 @@ impl<T: Scalar> Penalty<T> for Texture {
     }
 
     fn first_weight(&self, f: &[T], _: T) -> T {
-        self.edges.0.variation(f) * T::from_usize(16)
+        self.edges.0.variation(f) * T::from_usize(8)
     }
 }

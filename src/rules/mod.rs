@@ -97,7 +97,7 @@ pub enum Verdict<T> {
 }
 
 impl<T: Scalar> Verdict<T> {
-    fn stop_if(met: bool, iteration: usize) -> Self {
+    pub(crate) fn stop_if(met: bool, iteration: usize) -> Self {
         if met { Self::Stop(iteration.into()) } else { Self::Continue }
     }
 

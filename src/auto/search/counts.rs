@@ -100,7 +100,7 @@ impl<T: Scalar> Point<T> {
 }
 
 impl<T: Scalar> Counts<T> {
-    /// For a run at iteration 0, in [`counts_len`] scalars.
+    /// For a run at iteration 0, in [`counts_len`] scalars, and with momentum one more for each column.
     pub(crate) fn new<B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>>(
         run: &RichardsonLucy<B, S>,
         account: Account<T>,
@@ -114,9 +114,7 @@ impl<T: Scalar> Counts<T> {
         let best = Point::new(run, [y, m, twin.y, twin.m], update.dark, h);
         // Near its fit a step adds 1 to the reach, and the first leads to the local means.
         let most_steps = match account {
-            Account::Surveyed(bound) if bound.is_coloured() || bound.period.is_some() => {
-                bound.reach.to_usize() as u32 + 2
-            }
+            Account::Surveyed(bound) if !bound.is_white() => bound.reach.to_usize() as u32 + 2,
             _ => u32::MAX,
         };
         Self {
@@ -168,7 +166,7 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Search<Richa
     fn advance(&mut self, run: &RichardsonLucy<B, S>, memory: &mut [T]) {
         let Exposure { design, update, y, s, m } = run.exposure();
         let twin = Vectors::of(memory, (y.len(), s.len()));
-        update.step(design, twin.y, s, [twin.f, twin.m, twin.t]);
+        update.step(design, [twin.y, s], self.latest, [twin.f, twin.m, twin.t, twin.rest]);
         let point = Point::new(run, [y, m, twin.y, twin.m], update.dark, self.h);
         // A fit that is all but exact says nothing of the noise, which is then at most that of counts.
         let dispersion =

@@ -44,6 +44,15 @@ pub(crate) struct Surveyed<T> {
     is_vindicated: bool,
 }
 
+impl<T: Scalar> Coefficients<T> {
+    /// What this step adds to the reach, for a design whose gain is divided by `weight`.
+    #[inline(always)]
+    pub(crate) fn stride(self, weight: T, lead: &mut T) -> T {
+        *lead = self.unit * weight + self.carry * *lead;
+        self.alpha * weight * *lead
+    }
+}
+
 impl<T: Scalar> Surveyed<T> {
     /// `memory` keeps the estimate at the surveyed stop. Without room for that, no exact fit is tried.
     pub(super) fn new(bound: Bound<T>, [y, f]: [&[T]; 2], residual: T, memory: &mut [T]) -> Self {
@@ -76,9 +85,9 @@ impl<T: Scalar> Surveyed<T> {
     }
 
     pub(super) fn advance(&mut self, step: Coefficients<T>, f: &[T], residual: T, memory: &mut [T]) {
-        self.lead = step.unit * self.bound.weight + step.carry * self.lead;
+        let stride = step.stride(self.bound.weight, &mut self.lead);
         self.latest += 1;
-        self.judge(step.alpha * self.bound.weight * self.lead, f, residual, memory);
+        self.judge(stride, f, residual, memory);
     }
 
     /// Takes in an iteration whose step added `stride` to the reach.

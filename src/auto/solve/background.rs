@@ -31,6 +31,18 @@ impl<T: Scalar> Solve<T> {
         }
     }
 
+    /// The same without the values for each row, once the records hold those.
+    pub(super) fn without_rows(&self) -> Self {
+        let background =
+            if self.has_backgrounds() { Some(Background::Auto) } else { self.background.clone() };
+        Self { background, noise_levels: self.noise_levels.as_ref().map(|_| Vec::new()), ..self.clone() }
+    }
+
+    /// Whether one is given for each row.
+    pub(super) fn has_backgrounds(&self) -> bool {
+        matches!(&self.background, Some(Background::Given(all)) if all.len() > 1)
+    }
+
     pub(super) fn check_backgrounds(&self, responses: usize, rows: usize) -> Result<(), Error> {
         let Some(Background::Given(all)) = &self.background else { return Ok(()) };
         let fits = [1, rows, rows.saturating_mul(responses)].contains(&all.len());

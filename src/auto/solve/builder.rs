@@ -54,6 +54,10 @@ pub struct Solve<T> {
     pub(super) shape: Option<Vec<usize>>,
     pub(super) outliers: Option<Outliers>,
     pub(super) drops_missing: bool,
+    pub(super) memory: Option<usize>,
+    pub(super) keeps_fit: bool,
+    /// That of the whole record, for a tile of it.
+    pub(super) mean_count: Option<T>,
 }
 
 impl<T: Scalar> Default for Solve<T> {
@@ -89,6 +93,9 @@ impl<T: Scalar> Solve<T> {
             shape: None,
             outliers: None,
             drops_missing: false,
+            memory: None,
+            keeps_fit: true,
+            mean_count: None,
         }
     }
 
@@ -135,7 +142,7 @@ impl<T: Scalar> Solve<T> {
         Self { drops_missing: true, ..self }
     }
 
-    /// Says that the response is Poisson counts, which takes Richardson–Lucy, or under a penalty weights for the rows.
+    /// Says that the response is Poisson counts, which takes Richardson–Lucy (with momentum, unless it or a rule is named), or under a penalty weights for the rows.
     /// [`noise_levels`](Self::noise_levels) may then only mark the rows to leave out.
     pub fn counts(self) -> Self {
         Self { counts: true, ..self }
@@ -227,6 +234,21 @@ impl<T: Scalar> Solve<T> {
     /// responses give one for all, or one after another.
     pub fn initial(self, start: impl Into<Vec<T>>) -> Self {
         Self { start: Some(start.into()), ..self }
+    }
+
+    /// Undoes a convolution in overlapping tiles with one shared stop, which together take about so many `bytes`
+    /// beside the response and the solution. A tile is some kernels wide however little that is.
+    ///
+    /// It needs the window `Same` or `Causal`, rows of one weight, and a method whose steps are local: neither
+    /// truncated SVD nor smoothing. There can be no start value.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Lets [`Solution::fitted`] be empty, which spares its memory.
+    #[doc(hidden)]
+    pub fn without_fit(self) -> Self {
+        Self { keeps_fit: false, ..self }
     }
 
     /// Solves `response = design · f + noise`.

@@ -42,6 +42,7 @@ pub enum Outliers {
 
 /// What [`Method::Proximal`](super::Method::Proximal) took the solution to be like.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "model-file", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Prior {
     /// [`Edges`](crate::penalties::Edges).

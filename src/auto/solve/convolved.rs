@@ -145,12 +145,13 @@ impl<T: Scalar> Solve<T> {
         );
         let blur = Convolution::observed_volume(&*kernel, kernel_shape, unknowns, self.window, false)?;
         let records = self.records(&blur, responses)?;
-        let signals = self.signals(&records)?;
-        let signals = Vec::from_iter(signals.iter().map(|signal| &**signal));
+        let signals = records.iter().map(|record| self.signal(record)).collect::<Result<Vec<_>, _>>()?;
 
         let mut notes = Vec::new();
         let ends = if matches!(self.window, Window::Same | Window::Causal) {
-            let misfit = || ends::of_zero_ends((&kernel, kernel_shape), self.window, &signals, shape);
+            let profiles =
+                |axis| Vec::from_iter(signals.iter().map(|signal| ends::sums(signal, shape, axis)));
+            let misfit = || ends::of_zero_ends((&kernel, kernel_shape), self.window, &profiles);
             Some(self.choose_ends(misfit, &mut notes)?)
         } else {
             checks::require(
@@ -175,20 +176,17 @@ impl<T: Scalar> Solve<T> {
         Ok(plan)
     }
 
-    /// The records without their background.
-    fn signals<'r>(&self, records: &'r [Record<'_, T>]) -> Result<Vec<Cow<'r, [T]>>, Error> {
-        // Under a penalty the records have lost it already.
+    /// A record without its background.
+    pub(super) fn signal<'r>(&self, record: &'r Record<'_, T>) -> Result<Cow<'r, [T]>, Error> {
+        // Under a penalty it has lost that already.
         let has_it = self.background.is_some() && self.choose_method() != Ok(Method::Proximal);
-        let signal = |record: &'r Record<'_, T>| {
-            checks::response(&record.values, record.values.len())?;
-            let less =
-                record.values.iter().zip(record.backgrounds()).map(|(&value, background)| value - background);
-            Ok(if has_it { Cow::Owned(less.collect()) } else { Cow::Borrowed(&*record.values) })
-        };
-        records.iter().map(signal).collect()
+        checks::response(&record.values, record.values.len())?;
+        let less =
+            record.values.iter().zip(record.backgrounds()).map(|(&value, background)| value - background);
+        Ok(if has_it { Cow::Owned(less.collect()) } else { Cow::Borrowed(&*record.values) })
     }
 
-    fn choose_ends(
+    pub(super) fn choose_ends(
         &self,
         misfit: impl Fn() -> Result<Misfit, Error>,
         notes: &mut Vec<Note>,

@@ -25,14 +25,17 @@ pub(super) enum Misfit {
     Clear,
 }
 
-/// The worst of the axes, over all responses together.
+/// The values at either end of a response's [`sums`] that the test looks at.
+pub(super) fn looked_at(taps: usize) -> usize {
+    (4 * taps).max(32)
+}
+
+/// The worst of the axes, over all responses together. `profiles` gives their [`sums`] along an axis.
 pub(super) fn of_zero_ends<T: Scalar>(
     (kernel, kernel_shape): (&[T], (usize, usize, usize)),
     window: Window,
-    responses: &[&[T]],
-    shape: (usize, usize, usize),
+    profiles: &dyn Fn(usize) -> Vec<Vec<T>>,
 ) -> Result<Misfit, Error> {
-    let size = responses.iter().fold(T::MIN_POSITIVE, |size, response| max(size, norm(response)));
     let weight = sum_of(kernel, T::abs);
     let mut worst = Misfit::None;
     for axis in 0..3 {
@@ -43,12 +46,12 @@ pub(super) fn of_zero_ends<T: Scalar>(
         }
         divide(&mut taps, taps_weight);
         let (mut zero, mut open, mut len) = ([T::ZERO; 2], [T::ZERO; 2], 0);
-        let mut vanishes = true;
-        for response in responses {
-            let whole = sums(response, shape, axis);
+        let (mut vanishes, profiles) = (true, profiles(axis));
+        let size = profiles.iter().fold(T::MIN_POSITIVE, |size, profile| max(size, norm(profile)));
+        for whole in profiles {
             let faint = whole.iter().fold(T::ZERO, |peak, value| max(peak, value.abs())) * ratio(1, 50);
             vanishes &= [whole.first(), whole.last()].into_iter().flatten().all(|end| end.abs() <= faint);
-            let mut record = head_and_tail(whole, (4 * taps.len()).max(32));
+            let mut record = head_and_tail(whole, looked_at(taps.len()));
             divide(&mut record, size);
             len = record.len();
             let closed = || Convolution::new(&taps[..], len)?.with_window(window);

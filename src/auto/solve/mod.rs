@@ -61,6 +61,8 @@ mod solution;
 #[cfg(feature = "alloc")]
 mod start;
 #[cfg(feature = "alloc")]
+mod tiles;
+#[cfg(feature = "alloc")]
 mod trace;
 
 #[cfg(feature = "alloc")]
@@ -76,6 +78,10 @@ pub(crate) use {
     engine::{Boxed, error_paths},
     policy::Job,
 };
+
+#[cfg(feature = "model-file")]
+#[doc(hidden)]
+pub use tiles::{Region, SharedStop, Spread, Unheld};
 
 pub use super::method::Method;
 pub use super::note::Note;

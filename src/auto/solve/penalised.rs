@@ -3,6 +3,7 @@
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
+use super::engine::Design;
 use super::engine::proximal::Penalised;
 use super::guide::Guide;
 use super::log::Observer;
@@ -13,7 +14,7 @@ use super::{Method, Plan, Prior, Solution, scene};
 use crate::backends::Channels;
 use crate::inverse::proximal::known_norm;
 use crate::kernels::dot;
-use crate::rules::{Rule as _, Verdict, when};
+use crate::rules::{Iterations, Rule, Verdict, when};
 use crate::scalar::{max, min};
 use crate::support::vectors::Cut;
 use crate::{Error, Proximal, ResidualVector, Scalar};
@@ -22,7 +23,7 @@ use crate::{Error, Proximal, ResidualVector, Scalar};
 pub(super) struct Joint<'j, 'e, T: Scalar> {
     pub(super) engine: Penalised<'e, T>,
     jobs: &'j [Job<'j, T>],
-    /// None under a named rule.
+    /// None under a named rule, and for a tile that follows a course.
     guides: Vec<Guide<T>>,
     lower: Option<T>,
 }
@@ -37,6 +38,9 @@ impl<T: Scalar> Plan<'_, T> {
 
     /// Whether all responses are solved in one run.
     pub(super) fn is_coupled(&self) -> bool {
+        if let Some(course) = self.courses.first() {
+            return course.is_coupled;
+        }
         let couples =
             matches!(self.prior(), Some(Prior::Edges | Prior::Texture)) && !self.settings.is_literal();
         couples
@@ -51,20 +55,22 @@ impl<T: Scalar> Plan<'_, T> {
         observer: Observer<'_, T>,
         visit: impl FnOnce(Joint<'_, '_, T>) -> Result<Option<R>, Error>,
     ) -> Result<Option<R>, Error> {
-        let (settings, Some(prior)) = (&self.settings, self.prior()) else { return Ok(None) };
+        let (settings, course) = (&self.settings, self.courses.get(channels.start));
+        let Some(prior) = course.map_or_else(|| self.prior(), |course| course.prior) else { return Ok(None) };
         let posed = channels.clone().map(|channel| self.pose(channel)).collect::<Result<Vec<_>, _>>()?;
         let jobs = &Vec::from_iter(posed.iter().map(|posed| posed.job(observer)));
-        let guided = jobs.iter().filter(|_| !settings.is_literal());
+        let guided = jobs.iter().filter(|_| !settings.is_literal() && course.is_none());
         let guides = guided.map(|job| Guide::find(job, &self.shape)).collect::<Result<Vec<_>, _>>()?;
-        if self.method != Method::Proximal && guides.iter().zip(jobs).all(|(guide, job)| guide.suffices(job))
-        {
+        let is_a_try = self.method != Method::Proximal && course.is_none();
+        if is_a_try && guides.iter().zip(jobs).all(|(guide, job)| guide.suffices(job)) {
             return Ok(None);
         }
 
         let design = &Channels(Vec::from_iter(jobs.iter().map(|job| job.design)));
         let response = &Vec::from_iter(jobs.iter().map(|job| job.response)).concat();
         let (lower, floor) = self.lower_bounds(prior, channels.clone());
-        let penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?.above(floor);
+        let mut penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?.above(floor);
+        penalty.first_weight = course.map(|course| course.first_weight);
         let norm = self.common_level(channels).map_or(T::ZERO, |level| known_norm(self.design()) / level);
         let mut run = Proximal::with_norm(design as _, response, penalty, norm)?
             .with_bounds(lower, settings.bounds[1])?;
@@ -75,7 +81,7 @@ impl<T: Scalar> Plan<'_, T> {
     }
 
     /// The level of all rows that are not left out, if they have but one.
-    fn common_level(&self, channels: Range<usize>) -> Option<T> {
+    pub(super) fn common_level(&self, channels: Range<usize>) -> Option<T> {
         let one = [T::ONE];
         let levels =
             self.records[channels].iter().flat_map(|record| record.levels.as_deref().unwrap_or(&one));
@@ -92,7 +98,8 @@ impl<T: Scalar> Plan<'_, T> {
         let blur = self.design().blur().filter(|_| is_ours && is_picture(&self.shape, self.design().cols()));
         let Some(blur) = blur else { return (given, Vec::new()) };
         let records = &self.records[channels];
-        let floors = records.iter().map(|record| scene::floor(&blur, &record.values));
+        let floors =
+            records.iter().map(|record| record.floor.unwrap_or_else(|| scene::floor(&blur, &record.values)));
         let floor = floors.reduce(|a, b| Some((min(a?.0, b?.0), a?.1 && b?.1))).flatten();
         match floor.filter(|floor| upper.is_none_or(|upper| floor.0 < upper)) {
             Some((sky, true)) if blur.cropped_len() == self.design().rows() => (
@@ -119,9 +126,19 @@ impl<T: Scalar> Plan<'_, T> {
         observer: Observer<'_, T>,
     ) -> Result<Option<Vec<Solution<T>>>, Error> {
         self.with_joint(channels.clone(), observer, |mut joint| {
-            let mut decisions = match joint.guides.is_empty() {
-                true => vec![joint.jobs[0].decide(&mut joint.engine)?],
-                false => joint.fade(),
+            let mut decisions = match self.courses.get(channels.start) {
+                Some(course) => {
+                    joint.run(Iterations::new(course.steps)).into_iter().map(Decision::fixed).collect()
+                }
+                None if joint.guides.is_empty() => vec![joint.jobs[0].decide(&mut joint.engine)?],
+                None => {
+                    let parts = joint
+                        .run(Guide::joint_rule(&joint.guides))
+                        .into_iter()
+                        .zip(&joint.guides)
+                        .zip(joint.jobs);
+                    parts.map(|((trace, guide), job)| guide.decision(job, trace)).collect()
+                }
             };
             let mut parts = joint.guides.iter().zip(joint.jobs).zip(&decisions);
             if self.method != Method::Proximal
@@ -135,6 +152,8 @@ impl<T: Scalar> Plan<'_, T> {
                 method: Method::Proximal,
                 prior: self.prior(),
                 lower_bound: joint.lower,
+                first_weight: joint.engine.0.first_weight(),
+                is_coupled: joint.jobs.len() > 1,
                 ..self.solution(channel, decision)
             };
             Ok(Some(channels.zip(decisions).map(solution).collect()))
@@ -142,11 +161,10 @@ impl<T: Scalar> Plan<'_, T> {
     }
 }
 
-impl<T: Scalar> Joint<'_, '_, T> {
-    /// Runs to the automatic stop, and parts the channels.
-    fn fade(&mut self) -> Vec<Decision<T>> {
-        let (jobs, mut rule) = (self.jobs, Guide::joint_rule(&self.guides));
-        let mut residuals = vec![Vec::new(); jobs.len()];
+impl<'e, T: Scalar> Joint<'_, 'e, T> {
+    /// Runs to the stop, and parts the channels.
+    fn run(&mut self, mut rule: impl Rule<Proximal<Design<'e, T>, Vec<T>, Chosen<T>>>) -> Vec<Trace<T>> {
+        let (jobs, mut residuals) = (self.jobs, vec![Vec::new(); self.jobs.len()]);
         let mut recording = when(|run: &Proximal<_, _, _>| {
             let mut r = run.residual_vector();
             for (residuals, job) in residuals.iter_mut().zip(jobs) {
@@ -158,9 +176,6 @@ impl<T: Scalar> Joint<'_, '_, T> {
         let whole =
             Trace::of(&mut self.engine.0, &mut recording, jobs[0].settings.max_iterations, jobs[0].observer);
         let parts = whole.estimate.chunks(jobs[0].design.cols()).zip(residuals);
-        let decision = |((guide, job), (estimate, residuals)): ((&Guide<T>, _), (&[T], _))| {
-            guide.decision(job, whole.part(estimate.to_vec(), residuals))
-        };
-        self.guides.iter().zip(jobs).zip(parts).map(decision).collect()
+        parts.map(|(estimate, residuals)| whole.part(estimate.to_vec(), residuals)).collect()
     }
 }

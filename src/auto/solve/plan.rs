@@ -3,11 +3,12 @@
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
-use super::engine::{Boxed, Design};
+use super::engine::{Boxed, Design, Engine};
 use super::log::Observer;
 use super::policy::Decision;
 use super::recast::{Posed, Recast};
 use super::record::{Record, Values};
+use super::tiles::Course;
 use super::{Ends, Method, Note, Rule, Solution, Solve, start};
 use crate::auto::checks::{blown_up, of_counts};
 use crate::backends::{Convolution, Dense, NamedBlur, Projector};
@@ -39,6 +40,8 @@ pub struct Plan<'a, T> {
     pub(super) ends: Option<Ends>,
     pub(super) named: Option<NamedBlur<T>>,
     pub(super) notes: Vec<Note>,
+    /// For a tile, what each response is to do; otherwise none.
+    pub(super) courses: Vec<Course<T>>,
 }
 
 #[allow(clippy::large_enum_variant, reason = "a plan has just one")]
@@ -112,8 +115,17 @@ impl<'a, T: Scalar> Plan<'a, T> {
         records: Vec<Record<'a, T>>,
     ) -> Result<Self, Error> {
         let method = settings.choose_method()?;
-        let plan =
-            Self { settings, operator, records, shape, method, ends: None, named: None, notes: Vec::new() };
+        let plan = Self {
+            settings,
+            operator,
+            records,
+            shape,
+            method,
+            ends: None,
+            named: None,
+            notes: Vec::new(),
+            courses: Vec::new(),
+        };
         if let Some(start) = plan.settings.start.as_ref().filter(|start| start.len() != plan.unknowns()) {
             checks::length(Input::Start, plan.unknowns().saturating_mul(plan.records.len()), start.len())?;
         }
@@ -148,14 +160,14 @@ impl<'a, T: Scalar> Plan<'a, T> {
     /// # Errors
     /// As `run`.
     pub fn run_with(&self, progress: impl Fn(usize, T) + Sync) -> Result<Vec<Solution<T>>, Error> {
-        self.run_all(&progress)
+        self.run_in_tiles(&progress)?.map_or_else(|| self.run_all(&progress), Ok)
     }
 
     pub(super) fn run_one(&self) -> Result<Solution<T>, Error> {
-        self.solve(&mut None, 0, &|_, _| {})
+        Ok(self.run()?.remove(0))
     }
 
-    fn run_all(&self, observer: Observer<'_, T>) -> Result<Vec<Solution<T>>, Error> {
+    pub(super) fn run_all(&self, observer: Observer<'_, T>) -> Result<Vec<Solution<T>>, Error> {
         let joint = if self.is_coupled() { self.penalised(0..self.records.len(), observer)? } else { None };
         if let Some(solutions) = joint {
             return Ok(solutions);
@@ -184,12 +196,16 @@ impl<'a, T: Scalar> Plan<'a, T> {
         }
         let (settings, posed) = (&self.settings, self.pose(channel)?);
         let job = posed.job(observer);
+        let decide = |engine: &mut dyn Engine<'_, T>| match self.courses.get(channel) {
+            Some(course) => course.follow(&job, engine),
+            None => job.decide(engine),
+        };
         let (mut decision, learning_rate) = if settings.is_smooth
             || self.records[channel].levels.is_some()
             || posed.recast.lifted.is_some()
         {
             let engine = &mut *self.engine(&posed.recast)?;
-            (job.decide(engine)?, engine.learning_rate())
+            (decide(engine)?, engine.learning_rate())
         } else {
             let is_fresh = engine.is_none();
             let engine = match engine {
@@ -199,7 +215,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
             if job.start.is_some() || !is_fresh {
                 engine.load(job.response, job.start)?;
             }
-            (job.decide(&mut **engine)?, engine.learning_rate())
+            (decide(&mut **engine)?, engine.learning_rate())
         };
         decision.trace.estimate = posed.recast.restore(decision.trace.estimate)?;
         Ok(Solution { learning_rate, ..self.solution(channel, decision) })
@@ -209,7 +225,9 @@ impl<'a, T: Scalar> Plan<'a, T> {
     pub(super) fn solution(&self, channel: usize, decision: Decision<T>) -> Solution<T> {
         let (trace, record) = (decision.trace, &self.records[channel]);
         let blur = self.design().blur().filter(|_| decision.rule == Rule::Auto);
-        let last = blur.and_then(|blur| blown_up(&blur, &record.values, &trace.estimate));
+        let background = (!record.background.is_empty()).then(|| mean(&record.background));
+        let under = background.filter(|_| self.method.row().is_for_counts).unwrap_or(T::ZERO);
+        let last = blur.and_then(|blur| blown_up(&blur, (&record.values, under), &trace.estimate));
         let mut fitted = vec![T::ONE; record.values.len()];
         let of_counts = blur.filter(|_| self.method.row().is_for_counts).map(|blur| {
             let mut cover = vec![T::ZERO; trace.estimate.len()];
@@ -226,9 +244,9 @@ impl<'a, T: Scalar> Plan<'a, T> {
         let last = Vec::from_iter(last.into_iter().chain(of_counts.into_iter().flatten()));
         Solution {
             estimate: self.crop(trace.estimate),
-            fitted,
+            fitted: if self.settings.keeps_fit { fitted } else { Vec::new() },
             blur: self.named,
-            background: (!record.background.is_empty()).then(|| mean(&record.background)),
+            background,
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
@@ -240,6 +258,9 @@ impl<'a, T: Scalar> Plan<'a, T> {
             threshold: decision.threshold,
             learning_rate: None,
             notes: [&self.notes[..], &record.notes, &decision.notes, &last].concat(),
+            first_weight: T::ZERO,
+            is_coupled: false,
+            has_momentum: self.settings.has_momentum(),
         }
     }
 
@@ -249,10 +270,10 @@ impl<'a, T: Scalar> Plan<'a, T> {
     }
 
     /// An engine for this response alone.
-    fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Boxed<'r, T>, Error> {
+    pub(super) fn engine<'r>(&self, recast: &'r Recast<'_, T>) -> Result<Boxed<'r, T>, Error> {
         let mut engine = match &recast.lifted {
             Some((lifted, mean)) => {
-                self.method.maker()(&Solve::new().background(*mean), &**lifted, &recast.response)
+                self.method.maker()(&self.settings.clone().background(*mean), &**lifted, &recast.response)
             }
             None => self.method.maker()(&self.settings, recast.design(), &recast.response),
         }?;
@@ -291,7 +312,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
         self.operator.design()
     }
 
-    fn blur(&self) -> Option<&Convolution<T, Values<'a, T>>> {
+    pub(super) fn blur(&self) -> Option<&Convolution<T, Values<'a, T>>> {
         if let Operator::Blur(blur) = &self.operator { Some(blur) } else { None }
     }
 
@@ -305,7 +326,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
         if let Operator::Decays(_, norms) = &self.operator {
             unknowns.iter_mut().zip(norms).for_each(|(unknown, &norm)| *unknown = *unknown / norm);
         }
-        match self.blur().filter(|_| self.ends == Some(Ends::Open)) {
+        match self.blur().filter(|_| self.unknowns() < unknowns.len()) {
             Some(blur) => Vec::from_iter(blur.as_blur().cropped_rows(&unknowns)).concat(),
             None => unknowns,
         }

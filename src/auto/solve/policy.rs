@@ -41,7 +41,13 @@ pub(crate) struct Decision<T> {
     pub(super) notes: Vec<Note>,
 }
 
-impl<T> Decision<T> {
+impl<T: Scalar> Decision<T> {
+    /// A stop that was decided elsewhere, and is not checked.
+    pub(super) fn fixed(trace: Trace<T>) -> Self {
+        let rule = Rule::Iterations(trace.outcome.iterations());
+        Self { trace, rule, noise_level: None, threshold: None, notes: Vec::new() }
+    }
+
     pub(super) fn noting(mut self, note: impl Into<Option<Note>>) -> Self {
         self.notes.extend(note.into());
         self

@@ -28,6 +28,8 @@ impl<T: Scalar> Solve<T> {
 pub(super) struct Chosen<T> {
     kind: Kind,
     floor: Vec<T>,
+    /// In place of the penalty's own.
+    pub(super) first_weight: Option<T>,
 }
 
 #[derive(Clone, Copy)]
@@ -52,16 +54,16 @@ impl<T: Scalar> Chosen<T> {
             Prior::Smooth => Kind::Smoothness(Smoothness::new(shape)?),
             Prior::Sparse => Kind::Sparsity(Sparsity::for_design(design, shape)?),
         };
-        Ok(Self { kind, floor: Vec::new() })
+        Ok(Self { kind, floor: Vec::new(), first_weight: None })
     }
 
     /// For lights above this `floor`, unless it is empty.
     pub(super) fn above(self, floor: Vec<T>) -> Self {
         match self.kind {
             Kind::Texture(texture) if !floor.is_empty() => {
-                Self { kind: Kind::Texture(texture.for_lights()), floor }
+                Self { kind: Kind::Texture(texture.for_lights()), floor, ..self }
             }
-            kind => Self { kind, floor },
+            _ => Self { floor, ..self },
         }
     }
 
@@ -86,7 +88,7 @@ impl<T: Scalar> Penalty<T> for Chosen<T> {
     }
 
     fn first_weight(&self, f: &[T], column: T) -> T {
-        self.get().first_weight(f, column)
+        self.first_weight.unwrap_or_else(|| self.get().first_weight(f, column))
     }
 
     fn last_weight(&self, f: &[T], noise: &Noise<T>) -> T {

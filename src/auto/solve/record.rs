@@ -3,6 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::engine::Design;
+use super::scene::Floor;
 use super::{Note, Outliers, Solve};
 use crate::auto::checks::of_faults;
 use crate::auto::problem::Problem;
@@ -18,6 +19,8 @@ pub(super) struct Record<'a, T> {
     /// The counts without any signal: none, one for all rows, or one for each.
     pub(super) background: Vec<T>,
     pub(super) notes: Vec<Note>,
+    /// That of the whole record, if this is a tile of it.
+    pub(super) floor: Option<Floor<T>>,
 }
 
 impl<T: Scalar> Record<'_, T> {
@@ -78,7 +81,13 @@ impl<T: Scalar> Solve<T> {
         let weighs_counts = self.has_counts() && !is_for_counts;
         if is_whole && !screens && !weighs_counts {
             let background = self.background_of(design, channel, response)?;
-            return Ok(Record { values: Values::Given(response), levels: None, background, notes });
+            return Ok(Record {
+                values: Values::Given(response),
+                levels: None,
+                background,
+                notes,
+                floor: None,
+            });
         }
 
         let mut values =
@@ -113,6 +122,7 @@ impl<T: Scalar> Solve<T> {
             levels,
             background,
             notes,
+            floor: None,
         })
     }
 

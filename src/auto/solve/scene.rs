@@ -14,14 +14,21 @@ use crate::support::sorting::rising;
 /// Lights on a sky rise above the median so many times as far as the sky lies below it.
 const CONTRAST: usize = 20;
 
-/// A lower bound on the scene behind a `record`, and whether that is a sky. Otherwise it is zero, if the record is
-/// nowhere below that.
+/// A lower bound on a scene, and whether that is a sky.
+pub(super) type Floor<T> = Option<(T, bool)>;
+
+/// The step that takes some ten thousand of so many values. Being odd, it meets every phase of a pattern.
+pub(super) fn sampling_step(len: usize) -> usize {
+    (len >> 16) | 1
+}
+
+/// That of the scene behind a `record`: its sky, or else zero if the record is nowhere below that.
 ///
 /// Sharpening digs a moat around a bright light, which is far deeper than anything that the bound hides.
-pub(super) fn floor<T: Scalar>(blur: &Blur<'_, T>, record: &[T]) -> Option<(T, bool)> {
+pub(super) fn floor<T: Scalar>(blur: &Blur<'_, T>, record: &[T]) -> Floor<T> {
     let sum = Some(blur.sums().0).filter(|&sum| sum > T::ZERO && blur.averages())?;
     let [least, greatest] = [min, max].map(|pick| record.iter().copied().reduce(pick));
-    let mut sample = Vec::from_iter(record.iter().copied().step_by((record.len() >> 16) | 1));
+    let mut sample = Vec::from_iter(record.iter().copied().step_by(sampling_step(record.len())));
     let [sky, median] =
         [sample.len() / 200, sample.len() / 2].map(|rank| *sample.select_nth_unstable_by(rank, rising).1);
     let has_lights = greatest? - median > T::from_usize(CONTRAST) * (median - sky);
@@ -56,7 +63,7 @@ pub(super) fn glow<T: Scalar>(blur: &Blur<'_, T>, record: &[T], sky: T) -> Vec<T
 pub(super) fn are_colours<T: Scalar>(records: &[&[T]]) -> bool {
     // Over a few pixels, so that blurred edges stand out from noise.
     let steps = |record: &[T]| {
-        let pairs = record.iter().zip(record.iter().skip(8)).step_by((record.len() >> 16) | 1);
+        let pairs = record.iter().zip(record.iter().skip(8)).step_by(sampling_step(record.len()));
         Vec::from_iter(pairs.map(|(&here, &further)| further - here))
     };
     let are_alike = |pair: &[&[T]]| {

@@ -66,6 +66,11 @@ impl<T: Scalar> Solve<T> {
             || self.method.is_some_and(|method| method.row().is_for_counts)
     }
 
+    /// Whether Richardson–Lucy is the method by our choice, and so need not keep to its textbook iterates.
+    pub(super) fn has_momentum(&self) -> bool {
+        self.method.is_none() && !self.is_literal() && self.choose_method() == Ok(Method::RichardsonLucy)
+    }
+
     /// Whether a method is named that has a classical rule for an unknown noise level.
     pub(super) fn has_classical_method(&self) -> bool {
         self.method.is_some_and(|method| method.row().has_own_rule)

@@ -26,6 +26,10 @@ pub struct Solution<T> {
     pub(super) threshold: Option<T>,
     pub(super) learning_rate: Option<T>,
     pub(super) notes: Vec<Note>,
+    /// The penalty's, which the other tiles of a record take over.
+    pub(super) first_weight: T,
+    pub(super) is_coupled: bool,
+    pub(super) has_momentum: bool,
 }
 
 impl<T: Scalar> Solution<T> {
@@ -67,6 +71,11 @@ impl<T: Scalar> Solution<T> {
     /// The method that ran.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// Whether that is Richardson–Lucy with momentum, whose `k` steps go as far as `k²/8` plain ones.
+    pub fn has_momentum(&self) -> bool {
+        self.has_momentum
     }
 
     /// The penalty, if that is proximal descent.

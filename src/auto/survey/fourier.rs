@@ -71,17 +71,27 @@ fn pair<T>(
 /// Adds `weight` times both neighbours to each frequency, along each axis. With `−1/2` that is Hann's taper.
 #[inline(never)]
 pub(super) fn add_neighbours<T: Scalar>(values: &mut [T], sides: [usize; 3], weight: T) {
+    /// Lines that go side by side, and so share their cache lines.
+    const LINES: usize = if crate::support::BARE_METAL { 1 } else { 8 };
     let mut stride = 1;
     for side in sides.into_iter().rev().filter(|&side| side > 1) {
         for block in values.chunks_mut((side * stride).max(1)) {
-            for line in 0..stride {
-                let value =
-                    |block: &[T], index: usize| block.get(line + index * stride).map_or(T::ZERO, |&v| v);
-                let (first, mut before) = (value(block, 0), value(block, side - 1));
+            for line in (0..stride).step_by(LINES) {
+                let lines = |index: usize| line + index * stride..(line + LINES).min(stride) + index * stride;
+                let row = |block: &[T], index: usize| {
+                    let mut row = [T::ZERO; LINES];
+                    row.iter_mut()
+                        .zip(block.get(lines(index)).unwrap_or_default())
+                        .for_each(|(to, &from)| *to = from);
+                    row
+                };
+                let (first, mut before) = (row(block, 0), row(block, side - 1));
                 for index in 0..side {
-                    let after = if index + 1 < side { value(block, index + 1) } else { first };
-                    if let Some(here) = block.get_mut(line + index * stride) {
-                        (*here, before) = (*here + weight * (before + after), *here);
+                    let after = if index + 1 < side { row(block, index + 1) } else { first };
+                    for ((here, before), after) in
+                        block.get_mut(lines(index)).unwrap_or_default().iter_mut().zip(&mut before).zip(after)
+                    {
+                        (*here, *before) = (*here + weight * (*before + after), *here);
                     }
                 }
             }

@@ -105,6 +105,11 @@ impl<T: Scalar> Bound<T> {
         max(self.reach, T::ONE).sqrt()
     }
 
+    /// Whether the noise is independent from row to row, and has no hum.
+    pub(crate) fn is_white(&self) -> bool {
+        !self.is_coloured() && self.period.is_none()
+    }
+
     pub(crate) fn is_coloured(&self) -> bool {
         self.correlation > ratio(1, 5)
     }

@@ -5,7 +5,9 @@ use alloc::{boxed::Box, vec::Vec};
 use super::{Boxed, Decided, Design, Engine, Job, Observer, Solve, Stop, Trace, of_inverse};
 use crate::auto::checks::Kind;
 use crate::auto::method::Inverse;
-use crate::auto::search::{Counts, counts_len};
+use crate::auto::problem::Account;
+use crate::auto::search::{Counts, Finding, counts_len};
+use crate::rules::Iterations;
 use crate::support::allocation::allocate;
 use crate::{Error, Estimator, RichardsonLucy, Scalar};
 
@@ -16,7 +18,7 @@ pub(crate) fn make<'a, T: Scalar>(
     design: Design<'a, T>,
     counts: &[T],
 ) -> Result<Boxed<'a, T>, Error> {
-    let plain = RichardsonLucy::new(design, counts)?;
+    let plain = RichardsonLucy::chosen(design, counts, settings.has_momentum(), settings.mean_count)?;
     Ok(Box::new(Rl(settings
         .constant_background()
         .into_iter()
@@ -43,14 +45,27 @@ impl<'a, T: Scalar> Engine<'a, T> for Rl<'a, T> {
 impl<T: Scalar> Rl<'_, T> {
     fn search(&mut self, job: &Job<'_, T>) -> Decided<T> {
         let (rl, account) = (&mut self.0, job.account()?);
-        let memory = &mut allocate(T::ZERO, counts_len(rl.shape().0, rl.shape().1))?;
+        let (is_declared, background) = (job.settings.counts, rl.exposure().update.background);
+        if let Account::Surveyed(bound) = account
+            && !bound.is_white()
+            && job.settings.has_momentum()
+        {
+            // A second run would take such noise for signal, so the survey's reach is the stop.
+            // With momentum, `k` steps reach `k (k + 7) / 8`, and the first leads to the local means.
+            let steps = (1..).find(|&k| k * (k + 7) / 8 > bound.reach.to_usize() + 1).unwrap_or(0);
+            let trace = Trace::of(rl, &mut Iterations::new(steps), job.settings.max_iterations, job.observer);
+            let finding =
+                Finding { level: bound.level, correlation: Some(bound.correlation), ..Finding::NOTHING };
+            return Ok(job.checked(trace, finding, Kind::Counts { is_declared, is_flat: false, background }));
+        }
+        let memory =
+            &mut allocate(T::ZERO, counts_len(rl.shape().0, rl.shape().1).saturating_add(rl.shape().1))?;
         rl.rewind(0)?;
         let mut search = Counts::new(rl, account, memory);
         let (trace, finding) =
             Trace::of_search(rl, (&mut search, memory), job.settings.max_iterations, job.observer);
         let is_flat = trace.outcome.reached() && trace.outcome.stop().iteration() == 0;
-        let mut decision =
-            job.checked(trace, finding, Kind::Counts { is_declared: job.settings.counts, is_flat });
+        let mut decision = job.checked(trace, finding, Kind::Counts { is_declared, is_flat, background });
         decision.noise_level = finding.dispersion.and(decision.noise_level);
         Ok(decision)
     }
