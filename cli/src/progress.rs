@@ -22,6 +22,8 @@ enum State {
     /// Bytes so far, and in all if that is known.
     Reading(u64, Option<u64>),
     Iterating(usize, f64),
+    /// Values so far, and in all.
+    Tiling(u64, u64),
 }
 
 /// A line on a terminal's standard error that follows slow work, and is wiped after it. A thread of its own
@@ -59,6 +61,10 @@ impl ProgressLine {
         self.set(State::Reading(bytes, total));
     }
 
+    pub fn show_tiling(&self, values: u64, total: u64) {
+        self.set(State::Tiling(values, total));
+    }
+
     fn set(&self, new: State) {
         if let Some(Ok(mut state)) = self.0.as_ref().map(|drawn| drawn.state.try_lock()) {
             *state = new;
@@ -81,6 +87,7 @@ fn draw(state: State, elapsed: Duration) {
         State::Preparing => "preparing".to_owned(),
         State::Reading(bytes, Some(total @ 1..)) => format!("reading, {} %", 100 * bytes / total),
         State::Reading(bytes, _) => format!("reading, {} MB", bytes / 1_000_000),
+        State::Tiling(values, total) => format!("solving tiles, {} %", 100 * values / total.max(1)),
         State::Iterating(iteration, residual) => format!("iteration {iteration}, residual {residual:.4e}"),
     };
     let text = format!("{doing} ({} s)", elapsed.as_secs());

@@ -33,6 +33,7 @@ pub enum Code {
     ValuesMerged,
     TimesInRows,
     AnglesLookLikeRadians,
+    HeldWhole,
 }
 
 impl Code {
@@ -63,6 +64,7 @@ impl Code {
             Self::ValuesMerged => ("values_merged", true),
             Self::TimesInRows => ("times_in_rows", false),
             Self::AnglesLookLikeRadians => ("angles_look_like_radians", true),
+            Self::HeldWhole => ("held_whole", false),
         }
     }
 }

@@ -25,6 +25,27 @@ pub struct Pixels {
     /// An ICC colour profile.
     pub profile: Option<Vec<u8>>,
     pub pitch: Pitch,
+    pub resolution: Option<Resolution>,
+    /// The lines in which ImageJ gives its unit and the spacing of slices.
+    pub calibration: String,
+    /// What a PNG file says of its colours, if it has no profile.
+    pub gamma: Option<png::ScaledFloat>,
+    pub chromaticities: Option<png::SourceChromaticities>,
+    pub srgb: Option<png::SrgbRenderingIntent>,
+}
+
+/// Pixels to a unit of length, as TIFF has them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Resolution {
+    /// Across and down, each as a numerator and a denominator.
+    pub fractions: [[u32; 2]; 2],
+    pub unit: u16,
+}
+
+impl Resolution {
+    pub const NO_UNIT: u16 = 1;
+    pub const INCH: u16 = 2;
+    pub const CENTIMETRE: u16 = 3;
 }
 
 /// From pixel to pixel and from slice to slice, in micrometres, where a microscope's file says so.

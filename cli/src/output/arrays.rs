@@ -116,14 +116,14 @@ fn write<T: Element>(
 ) -> Result<()> {
     let columns = shape.get(1).map_or(1, |&columns| columns.max(1));
     write_file(path, |out| match extension(path).as_str() {
-        "npy" => npy(out, shape, values),
+        "npy" => npy_header::<T>(out, shape).and_then(|()| little_endian(out, values)),
         "mtx" => matrix_market(out, columns, values),
         "tsv" => delimited(out, header, times, "\t", columns, values),
         _ => delimited(out, header, times, ",", columns, values),
     })
 }
 
-fn npy<T: Element>(out: &mut dyn Write, shape: &[usize], values: &[T]) -> io::Result<()> {
+pub(super) fn npy_header<T: Element>(out: &mut dyn Write, shape: &[usize]) -> io::Result<()> {
     let (size, lengths) =
         (size_of::<T>(), String::from_iter(shape.iter().map(|length| format!("{length}, "))));
     let header = format!("{{'descr': '<f{size}', 'fortran_order': False, 'shape': ({lengths}), }}");
@@ -131,7 +131,10 @@ fn npy<T: Element>(out: &mut dyn Write, shape: &[usize], values: &[T]) -> io::Re
     let length = (header.len() + 11).next_multiple_of(64) - 10;
     out.write_all(b"\x93NUMPY\x01\x00")?;
     out.write_all(&(length as u16).to_le_bytes())?;
-    writeln!(out, "{header:0$}", length - 1)?;
+    writeln!(out, "{header:0$}", length - 1)
+}
+
+pub(super) fn little_endian<T: Element>(out: &mut dyn Write, values: &[T]) -> io::Result<()> {
     let mut bytes = Vec::new();
     values.chunks(1 << 14).try_for_each(|values| {
         bytes.clear();

@@ -26,6 +26,11 @@ pub fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Resu
     replace(path, contents).map_err(|cause| Error::writing(path.display(), &cause))
 }
 
+/// A file with no name beside `path`, as the system's temporary folder may be held in memory.
+pub fn scratch_file(path: &Path) -> Result<File> {
+    tempfile::tempfile_in(folder(path)).map_err(|cause| Error::writing(path.display(), &cause))
+}
+
 /// Creates a directory and its parents, unless it exists.
 pub fn create_directory(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|cause| Error::writing(path.display(), &cause))
@@ -41,22 +46,24 @@ fn replace(path: &Path, contents: Contents<'_>) -> io::Result<()> {
         return fill(&File::options().append(true).open(path)?, contents);
     }
     // A rename asks only the folder's leave, so the file's is asked here.
-    let old_file = old.as_ref().map(|_| File::options().write(true).open(path)).transpose()?;
+    // It is closed again, as Windows renames nothing over an open file.
+    let open = || File::options().write(true).open(path);
+    let exists = old.as_ref().map(|_| open()).transpose()?.is_some();
     let path = behind_links(path)?;
-    let ((temporary, _litter), old_file) = match (stand_in(&path, old.as_ref()), old_file) {
-        (Err(cause), Some(old_file)) if cause.kind() != ErrorKind::StorageFull => {
+    let (temporary, _litter) = match stand_in(&path, old.as_ref()) {
+        Err(cause) if exists && cause.kind() != ErrorKind::StorageFull => {
             let mut bytes = Vec::new();
             contents(&mut bytes)?;
-            return overwrite(old_file, &bytes);
+            return overwrite(open()?, &bytes);
         }
-        (stand_in, old_file) => (stand_in?, old_file),
+        stand_in => stand_in?,
     };
     fill(temporary.as_file(), contents)?;
     temporary.as_file().sync_all()?;
-    match (temporary.persist(path), old_file) {
+    match temporary.persist(path) {
         // Nothing can be renamed over a file that is mounted by itself, as in a container.
-        (Err(refusal), Some(old_file)) => overwrite(old_file, &fs::read(refusal.file.path())?),
-        (renamed, _) => renamed.map(drop).map_err(Into::into),
+        Err(refusal) if exists => overwrite(open()?, &fs::read(refusal.file.path())?),
+        renamed => renamed.map(drop).map_err(Into::into),
     }
 }
 

@@ -4,6 +4,7 @@ mod arrays;
 mod atomic;
 mod destinations;
 mod picture;
+mod pieces;
 mod place;
 pub mod source;
 mod text;
@@ -18,9 +19,10 @@ pub use arrays::{
     Element, is_npy, warn_if_misnamed, write_array, write_column, write_coordinates, write_matrix,
     write_table, write_vector,
 };
-pub use atomic::{create_directory, write_file};
+pub use atomic::{create_directory, scratch_file, write_file};
 pub use destinations::check_destinations;
 pub use picture::{PictureFormat, encode_png, extent, share, write_pages, write_picture};
+pub use pieces::Collected;
 pub use place::is_standard_output;
 pub use text::{PrintableJson, counted, printable, significant};
 

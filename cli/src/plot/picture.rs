@@ -66,7 +66,7 @@ impl Picture {
         let pixels =
             (0..self.height * self.width).flat_map(|at| self.planes.iter().map(move |plane| plane[at]));
         let samples = Vec::from_iter(pixels.map(|value| (255.0 * share(value, self.scale)).round() as u8));
-        let png = encode_png((self.height, self.width), self.planes.len(), 8, None, &samples)?;
+        let png = encode_png((self.height, self.width), self.planes.len(), 8, &Default::default(), &samples)?;
         // Smoothing an enlarged picture would blur it again.
         let enlarged = frame[2] as usize >= 2 * self.width;
         let style = if enlarged {

@@ -274,6 +274,10 @@ pub struct Args {
     #[arg(long, requires = "filter", help_heading = "Running and reporting")]
     pub(super) integers: bool,
 
+    /// Work in overlapping tiles, within about this much: 400M, 2G. A .npy or TIFF file is read and written piece by piece
+    #[arg(long, value_name = "SIZE", value_parser = values::size, conflicts_with_all = ["design", "scan", "decays", "problem", "initial"], help_heading = "Running and reporting")]
+    pub(super) memory: Option<usize>,
+
     #[command(flatten)]
     pub(super) arrangement: Arrangement,
 
@@ -316,6 +320,9 @@ impl Args {
         solve = set(solve, self.safety_factor.map(T::from_f64), Solve::safety_factor);
         solve = set(solve, self.learning_rate.map(T::from_f64), Solve::learning_rate);
         solve = set(solve, self.options.max_iterations, Solve::max_iterations);
+        solve = set(solve, self.memory, Solve::memory);
+        solve =
+            if self.fitted.is_some() || self.options.plot.is_some() { solve } else { solve.without_fit() };
         solve = match self.background {
             Some(Background::Auto) => solve.estimate_background(),
             Some(Background::Constant(counts)) => solve.background(T::from_f64(counts)),

@@ -24,6 +24,7 @@ use crate::{
 
 pub struct Solution<T> {
     pub run: Run<T>,
+    /// Empty if it was written piece by piece.
     pub estimate: Vec<T>,
     /// Empty unless it is to be written or drawn.
     pub fitted: Vec<T>,
@@ -31,6 +32,7 @@ pub struct Solution<T> {
     pub blur: Option<NamedBlur<T>>,
     pub background: Option<T>,
     pub method: Method,
+    pub has_momentum: bool,
     pub penalty: Option<Prior>,
     pub lower: Option<T>,
     pub rule: Rule,
@@ -41,6 +43,34 @@ pub struct Solution<T> {
     pub notes: Vec<Note>,
     /// With the truth, if that is known.
     pub comparison: Option<Comparison>,
+}
+
+impl<T: Real> Solution<T> {
+    /// Without the notes that have been `said`.
+    pub fn new(found: solve::Solution<T>, said: &[Note]) -> Self {
+        Self {
+            run: Run {
+                outcome: found.outcome(),
+                residuals: found.residuals().to_vec(),
+                threshold: found.threshold(),
+            },
+            fitted: found.fitted().to_vec(),
+            filter: None,
+            comparison: None,
+            blur: found.blur(),
+            background: found.background(),
+            method: found.method(),
+            has_momentum: found.has_momentum(),
+            penalty: found.penalty(),
+            lower: found.lower_bound(),
+            rule: found.rule(),
+            ends: found.ends(),
+            noise_level: found.noise_level(),
+            learning_rate: found.learning_rate(),
+            notes: found.notes().iter().filter(|note| !said.contains(note)).copied().collect(),
+            estimate: found.into_estimate(),
+        }
+    }
 }
 
 /// A solution for each channel. `noise_level` is the one that was given, or the test problem's.
@@ -69,6 +99,10 @@ pub fn solve<T: Real>(
     if let (Operator::Design(_), (height, width)) = (&inputs.operator, inputs.layout.estimate.shape()) {
         settings = settings.shape([height, width]);
     }
+    if let Some(memory) = args.memory {
+        let held = 2 * size_of::<T>() * inputs.channels.len() * inputs.channels[0].response.len();
+        settings = settings.memory(memory.saturating_sub(held).max(memory / 2));
+    }
     let responses = Vec::from_iter(inputs.channels.iter().map(|channel| &channel.response[..]));
     let progress = ProgressLine::start();
     let plan = plan(args, &settings, &inputs.operator, &responses)
@@ -80,36 +114,12 @@ pub fn solve<T: Real>(
     drop(progress);
     let judge = Judge { args, plan: &plan, noise_level };
     let taken = |(number, (found, channel)): (usize, (solve::Solution<T>, _))| {
+        let filter = args.filter.as_ref().map(|_| plan.filter(number, &found)).transpose();
+        let filter = filter.map_err(|error| Error::from(error).about("--filter"))?;
         Ok(Solution {
             comparison: judge.compare(number, channel, &found)?,
-            run: Run {
-                outcome: found.outcome(),
-                residuals: found.residuals().to_vec(),
-                threshold: found.threshold(),
-            },
-            fitted: if args.fitted.is_some() || args.options.plot.is_some() {
-                found.fitted().to_vec()
-            } else {
-                Vec::new()
-            },
-            filter: args
-                .filter
-                .as_ref()
-                .map(|_| plan.filter(number, &found))
-                .transpose()
-                .map_err(|error| Error::from(error).about("--filter"))?
-                .map(|(delay, taps)| Filter { delay, taps: widen(&taps) }),
-            blur: found.blur(),
-            background: found.background(),
-            method: found.method(),
-            penalty: found.penalty(),
-            lower: found.lower_bound(),
-            rule: found.rule(),
-            ends: found.ends(),
-            noise_level: found.noise_level(),
-            learning_rate: found.learning_rate(),
-            notes: found.notes().iter().filter(|note| !plan.notes().contains(note)).copied().collect(),
-            estimate: found.into_estimate(),
+            filter: filter.map(|(delay, taps)| Filter { delay, taps: widen(&taps) }),
+            ..Solution::new(found, plan.notes())
         })
     };
     let solutions = solutions.map_err(|error| explained(args, inputs, error))?;
@@ -140,7 +150,7 @@ fn plan<'a, T: Real>(
 }
 
 /// The library's error, with the flag or file that it is about.
-fn explained<T: Real>(args: &Args, inputs: &Inputs<'_, T>, error: earlystop::Error) -> Error {
+pub fn explained<T: Real>(args: &Args, inputs: &Inputs<'_, T>, error: earlystop::Error) -> Error {
     use earlystop::Error::{LearningRate, Negative, NegativeEntry, Parameter, Range, Zero};
     use earlystop::Input;
     let in_file = |error: Error, path: &Option<std::path::PathBuf>| match path {
@@ -159,12 +169,12 @@ fn explained<T: Real>(args: &Args, inputs: &Inputs<'_, T>, error: earlystop::Err
             Error::arguments(format!("{error}; pass --noise-level, --threshold, --iterations or --rule auto"))
         }
         (Negative { input: Input::Response, .. }, ..) => {
-            let Some((place, value)) = super::places::of_negative_count(inputs) else { return error.into() };
+            let found = super::places::of_negative_count(inputs);
+            let fault = found.map_or(error.to_string(), |(place, value)| {
+                format!("{place}: the count {} is negative", short(value))
+            });
             let remedy = "if a background was subtracted, add it again and pass --background";
-            in_file(
-                Error::data(format!("{place}: the count {} is negative; {remedy}", short(value))),
-                &args.response,
-            )
+            in_file(Error::data(format!("{fault}; {remedy}")), &args.response)
         }
         (Negative { input: Input::Kernel, index }, ..) => {
             let message = format!(

@@ -8,6 +8,7 @@ mod levels;
 mod methods;
 mod places;
 mod report;
+mod unheld;
 mod values;
 
 pub use args::Args;
@@ -28,12 +29,8 @@ impl Args {
             let remarks = &mut Remarks::default();
             let Some(problem) = self.problem else {
                 return match self.options.precision {
-                    Precision::F32 => {
-                        self.solve(&Inputs::<f32>::from_files(&self, remarks)?, self.noise_level, remarks)
-                    }
-                    Precision::F64 => {
-                        self.solve(&Inputs::<f64>::from_files(&self, remarks)?, self.noise_level, remarks)
-                    }
+                    Precision::F32 => self.solve_files::<f32>(remarks),
+                    Precision::F64 => self.solve_files::<f64>(remarks),
                 };
             };
             let (instance, level) =
@@ -57,6 +54,13 @@ impl Args {
                 }
             }
         })
+    }
+
+    fn solve_files<T: Real>(&self, remarks: &mut Remarks) -> Result<Status> {
+        match unheld::solve::<T>(self, remarks)? {
+            Some(status) => Ok(status),
+            None => self.solve(&Inputs::<T>::from_files(self, remarks)?, self.noise_level, remarks),
+        }
     }
 
     fn solve<T: Real>(

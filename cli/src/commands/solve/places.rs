@@ -35,9 +35,11 @@ pub fn of_negative_count<T: Real>(inputs: &Inputs<'_, T>) -> Option<(String, T)>
 pub fn in_channel<T>(inputs: &Inputs<'_, T>, number: usize, index: usize) -> String {
     match inputs.layout.lines {
         Some(_) => format!("value {} of {}", index + 1, inputs.channels[number].name),
-        None if inputs.layout.by_slices => {
-            in_plane(&inputs.layout, 0, number * inputs.channels[0].response.len() + index)
-        }
+        None if inputs.layout.by_slices => in_plane(
+            &inputs.layout,
+            0,
+            number * (inputs.layout.response.count() / inputs.channels.len()) + index,
+        ),
         None => in_plane(&inputs.layout, number, index),
     }
 }

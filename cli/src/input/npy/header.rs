@@ -9,12 +9,18 @@ use crate::{
     input::{limits, quoted, unreadable},
 };
 
-pub(super) struct Header {
+/// How a value is stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Number {
     /// NumPy's letter: `f`, `i`, `u` or `b`.
     pub kind: u8,
     /// The bytes of a value.
     pub size: usize,
     pub is_big_endian: bool,
+}
+
+pub struct Header {
+    pub number: Number,
     pub is_fortran: bool,
     pub shape: Vec<u64>,
 }
@@ -108,6 +114,6 @@ impl Header {
         let is_big_endian =
             descr.starts_with('>') || (cfg!(target_endian = "big") && !descr.starts_with('<'));
         let (kind, size) = (code.as_bytes()[0], usize::from(code.as_bytes()[1] - b'0'));
-        Ok(Self { kind, size, is_big_endian, is_fortran, shape })
+        Ok(Self { number: Number { kind, size, is_big_endian }, is_fortran, shape })
     }
 }

@@ -7,7 +7,7 @@ use zune_jpeg::{
 
 use super::{Format, buffer, check_size, tags};
 use crate::{
-    error::Result,
+    error::{Error, Result},
     input::{Depth, Image, Notes, Pixels, image::split},
 };
 
@@ -18,12 +18,32 @@ fn ends_within_a_scan(bytes: &[u8]) -> bool {
     last.is_some_and(|at| bytes[at..].starts_with(&[0xff, 0xda, 0]))
 }
 
+/// The kind that its frame header names, if the decoder would call that damaged.
+fn unsupported(bytes: &[u8]) -> Option<&'static str> {
+    let mut rest = bytes.get(2..)?;
+    while let [0xff, marker, high, low, precision, ..] = *rest {
+        match marker {
+            0xc0..=0xc2 => return (precision == 12).then_some("a 12-bit"),
+            0xc3 | 0xc7 | 0xcb | 0xcf | 0xf7 => return Some("a lossless"),
+            0xc5 | 0xc6 | 0xcd | 0xce => return Some("a hierarchical"),
+            0xc9 | 0xca => return Some("an arithmetic-coded"),
+            _ => rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..)?,
+        }
+    }
+    None
+}
+
 /// The picture as it is stored, and its orientation.
 pub(super) fn read(bytes: &[u8], notes: &mut Notes) -> Result<(Image, Option<u32>)> {
     let damaged = |cause| Format::Jpeg.damaged(cause);
     let options =
         DecoderOptions::default().set_strict_mode(false).set_max_width(usize::MAX).set_max_height(usize::MAX);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    if let Some(kind) = unsupported(bytes) {
+        return Err(Error::data(format!(
+            "is {kind} JPEG file, which is not supported; save it as PNG or TIFF"
+        )));
+    }
     decoder.decode_headers().map_err(damaged)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
     let stored = decoder.input_colorspace();

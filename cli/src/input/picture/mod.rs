@@ -1,13 +1,17 @@
 //! PNG, TIFF and JPEG files.
 
+mod description;
 mod jpeg;
 mod orientation;
 mod pages;
+mod piecewise;
 mod png;
 mod tags;
 mod tiff;
 
 use std::{fmt::Display, io::Read};
+
+pub(super) use piecewise::in_pieces;
 
 use super::{Contents, Notes, limits, unreadable};
 use crate::error::{Error, Result};

@@ -21,6 +21,7 @@ pub(super) fn upright(mut image: Image, orientation: Option<u32>, notes: &mut No
     let (rows, columns) = (image.height, image.width);
     if transposed {
         (image.height, image.width) = (columns, rows);
+        image.pixels.resolution.iter_mut().for_each(|resolution| resolution.fractions.reverse());
     }
     let width = image.width;
     let stored = |at: usize| {

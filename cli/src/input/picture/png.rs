@@ -2,12 +2,12 @@
 
 use std::io::Cursor;
 
-use png::{BitDepth, ColorType, Decoder, Limits, Transformations};
+use png::{BitDepth, ColorType, Decoder, Limits, PixelDimensions, Transformations, Unit};
 
 use super::{Format, buffer, check_size, tags};
 use crate::{
     error::{Error, Result},
-    input::{Depth, Image, Pixels, image::split},
+    input::{Depth, Image, Pixels, Resolution, image::split},
 };
 
 /// The picture as it is stored, and its orientation.
@@ -45,9 +45,15 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Image, Option<u32>)> {
         depth: Some(Depth::Unsigned(depth as u8)),
         rgb: planes.len() == 3,
         alpha,
-        premultiplied: false,
         profile: info.icc_profile.as_deref().map(<[u8]>::to_vec),
-        pitch: Default::default(),
+        resolution: info.pixel_dims.map(|PixelDimensions { xppu, yppu, unit }| match unit {
+            Unit::Meter => Resolution { fractions: [[xppu, 100], [yppu, 100]], unit: Resolution::CENTIMETRE },
+            Unit::Unspecified => Resolution { fractions: [[xppu, 1], [yppu, 1]], unit: Resolution::NO_UNIT },
+        }),
+        gamma: info.gama_chunk,
+        chromaticities: info.chrm_chunk,
+        srgb: info.srgb,
+        ..Pixels::default()
     };
     let mut image = Image { height, width, planes, pixels };
     if info.color_type == ColorType::Indexed {

@@ -4,9 +4,8 @@ pub(super) const SUBFILE_TYPE: u16 = 254;
 pub(super) const WIDTH: u16 = 256;
 pub(super) const HEIGHT: u16 = 257;
 pub(super) const PHOTOMETRIC: u16 = 262;
-pub(super) const DESCRIPTION: u16 = 270;
+pub(super) const FILL_ORDER: u16 = 266;
 pub(super) const ORIENTATION: u16 = 274;
-pub(super) const X_RESOLUTION: u16 = 282;
 pub(super) const TILE_WIDTH: u16 = 322;
 pub(super) const TILE_HEIGHT: u16 = 323;
 
@@ -25,12 +24,6 @@ pub(super) fn get(tiff: &[u8], tag: u16) -> Option<u32> {
     number(tiff, value, length)?.try_into().ok()
 }
 
-pub(super) fn rational(tiff: &[u8], tag: u16) -> Option<f64> {
-    let ((_, value), (offset_len, _)) = (places(tiff, tag)?, widths(tiff)?);
-    let at = if offset_len == 8 { value } else { number(tiff, value, offset_len)? };
-    Some(number(tiff, at, 4)? as f64 / number(tiff, at.checked_add(4)?, 4)? as f64)
-}
-
 /// Changes a tag, if it is there.
 pub(super) fn set(tiff: &mut [u8], tag: u16, value: u32) {
     let Some((kind, place)) = places(tiff, tag).filter(|&(_, place)| place + 4 <= tiff.len()) else { return };
@@ -40,13 +33,6 @@ pub(super) fn set(tiff: &mut [u8], tag: u16, value: u32) {
     };
     tiff[kind..][..2].copy_from_slice(&long);
     tiff[place..][..4].copy_from_slice(&value);
-}
-
-/// A text that is too long to stand in the directory itself.
-pub(super) fn text(tiff: &[u8], tag: u16) -> Option<&[u8]> {
-    let ((kind, value), (offset_len, _)) = (places(tiff, tag)?, widths(tiff)?);
-    let length = number(tiff, kind + 2, offset_len).filter(|&length| length > offset_len)?;
-    tiff.get(number(tiff, value, offset_len)?..)?.get(..length)
 }
 
 /// Where the directories stand: at least one, and at most `most`. None if their chain is broken or a ring.

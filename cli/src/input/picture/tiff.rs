@@ -12,10 +12,11 @@ use tiff::{
 use super::{Format, buffer, check_size, tags};
 use crate::{
     error::{Error, Result},
-    input::{Depth, Image, Notes, Pixels, image::split, limits},
+    input::{Depth, Image, Notes, Pixels, image::split, limits, pieces::Seekable},
 };
 
-type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
+/// Behind a pointer, so that the decoder is compiled once for files and for bytes.
+pub(super) type Reader<'a> = Decoder<&'a mut dyn Seekable>;
 
 const WHITE_IS_ZERO: u32 = 0;
 pub(super) const BLACK_IS_ZERO: u32 = 1;
@@ -26,6 +27,9 @@ const PLAIN_ALPHA: u16 = 2;
 
 /// The picture as it is stored, and its orientation. It is one of so many `pages`, which share the limit.
 pub(super) fn read(bytes: &mut [u8], pages: usize, notes: &mut Notes) -> Result<(Image, Option<u32>)> {
+    if tags::get(bytes, tags::FILL_ORDER) == Some(2) {
+        return Err(unsupported("its bits are filled in from the low end, as FillOrder 2 says"));
+    }
     let photometric = tags::get(bytes, tags::PHOTOMETRIC);
     // The decoder is asked for the bare numbers: it refuses palettes, inverts only some types, and garbles
     // colours that have both a predictor and a spare channel.
@@ -35,7 +39,8 @@ pub(super) fn read(bytes: &mut [u8], pages: usize, notes: &mut Notes) -> Result<
     let [height, width] = grow_to_whole_tiles(bytes);
     let mut allowed = Limits::default();
     allowed.intermediate_buffer_size = bytes.len().max(allowed.intermediate_buffer_size);
-    let mut reader = Decoder::new(Cursor::new(&bytes[..])).map_err(refused)?.with_limits(allowed);
+    let mut file = Cursor::new(&bytes[..]);
+    let mut reader = Reader::new(&mut file).map_err(refused)?.with_limits(allowed);
     let (mut image, bits) = decode(&mut reader, pages)?;
     crop(&mut image, height, width);
 
@@ -214,12 +219,6 @@ fn apply_palette(image: &mut Image, reader: &mut Reader<'_>, bits: u8) -> Result
     Ok(())
 }
 
-/// What the writer says about the file; empty if that is nothing or cannot be read.
-pub(super) fn description(bytes: &[u8]) -> String {
-    let text = tags::text(bytes, tags::DESCRIPTION).unwrap_or_default();
-    String::from_utf8_lossy(text).into_owned()
-}
-
 fn unsupported(why: impl std::fmt::Display) -> Error {
     Error::data(format!(
         "is a kind of TIFF file that cannot be read ({:.200}); save it as grey or RGB, uncompressed or with LZW \
@@ -228,7 +227,7 @@ fn unsupported(why: impl std::fmt::Display) -> Error {
     ))
 }
 
-fn refused(cause: TiffError) -> Error {
+pub(super) fn refused(cause: TiffError) -> Error {
     match cause {
         TiffError::UnsupportedError(why) => unsupported(why),
         _ => Format::Tiff.damaged(cause),

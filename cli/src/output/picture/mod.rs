@@ -10,7 +10,7 @@ pub use png::encode as encode_png;
 use super::{significant, write_file};
 use crate::{
     error::{Error, Result},
-    input::{Depth, Image},
+    input::{Depth, Image, Pixels},
     remarks::{Code, Remarks},
 };
 
@@ -41,7 +41,7 @@ pub fn write_picture(
     image: &Image<impl AsRef<[f64]>>,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    write(path, format, (image, 1), remarks)
+    write_held(path, format, (image, 1), remarks)
 }
 
 /// A TIFF file whose `pages` stand one above the other in `image`.
@@ -51,18 +51,50 @@ pub fn write_pages(
     pages: usize,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    write(path, PictureFormat::Tiff, (image, pages), remarks)
+    write_held(path, PictureFormat::Tiff, (image, pages), remarks)
 }
 
-fn write(
+fn write_held(
     path: &Path,
     format: PictureFormat,
     (image, pages): (&Image<impl AsRef<[f64]>>, usize),
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let values = || image.planes.iter().flat_map(AsRef::as_ref).copied();
-    let [least, most] = extent(values());
-    let (depth, stretched) = match (format, image.pixels.depth) {
+    let Image { height, width, planes, pixels } = image;
+    let extent = extent(planes.iter().flat_map(AsRef::as_ref).copied());
+    let raster =
+        &Raster { pages, height: height / pages, width: *width, channels: planes.len(), pixels, extent };
+    let line = &mut |channel: usize, line: usize, values: &mut [f64]| {
+        values.copy_from_slice(&planes[channel].as_ref()[line * width..][..*width]);
+        Ok(())
+    };
+    write(path, format, raster, line, remarks)
+}
+
+/// All of a picture but its values.
+pub(super) struct Raster<'a> {
+    pub pages: usize,
+    /// That of a page.
+    pub height: usize,
+    pub width: usize,
+    /// Without alpha.
+    pub channels: usize,
+    pub pixels: &'a Pixels,
+    pub extent: [f64; 2],
+}
+
+/// Gives a channel's values in a line, counted through all pages.
+type Line<'a> = &'a mut dyn FnMut(usize, usize, &mut [f64]) -> io::Result<()>;
+
+pub(super) fn write(
+    path: &Path,
+    format: PictureFormat,
+    raster: &Raster<'_>,
+    line: Line<'_>,
+    remarks: &mut Remarks,
+) -> Result<()> {
+    let [least, most] = raster.extent;
+    let (depth, stretched) = match (format, raster.pixels.depth) {
         (PictureFormat::Png, Some(depth @ Depth::Unsigned(8 | 16))) => (depth, false),
         (PictureFormat::Png, _) => (Depth::Unsigned(16), true),
         (PictureFormat::Tiff, Some(depth @ (Depth::Unsigned(_) | Depth::Signed(_) | Depth::Float(64)))) => {
@@ -73,65 +105,93 @@ fn write(
             (Depth::Float(if size == 0.0 || (size as f32).is_normal() { 32 } else { 64 }), false)
         }
     };
-    let bytes = encode(format, (image, pages), depth, stretched.then_some([least, most]))
-        .map_err(|cause| Error::writing(path.display(), &cause))?;
-    write_file(path, |out| out.write_all(&bytes))?;
+    let mut rows = Rows { raster, format, depth, stretched, line, clipped: 0 };
+    write_file(path, |out| match format {
+        PictureFormat::Png => {
+            let mut samples = Vec::with_capacity(raster.page_bytes(depth));
+            rows.write_page(0, &mut samples)?;
+            out.write_all(&png::encode(
+                (raster.height, raster.width),
+                raster.samples(),
+                depth.bits(),
+                raster.pixels,
+                &samples,
+            )?)
+        }
+        PictureFormat::Tiff => tiff::write(out, raster, depth, &mut |page, out| rows.write_page(page, out)),
+    })?;
 
     let range = format!("{} to {}", significant(least, 4), significant(most, 4));
     if stretched {
         let message =
             format!("the range {range} is stretched from black to white; .tif and .npy keep the numbers");
         remarks.about(path.display(), Code::OutputStretched, message);
-    } else if let Some([low, high]) = depth.range() {
-        let clipped = values().filter(|value| (*value <= low - 0.5) | (*value >= high + 0.5)).count();
-        if clipped > 0 {
-            let percent = significant(100.0 * clipped as f64 / values().count() as f64, 2);
-            let message = format!(
-                "{percent} % of the values are clipped to {low} to {high}, from {range}; .npy keeps them"
-            );
-            remarks.about(path.display(), Code::OutputClipped, message);
-        }
+    } else if let Some([low, high]) = depth.range().filter(|_| rows.clipped > 0) {
+        let count = raster.pages * raster.height * raster.width * raster.channels;
+        let percent = significant(100.0 * rows.clipped as f64 / count as f64, 2);
+        let message = format!(
+            "{percent} % of the values are clipped to {low} to {high}, from {range}; .npy keeps them"
+        );
+        remarks.about(path.display(), Code::OutputClipped, message);
     }
     Ok(())
 }
 
-fn encode(
-    format: PictureFormat,
-    (image, pages): (&Image<impl AsRef<[f64]>>, usize),
-    depth: Depth,
-    stretched: Option<[f64; 2]>,
-) -> io::Result<Vec<u8>> {
-    let Image { height, width, planes, pixels } = image;
-    let big_endian = format == PictureFormat::Png || cfg!(target_endian = "big");
-    // PNG knows only an alpha that the colours are not yet multiplied by.
-    let divides = format == PictureFormat::Png && pixels.premultiplied;
-    let opaque = pixels.depth.map_or(1.0, Depth::full);
-    let (channels, size) =
-        (planes.len() + usize::from(pixels.alpha.is_some()), usize::from(depth.bits() / 8));
-    let mut samples = vec![0; height * width * channels * size];
-    let mut line = vec![0.0; *width];
-    for (row, samples) in samples.chunks_mut(width * channels * size).enumerate() {
-        let span = row * width..(row + 1) * width;
-        let alpha = pixels.alpha.as_ref().map(|alpha| &alpha[span.clone()]);
-        for (channel, plane) in planes.iter().map(AsRef::as_ref).chain(pixels.alpha.as_deref()).enumerate() {
-            line.copy_from_slice(&plane[span.clone()]);
-            if channel == planes.len() {
-                line.iter_mut().for_each(|alpha| *alpha = *alpha / opaque * depth.full());
-            } else {
-                let alphas = line.iter_mut().zip(alpha.filter(|_| divides).unwrap_or_default());
-                alphas.filter(|(_, alpha)| **alpha > 0.0).for_each(|(value, alpha)| *value /= alpha / opaque);
-                if let Some(range) = stretched {
-                    line.iter_mut().for_each(|value| *value = share(*value, range) * depth.full());
-                }
-            }
-            store(&line, depth, big_endian, samples[channel * size..].chunks_mut(channels * size));
-        }
+impl Raster<'_> {
+    /// Those of a pixel, with alpha.
+    fn samples(&self) -> usize {
+        self.channels + usize::from(self.pixels.alpha.is_some())
     }
-    match format {
-        PictureFormat::Png => {
-            png::encode((*height, *width), channels, depth.bits(), pixels.profile.as_deref(), &samples)
+
+    fn page_bytes(&self, depth: Depth) -> usize {
+        self.height * self.width * self.samples() * usize::from(depth.bits() / 8)
+    }
+}
+
+/// Turns lines of values into rows of samples.
+struct Rows<'a> {
+    raster: &'a Raster<'a>,
+    format: PictureFormat,
+    depth: Depth,
+    stretched: bool,
+    line: Line<'a>,
+    clipped: usize,
+}
+
+impl Rows<'_> {
+    fn write_page(&mut self, page: usize, out: &mut dyn io::Write) -> io::Result<()> {
+        let (&Raster { height, width, channels, pixels, extent, .. }, depth) = (self.raster, self.depth);
+        let is_png = self.format == PictureFormat::Png;
+        // PNG knows only an alpha that the colours are not yet multiplied by.
+        let divides = is_png && pixels.premultiplied;
+        let opaque = pixels.depth.map_or(1.0, Depth::full);
+        let (count, size) = (self.raster.samples(), usize::from(depth.bits() / 8));
+        let [low, high] = depth.range().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+        let (mut samples, mut line) = (vec![0; width * count * size], vec![0.0; width]);
+        for row in page * height..(page + 1) * height {
+            let alpha = pixels.alpha.as_ref().map(|alpha| &alpha[row * width..][..width]);
+            for channel in 0..count {
+                if let Some(alpha) = alpha.filter(|_| channel == channels) {
+                    line.iter_mut()
+                        .zip(alpha)
+                        .for_each(|(value, alpha)| *value = alpha / opaque * depth.full());
+                } else {
+                    (self.line)(channel, row, &mut line)?;
+                    self.clipped +=
+                        line.iter().filter(|&&value| (value <= low - 0.5) | (value >= high + 0.5)).count();
+                    let alphas = line.iter_mut().zip(alpha.filter(|_| divides).unwrap_or_default());
+                    alphas
+                        .filter(|(_, alpha)| **alpha > 0.0)
+                        .for_each(|(value, alpha)| *value /= alpha / opaque);
+                    if self.stretched {
+                        line.iter_mut().for_each(|value| *value = share(*value, extent) * depth.full());
+                    }
+                }
+                store(&line, depth, is_png, samples[channel * size..].chunks_mut(count * size));
+            }
+            out.write_all(&samples)?;
         }
-        PictureFormat::Tiff => tiff::encode(image, pages, depth, &samples).map_err(io::Error::other),
+        Ok(())
     }
 }
 

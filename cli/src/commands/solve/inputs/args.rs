@@ -12,12 +12,12 @@ use crate::{
 pub struct Arrangement {
     /// The response's columns in a table, by name or number [default: all but the times]
     #[arg(long, value_name = "NAME|N,...")]
-    pub(super) column: Vec<String>,
+    pub(in crate::commands::solve) column: Vec<String>,
 
     /// The axis that a kernel of one row or column runs along, as NumPy counts: 0 is down, 1 across
     /// [default: as the kernel is written]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    pub(super) axis: Option<isize>,
+    pub(in crate::commands::solve) axis: Option<isize>,
 
     /// The estimate of a --design is an image of this height and width, row after row
     #[arg(long, value_name = "HxW", value_parser = shape)]

@@ -21,11 +21,7 @@ pub(super) fn read<T: Real>(
     response_path: &Path,
     remarks: &mut Remarks,
 ) -> Result<(Operator<'static, T>, String, Response)> {
-    let (pitch, kernel) =
-        input::read_remarking(kernel_path, &args.reading, &[], remarks, |contents, found| {
-            Ok((contents.pitch(), contents.into_kernel(found)?))
-        })?;
-    let mut files = Files { args, kernel: kernel_path, response: response_path, remarks, pitch };
+    let (mut files, kernel) = Files::read_kernel(args, kernel_path, response_path, remarks)?;
     let (kernel, response) = match (files.read_response(&kernel)?, kernel) {
         (Observed::Record(record), kernel) => files.on_record(kernel, record)?,
         (Observed::Stack(stack), Kernel::Volume(taps)) => {
@@ -76,7 +72,19 @@ pub(super) struct Files<'a> {
     pub pitch: Pitch,
 }
 
-impl Files<'_> {
+impl<'a> Files<'a> {
+    pub fn read_kernel(
+        args: &'a Args,
+        kernel: &'a Path,
+        response: &'a Path,
+        remarks: &'a mut Remarks,
+    ) -> Result<(Self, Kernel)> {
+        let (pitch, taps) = input::read_remarking(kernel, &args.reading, &[], remarks, |contents, found| {
+            Ok((contents.pitch(), contents.into_kernel(found)?))
+        })?;
+        Ok((Self { args, kernel, response, remarks, pitch }, taps))
+    }
+
     pub fn window(&self) -> Window {
         self.args.window.unwrap_or(Window::Same)
     }

@@ -7,6 +7,7 @@ mod kernel;
 mod layout;
 mod lines;
 mod named;
+mod pieces;
 mod placement;
 mod scan;
 mod stack;
@@ -25,12 +26,13 @@ use earlystop::{
 pub use args::Arrangement;
 pub use design::narrowed;
 pub use layout::{Form, Layout, Shape};
+pub use pieces::Stored;
 
 use super::Args;
 use crate::{
     commands::problem,
     error::{Error, Result},
-    input::{self, Contents, Expected, Extent, Record, Stack, display_name},
+    input::{self, Contents, Expected, Extent, Pixels, Record, Stack, display_name},
     precision::{ROUNDING_WARNING, Real, is_blurred_by_rounding, narrow_checked},
     remarks::{Code, Remarks},
 };
@@ -215,15 +217,19 @@ impl Response {
                     );
                     remarks.about(display_name(path), Code::ChannelsFirst, message);
                 }
-                let names = match image.pixels.rgb {
-                    true => ["red", "green", "blue"].map(str::to_owned).into(),
-                    false => (1..=count).map(|number| number.to_string()).collect(),
-                };
+                let names = colour_names(&image.pixels, count);
                 let layout =
                     Layout { names, pixels: image.pixels, ..Layout::plain(Form::Image((height, width))) };
                 Self { layout, channels: image.planes }
             }
         }
+    }
+}
+
+fn colour_names(pixels: &Pixels, count: usize) -> Vec<String> {
+    match pixels.rgb {
+        true => ["red", "green", "blue"].map(str::to_owned).into(),
+        false => (1..=count).map(|number| number.to_string()).collect(),
     }
 }
 

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// An array whose last axis is no longer than this is a picture in colour.
-const MOST_COLOURS: usize = 4;
+pub(super) const MOST_COLOURS: usize = 4;
 
 pub(super) fn read<T: Real>(
     args: &Args,
@@ -23,7 +23,7 @@ pub(super) fn read<T: Real>(
     remarks: &mut Remarks,
 ) -> Result<(Operator<'static, T>, String, Response)> {
     let (kind, count, axis) = (blur.kind(), blur.sizes().len(), args.arrangement.axis);
-    let is_flat = matches!(kind, Some(BlurKind::Disc | BlurKind::Motion)) || count == 2;
+    let is_flat = is_flat(blur);
     let expected = if is_flat || matches!(axis, Some(1 | -1)) { Expected::Image } else { Expected::Signals };
     let is_stack = |stack: &Stack| axis.is_none() && (count == 3 || stack.extent.2 > MOST_COLOURS);
     let mut response = Response::read_any(args, path, expected, is_stack, remarks)?;
@@ -64,7 +64,15 @@ pub(super) fn read<T: Real>(
             if is_flat { vec![height, width] } else { vec![depth, height, width] }
         }
     };
+    Ok((Operator::Named(narrowed(blur)?, shape), format!("convolution of {}", layout.estimate), response))
+}
+
+/// Whether it has two axes, whatever the response has.
+pub(super) fn is_flat(blur: NamedBlur<f64>) -> bool {
+    matches!(blur.kind(), Some(BlurKind::Disc | BlurKind::Motion)) || blur.sizes().len() == 2
+}
+
+pub(super) fn narrowed<T: Real>(blur: NamedBlur<f64>) -> Result<NamedBlur<T>> {
     let sizes = Vec::from_iter(blur.sizes().iter().map(|&size| T::from_f64(size)));
-    let narrowed = kind.map_or(Ok(NamedBlur::AUTO), |kind| NamedBlur::new(kind, &sizes))?;
-    Ok((Operator::Named(narrowed, shape), format!("convolution of {}", layout.estimate), response))
+    Ok(blur.kind().map_or(Ok(NamedBlur::AUTO), |kind| NamedBlur::new(kind, &sizes))?)
 }

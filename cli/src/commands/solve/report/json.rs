@@ -17,6 +17,8 @@ use crate::{
 #[derive(Serialize)]
 pub(super) struct Json<'a, T> {
     method: &'static str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    momentum: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     penalty: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -41,6 +43,7 @@ pub(super) struct Json<'a, T> {
     shape: Option<Vec<usize>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     times: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     estimate: Vec<T>,
 }
 
@@ -69,6 +72,7 @@ impl<T: Real> Report<'_, T> {
         });
         Json {
             method: self.solutions[0].method.name(),
+            momentum: self.solutions[0].has_momentum,
             penalty: self.solutions[0].penalty.map(Prior::name),
             lower: self.solutions[0].lower,
             blur: self.solutions[0].blur.map(|blur| blur.to_string()),
@@ -84,7 +88,7 @@ impl<T: Real> Report<'_, T> {
             shape: Some(layout.estimate.axes(layout.names.len())).filter(|axes| axes.len() > 1),
             times: layout.estimate.times().map(|times| &times.values[..]),
             // Joining the channels takes a copy, which the summary has no use for.
-            estimate: if self.args.options.json {
+            estimate: if self.args.options.json && self.holds_estimate() {
                 interleaved(&self.estimated_planes()).into_owned()
             } else {
                 Vec::new()

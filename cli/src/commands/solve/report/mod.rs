@@ -35,7 +35,7 @@ pub struct Report<'a, T> {
 impl<T: Real> Report<'_, T> {
     pub fn deliver(&self, remarks: &mut Remarks) -> Result<Status> {
         let options = &self.args.options;
-        if let Some(path) = &options.output {
+        if let Some(path) = options.output.as_ref().filter(|_| self.holds_estimate()) {
             self.write_estimate(path, remarks)?;
         }
         if let Some(path) = &self.args.fitted {
@@ -85,6 +85,10 @@ impl<T: Real> Report<'_, T> {
         Some(sum? / self.solutions.len() as f64)
     }
 
+    fn holds_estimate(&self) -> bool {
+        !self.solutions[0].estimate.is_empty()
+    }
+
     fn has_channels(&self) -> bool {
         self.solutions.len() > 1
     }
@@ -109,12 +113,14 @@ impl<T: Real> Report<'_, T> {
                 "the residual never tested white, and the estimate probably fits the noise; pass --rule auto",
             );
         }
+        let layout = &self.inputs.layout;
+        let rows = layout.response.count() * layout.names.len() / self.solutions.len();
         run.conclude_in(&place, |residual| {
             let threshold = residual / safety_factor.powi(2);
             match self.args.threshold {
                 Some(_) => ("--threshold", threshold),
                 None if self.args.noise_levels.is_some() => ("--threshold", threshold),
-                None => ("--noise-level", (threshold / channel.response.len() as f64).sqrt()),
+                None => ("--noise-level", (threshold / rows as f64).sqrt()),
             }
         })
     }

@@ -78,6 +78,7 @@ impl<T: Real> Report<'_, T> {
         let lower = lower.or(first.lower.map(T::to_f64));
         let details = [
             Some(first.method.to_string()),
+            first.has_momentum.then(|| "with momentum".to_owned()),
             first.penalty.map(|penalty| format!("penalty \"{}\"", penalty.name())),
             first.learning_rate.map(|rate| format!("learning rate {}", short(rate))),
             self.background().map(|background| format!("background {}", short(background))),
