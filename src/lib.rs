@@ -77,7 +77,7 @@
 //! | `serde`, `defmt` | models and outcomes; errors and outcomes |
 //! | `rand_core` | test problems and noise from your generator, in lent memory and without `std` |
 //! | `problems`, `theory`, `studies` | test problems; risks and oracles; Monte Carlo studies |
-//! | `model-file` | nothing for your own code: the saved models of the command and the Python package |
+//! | `model-file` | nothing for your own code: what the command and the Python package share |
 //!
 //! The methods are those of Ziebell, Miftachov, Stankewitz and Hucker, "EarlyStopping: Implicit
 //! Regularization for Iterative Learning Procedures in Python".
@@ -124,7 +124,7 @@ pub use ecosystem::checked::Checked;
 pub use ecosystem::history::History;
 #[cfg(feature = "model-file")]
 #[doc(hidden)]
-pub use ecosystem::model_file;
+pub use ecosystem::{front_ends, model_file};
 pub use error::{Error, Input};
 pub use inverse::{Accelerated, ConjugateGradients, Landweber, Proximal, RichardsonLucy, TruncatedSvd};
 pub use iteration::estimator::Estimator;

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use earlystop::model_file::Stored;
+pub use earlystop::front_ends::is_blurred_by_rounding;
+use earlystop::{front_ends::VALUES_MERGED, model_file::Stored};
 use serde::Serialize;
 
 use crate::{
@@ -72,22 +73,8 @@ pub fn check_range<T: Real>(values: impl Iterator<Item = f64>) -> Result<()> {
     )))
 }
 
-pub const ROUNDING_WARNING: &str = "the values differ so little for their size that rounding to f32 merges or moves them; \
-     subtract their offset or use --precision f64";
-
-/// Whether rounding to `T` moves a value by more than a thousandth of the values' range.
-pub fn is_blurred_by_rounding<T: Real>(values: impl Iterator<Item = f64>) -> bool {
-    if T::PRECISION == Precision::F64 {
-        return false;
-    }
-    let (mut least, mut most, mut error) = (f64::INFINITY, f64::NEG_INFINITY, 0.0_f64);
-    for value in values {
-        (least, most) = (least.min(value), most.max(value));
-        error = error.max((T::from_f64(value).to_f64() - value).abs());
-    }
-    // A constant that was computed in `f64` varies in its last bits, and loses nothing.
-    let is_constant = most - least <= 16.0 * f64::EPSILON * most.abs();
-    !is_constant && error > 1e-3 * (most - least) && check_range::<T>([least, most].into_iter()).is_ok()
+pub fn rounding_warning() -> String {
+    format!("{VALUES_MERGED}; subtract their offset or use --precision f64")
 }
 
 /// [`check_range`], then [`Real::narrow`].

@@ -6,6 +6,8 @@ pub(crate) mod any_float;
 pub(crate) mod checked;
 #[cfg(feature = "heapless")]
 pub(crate) mod fixed_capacity;
+#[cfg(feature = "model-file")]
+pub mod front_ends;
 #[cfg(feature = "heapless")]
 pub(crate) mod history;
 #[cfg(feature = "model-file")]

@@ -104,8 +104,10 @@ fn add_each<T: Scalar, L: Lanes<T>, const COLS: usize>(
     weights: L::Vector,
     sums: &mut [Row<T, L>; 2],
 ) {
+    // A row of more vectors has as many separate sums by itself, and needs the registers.
+    let sets = if COLS > 2 * L::WIDTH { 1 } else { 2 };
     for i in 0..L::WIDTH.min(rows.len()) {
-        add::<T, L, COLS>(lanes, &load(lanes, &rows[i]), lanes.spread(weights, i), &mut sums[i % 2]);
+        add::<T, L, COLS>(lanes, &load(lanes, &rows[i]), lanes.spread(weights, i), &mut sums[i % sets]);
     }
 }
 

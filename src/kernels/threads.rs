@@ -7,11 +7,22 @@ use crate::support::slices::take;
 /// Multiply-adds from which a pass is worth handing to other threads.
 pub(crate) const WORTH_SHARING: usize = 1 << 18;
 
+#[cfg(any(feature = "parallel", feature = "model-file"))]
+std::thread_local! {
+    static IS_ALONE: core::cell::Cell<bool> = const { core::cell::Cell::new(false) };
+}
+
+/// Makes this thread take all its parallel steps itself from now on, so that it starts no pool.
+#[cfg(feature = "model-file")]
+pub fn work_alone() {
+    IS_ALONE.set(true);
+}
+
 /// The threads to use for `work` multiply-adds.
 #[inline]
 pub(crate) fn count(work: usize) -> usize {
     #[cfg(feature = "parallel")]
-    if work >= WORTH_SHARING {
+    if work >= WORTH_SHARING && !IS_ALONE.get() {
         return rayon::current_num_threads();
     }
     let _ = (work, WORTH_SHARING);

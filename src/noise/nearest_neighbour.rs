@@ -47,12 +47,23 @@ impl NearestNeighbour {
         design: impl Columns<Scalar = T>,
         response: &[T],
     ) -> Result<Estimate<T>, Error> {
+        self.estimate_with(design, response, &|| {})
+    }
+
+    /// The same, calling `tick` now and then.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn estimate_with<T: Scalar>(
+        &self,
+        design: impl Columns<Scalar = T>,
+        response: &[T],
+        tick: &(dyn Fn() + Sync),
+    ) -> Result<Estimate<T>, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         let mut values =
             crate::support::allocation::allocate(T::ZERO, workspace::nearest_neighbour_values(rows, cols))?;
         let mut indices =
             crate::support::allocation::allocate(0, workspace::nearest_neighbour_indices(rows))?;
-        self.estimate_with_workspace(design, response, &mut values, &mut indices)
+        Self::search(design, response, (&mut values, &mut indices), tick)
     }
 
     /// Estimates the noise variance in [`workspace::nearest_neighbour_values`] scalars and
@@ -61,13 +72,22 @@ impl NearestNeighbour {
     /// # Errors
     /// If there is only one row, the shapes do not fit, a buffer is too small, or a value is not finite or
     /// is out of range.
-    #[cfg_attr(feature = "std", inline(never))]
     pub fn estimate_with_workspace<T: Scalar>(
         &self,
         design: impl Columns<Scalar = T>,
         response: &[T],
-        mut values: &mut [T],
+        values: &mut [T],
         indices: &mut [u32],
+    ) -> Result<Estimate<T>, Error> {
+        Self::search(design, response, (values, indices), &|| {})
+    }
+
+    #[cfg_attr(feature = "std", inline(never))]
+    fn search<T: Scalar>(
+        design: impl Columns<Scalar = T>,
+        response: &[T],
+        (mut values, indices): (&mut [T], &mut [u32]),
+        tick: &(dyn Fn() + Sync),
     ) -> Result<Estimate<T>, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         checks::require(rows >= 2, "number of rows", "at least 2 for a row to have a neighbour")?;
@@ -88,6 +108,7 @@ impl NearestNeighbour {
             (&mut *squares, LEAF),
             threads::unused(),
             |leaf, products, squares, _| {
+                tick();
                 let found = T::dispatch(Search { tree: &tree, leaf });
                 let own = tree.response.span(leaf * LEAF, products.len());
                 for (((product, square), &y), near) in products.iter_mut().zip(squares).zip(own).zip(found) {

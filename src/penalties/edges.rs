@@ -31,40 +31,51 @@ impl Edges {
         Self(self.0.with_channels(channels))
     }
 
-    /// `f ← f + λ div p`. The last entry of `p` on each line is zero.
+    /// Adds `λ div p` to the `line` that begins at `first` among all unknowns. The last entry of `p` along each axis is zero.
     #[inline(always)]
-    fn add_divergence<T: Scalar>(&self, weight: T, p: &[T], f: &mut [T]) {
-        for (Axis { stride, .. }, p) in self.0.axes().zip(p.chunks(f.len().max(1))) {
-            let (first, rest) = f.split_at_mut_checked(stride).unwrap_or_default();
-            first.iter_mut().zip(p).for_each(|(f, &p)| *f = *f + weight * p);
-            let pairs = p.get(stride..).unwrap_or_default().iter().zip(p);
-            rest.iter_mut().zip(pairs).for_each(|(f, (&p, &before))| *f = *f + weight * (p - before));
-        }
-    }
-
-    /// `p ← p + rate ∇u`.
-    #[inline(always)]
-    fn add_gradient<T: Scalar>(&self, rate: T, u: &[T], p: &mut [T]) {
-        for (axis, p) in self.0.axes().zip(p.chunks_mut(u.len().max(1))) {
-            for (p, u) in p.chunks_mut(axis.block()).zip(u.chunks(axis.block())) {
-                let pairs = u.get(axis.stride..).unwrap_or_default().iter().zip(u);
-                p.iter_mut().zip(pairs).for_each(|(p, (&next, &u))| *p = *p + rate * (next - u));
+    fn add_divergence<T: Scalar>(&self, weight: T, p: &[T], first: usize, line: &mut [T]) {
+        for (Axis { stride, .. }, p) in self.0.axes().zip(p.chunks((self.0.len() * self.0.channels).max(1))) {
+            let (bare, rest) =
+                line.split_at_mut_checked(stride.saturating_sub(first).min(line.len())).unwrap_or_default();
+            let [before, here] =
+                [first.saturating_sub(stride), first].map(|start| p.get(start..).unwrap_or_default());
+            bare.iter_mut().zip(here).for_each(|(f, &p)| *f = *f + weight * p);
+            for (f, (&p, &before)) in
+                rest.iter_mut().zip(here.get(bare.len()..).unwrap_or_default().iter().zip(before))
+            {
+                *f = *f + weight * (p - before);
             }
         }
     }
-}
 
-/// `P`. Each part of `p` is as long as `factors`.
-#[inline(always)]
-fn shorten<T: Scalar>(p: &mut [T], factors: &mut [T]) {
-    let len = factors.len().max(1);
-    factors.fill(T::ZERO);
-    for part in p.chunks(len) {
-        factors.iter_mut().zip(part).for_each(|(squares, &p)| *squares = *squares + p * p);
+    /// `p ← p + rate ∇u` on such a line.
+    #[inline(always)]
+    fn add_gradient<T: Scalar>(&self, rate: T, u: &[T], first: usize, p: &mut [T]) {
+        for (axis, p) in self.0.axes().zip(p.chunks_mut(u.len().max(1))) {
+            let count =
+                (axis.block() - first % axis.block()).saturating_sub(axis.stride).min(self.0.sides[2]);
+            let pairs = u.get(first + axis.stride..).unwrap_or_default().iter().zip(u.span(first, count));
+            for (p, (&next, &u)) in p.span_mut(first, count).iter_mut().zip(pairs) {
+                *p = *p + rate * (next - u);
+            }
+        }
     }
-    factors.iter_mut().for_each(|squares| *squares = T::ONE / max(*squares, T::ONE).sqrt());
-    for part in p.chunks_mut(len) {
-        part.iter_mut().zip(&*factors).for_each(|(p, &factor)| *p = *p * factor);
+
+    /// `P` on the line that begins at `first` in each channel, and is as long as `factors`.
+    #[inline(always)]
+    fn shorten<T: Scalar>(&self, p: &mut [T], first: usize, factors: &mut [T]) {
+        let (len, count) = (self.0.len().max(1), factors.len());
+        factors.fill(T::ZERO);
+        for part in p.chunks(len) {
+            factors
+                .iter_mut()
+                .zip(part.span(first, count))
+                .for_each(|(squares, &p)| *squares = *squares + p * p);
+        }
+        factors.iter_mut().for_each(|squares| *squares = T::ONE / max(*squares, T::ONE).sqrt());
+        for part in p.chunks_mut(len) {
+            part.span_mut(first, count).iter_mut().zip(&*factors).for_each(|(p, &factor)| *p = *p * factor);
+        }
     }
 }
 
@@ -73,14 +84,28 @@ impl<T: Scalar> Penalty<T> for Edges {
     fn shrink(&self, f: &mut [T], weight: T, _: usize, mut memory: &mut [T]) {
         let axes = self.0.axes().count();
         let (u, p) = (take(&mut memory, f.len()), take(&mut memory, axes * f.len()));
+        let (len, width, rate) =
+            (self.0.len(), self.0.sides[2].max(1), ratio::<T>(1, 4 * axes.max(1)) / weight);
+        let lead = self.0.axes().last().map_or(0, |axis| axis.stride / width * width);
+        let channels = move |first: usize| (0..self.0.channels).map(move |channel| channel * len + first);
         vectorised::<T, _>(
             #[inline(always)]
             move || {
-                copy(f, u);
-                self.add_divergence(weight, p, u);
-                self.add_gradient(ratio::<T>(1, 4 * axes.max(1)) / weight, u, p);
-                shorten(p, u.span_mut(0, self.0.len()));
-                self.add_divergence(weight, p, f);
+                // One sweep, line by line, so that all stays in cache. `u` leads by as far as a gradient looks.
+                for ahead in (0..len + lead).step_by(width) {
+                    for first in channels(ahead).filter(|_| ahead < len) {
+                        copy(f.span(first, width), u.span_mut(first, width));
+                        self.add_divergence(weight, p, first, u.span_mut(first, width));
+                    }
+                    let Some(line) = ahead.checked_sub(lead) else { continue };
+                    for first in channels(line) {
+                        self.add_gradient(rate, u, first, p);
+                    }
+                    self.shorten(p, line, u.span_mut(line, width));
+                    for first in channels(line) {
+                        self.add_divergence(weight, p, first, f.span_mut(first, width));
+                    }
+                }
             },
         );
     }

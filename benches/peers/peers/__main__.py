@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from . import (
+    answers,
     blends,
     blind,
     bounded,
@@ -32,6 +33,7 @@ from .race import DisagreementError
 from .table import Options, Table, line
 
 TABLES = {
+    "answers": answers.TABLE,
     "speed": speed.TABLE,
     "leap": leap.TABLE,
     "commands": commands.TABLE,

@@ -18,15 +18,19 @@ from .table import Options, Row, Table
 BORDER = 25
 
 
-def by_bm3d(photo: Array, kernel: Array, level: float) -> Array:
+def deblurred_by_bm3d(faded: Array, kernel: Array, level: float) -> Array:
     # It still calls NumPy's old name, and needs a square.
     vars(np).setdefault("trapz", np.trapezoid)
     from bm3d import bm3d_deblurring
 
-    faded, inside = photographs.faded(photo, kernel)
     square = np.pad(faded, [(0, max(faded.shape) - side) for side in faded.shape], "edge")
     estimate: Array = bm3d_deblurring(square[..., None], level / 255, kernel)
-    return 255 * estimate.reshape(square.shape)[inside]
+    return 255 * estimate.reshape(square.shape)
+
+
+def by_bm3d(photo: Array, kernel: Array, level: float) -> Array:
+    faded, inside = photographs.faded(photo, kernel)
+    return deblurred_by_bm3d(faded, kernel, level)[inside]
 
 
 def line(name: str, errors: list[list[float]], warned: int) -> Row:

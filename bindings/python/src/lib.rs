@@ -3,6 +3,7 @@
 mod design;
 mod fit;
 mod held;
+mod input;
 mod model;
 mod operator;
 mod problems;
@@ -10,6 +11,7 @@ mod risk;
 mod run;
 mod settings;
 mod solve;
+mod tiles;
 mod watch;
 
 use earlystop::{Outcome, Position, Reason, Scalar, model_file::Stored};
@@ -23,11 +25,13 @@ mod _core {
     use crate::{
         design::Design,
         fit::fit,
+        input::{merged_values, names_index, suspected_codes},
         model::Model,
         problems::{additive, coefficients, diagonal_problem, equation},
         risk::{Risks, relative_efficiency},
         run::Run,
         solve::{decays, deconvolve, deconvolve_named, scan, solve, solve_operator},
+        tiles::{share_stops, solve_tile},
         watch::seconds_at_work,
     };
 

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+use earlystop::front_ends::memory_size;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict};
@@ -56,6 +57,12 @@ impl<'py> Keywords<'_, 'py> {
             |value: &Bound<'_, PyAny>| value.extract().ok().filter(|_| !value.is_instance_of::<PyBool>());
         let count = self.read::<i64>(key, "an integer", whole)?.map(usize::try_from).transpose();
         count.map_err(|_| PyValueError::new_err(format!("{key} must not be negative")).into())
+    }
+
+    pub fn size(&self, key: &str) -> Result<Option<usize>> {
+        let text = self.get(key)?.map(|value| value.str()).transpose()?;
+        let size = text.map(|text| memory_size(&text.to_string())).transpose();
+        size.map_err(|cause| PyValueError::new_err(format!("{key}: {cause}")).into())
     }
 
     pub fn counts(&self, key: &str) -> Result<Option<Vec<usize>>> {

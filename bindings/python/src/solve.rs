@@ -22,7 +22,7 @@ pub const OUTLIERS: Names<Outliers> = &[("auto", Outliers::Auto), ("keep", Outli
 const WINDOWS: Names<Window> =
     &[("same", Window::Same), ("causal", Window::Causal), ("full", Window::Full), ("valid", Window::Valid)];
 
-type Reports<'py> = Vec<Bound<'py, PyDict>>;
+pub type Reports<'py> = Vec<Bound<'py, PyDict>>;
 type Volume = (usize, usize, usize);
 
 #[pyfunction]
@@ -152,15 +152,15 @@ pub fn decays<'py>(
     if job.is_single() { on::<f32>(&job) } else { on::<f64>(&job) }
 }
 
-struct Job<'a, 'py> {
-    responses: &'a Bound<'py, PyUntypedArray>,
-    keywords: Keywords<'a, 'py>,
+pub struct Job<'a, 'py> {
+    pub responses: &'a Bound<'py, PyUntypedArray>,
+    pub keywords: Keywords<'a, 'py>,
 }
 
 type Work<'a, T> = &'a (dyn Fn(&Solve<T>, &[&[T]], &Watch) -> Result<Vec<Solution<T>>> + Sync);
 
 impl<'py> Job<'_, 'py> {
-    fn is_single(&self) -> bool {
+    pub fn is_single(&self) -> bool {
         self.responses.cast::<PyArrayDyn<f32>>().is_ok()
     }
 
@@ -178,7 +178,7 @@ impl<'py> Job<'_, 'py> {
         (0..self.channels()).map(|channel| &values[channel * len..][..len]).collect()
     }
 
-    fn run<T: Real>(&self, workers: Workers, work: Work<'_, T>) -> Result<Reports<'py>> {
+    pub fn run<T: Real>(&self, workers: Workers, work: Work<'_, T>) -> Result<Reports<'py>> {
         let (solve, values) = (settings(&self.keywords)?, Held::<T>::new(self.responses)?);
         let (py, responses) = (self.responses.py(), self.split(values.as_ref()));
         reports(py, workers.run(py, |watch| work(&solve, &responses, watch))?)
@@ -189,7 +189,7 @@ fn finish<T: Real>(plan: &Plan<'_, T>, watch: &Watch) -> Result<Vec<Solution<T>>
     Ok(plan.run_with(|_, _| watch.check())?)
 }
 
-fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
+pub fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
     let (rule, iterations) = (given.choice("rule", RULES)?, given.count("iterations")?);
     let (lower, is_nonnegative) = (given.number("lower")?, given.flag("nonnegative")?);
     if rule.is_some() && iterations.is_some() {
@@ -216,6 +216,7 @@ fn settings<T: Real>(given: &Keywords<'_, '_>) -> Result<Solve<T>> {
     solve = set(solve, given.values("initial")?, Solve::initial);
     solve = set(solve, given.values("background")?, Solve::backgrounds);
     solve = turn_on(solve, given.flag("estimates_background")?, Solve::estimate_background);
+    solve = set(solve, given.size("memory")?, Solve::memory);
     solve = set(solve, given.counts("shape")?, Solve::shape);
     solve = turn_on(solve, given.flag("counts")?, Solve::counts);
     solve = turn_on(solve, given.flag("edges")?, Solve::edges);
@@ -233,10 +234,11 @@ fn said(note: &Note) -> Said {
     (note.code(), note.is_warning(), text)
 }
 
-fn reports<T: Real>(py: Python<'_>, solutions: Vec<Solution<T>>) -> Result<Reports<'_>> {
+pub fn reports<T: Real>(py: Python<'_>, solutions: Vec<Solution<T>>) -> Result<Reports<'_>> {
     let one = |found: Solution<T>| {
         let report = report(py, found.outcome(), found.residuals())?;
         report.set_item("method", found.method().name())?;
+        report.set_item("momentum", found.has_momentum())?;
         report.set_item("penalty", found.penalty().map(Prior::name))?;
         report.set_item("lower", found.lower_bound().map(T::to_f64))?;
         report.set_item("blur", found.blur().map(|blur| blur.to_string()))?;

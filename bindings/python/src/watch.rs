@@ -11,6 +11,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use earlystop::front_ends::work_alone;
 use pyo3::{exceptions::PyOSError, prelude::*};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -68,7 +69,7 @@ impl Workers {
             catch_unwind(AssertUnwindSafe(|| match &pool {
                 Some(pool) => watch.wait_for(pool, work),
                 None => {
-                    OWN_POOL.with(|()| ());
+                    work_alone();
                     work(&watch);
                 }
             }))
@@ -79,11 +80,6 @@ impl Workers {
             (None, Err(panic)) => resume_unwind(panic),
         }
     }
-}
-
-thread_local! {
-    /// Makes a thread the only one of a pool, which then takes its parallel steps. That fails if it has one.
-    static OWN_POOL: () = std::mem::forget(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
 }
 
 /// The pool that was used last, unless it has another size or its threads stayed behind in a parent process.

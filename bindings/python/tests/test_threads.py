@@ -41,10 +41,11 @@ def run(program):
         "earlystop.deconvolve(A[:, :50], y[:9], axis=0, **endless)",
         "paper.Landweber(A, y, 1e-12).iterate(10**12)",
         "BoostingRegressor(learning_rate=1e-9, iterations=10**12).fit(A, y)",
+        "TreeRegressor(rule='discrepancy').fit(rng.random((10**6, 8)), rng.random(10**6))",
     ],
 )
 def test_another_thread_runs_meanwhile_and_its_ctrl_c_ends_the_run(call):
-    imports = "from earlystop.sklearn import BoostingRegressor" if "Regressor" in call else ""
+    imports = "from earlystop.sklearn import *" if "Regressor" in call else ""
     program = f"""{imports}
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
@@ -66,6 +67,33 @@ if os.fork() == 0:
 print(os.wait()[1])
 """
     assert run(program) == "0\n"
+
+
+def test_a_daemon_thread_on_an_operator_lets_the_process_end():
+    program = """
+from scipy.sparse.linalg import aslinearoperator
+has_begun = threading.Event()
+operator = aslinearoperator(A)
+operator.matvec = lambda x: (has_begun.set(), A @ x)[1]
+threading.Thread(target=earlystop.solve, args=(operator, y), kwargs=endless, daemon=True).start()
+print(has_begun.wait())
+"""
+    assert run(program) == "True\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_a_thread_that_has_called_leaves_no_memory_behind():
+    program = """
+def resident_after(count):
+    for _ in range(count):
+        thread = threading.Thread(target=earlystop.solve, args=(A[:3, :3], y[:3]))
+        thread.start()
+        thread.join()
+    return int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGESIZE")
+before = resident_after(100)
+print((resident_after(1000) - before) / 1000)
+"""
+    assert float(run(program)) < 1000
 
 
 @pytest.mark.filterwarnings("ignore::earlystop.NoteWarning")

@@ -71,7 +71,13 @@ impl Args {
             Some(half) => {
                 let cells =
                     Vec::from_iter(values.iter().flat_map(|&value| [value, value - half, value + half]));
-                output::write_table(path, Some(&["prediction", "lower", "upper"]), None, 3, &cells)
+                output::write_table(
+                    path,
+                    Some(&["prediction", "lower", "upper"]),
+                    Default::default(),
+                    3,
+                    &cells,
+                )
             }
             None => output::write_column(path, "prediction", &values),
         }?;

@@ -23,6 +23,7 @@ mod record;
 mod select;
 mod source;
 mod stack;
+mod stamps;
 mod table;
 mod times;
 
@@ -41,6 +42,7 @@ pub use record::{Expected, Record, Signals, two_columns};
 pub use select::{Dataset, Omissions};
 pub use source::{display_name, open};
 pub use stack::{Extent, Stack};
+pub use stamps::Stamps;
 pub use table::Table;
 pub use times::Times;
 

@@ -31,6 +31,10 @@ pub struct ReadOptions {
 
     #[arg(skip)]
     pub gaps: Gaps,
+
+    /// Whether dates and times of day are kept as they were written.
+    #[arg(skip)]
+    pub keeps_stamps: bool,
 }
 
 /// Which missing values of a record are gaps, which become NaN. The others are faults.

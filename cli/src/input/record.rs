@@ -1,6 +1,6 @@
 //! What `solve` makes of a file of observations: signals side by side, or an image.
 
-use super::{Contents, Dense, Findings, Gaps, Image, ReadOptions, Table, Times, names::listed};
+use super::{Contents, Dense, Findings, Gaps, Image, ReadOptions, Stamps, Table, Times, names::listed};
 use crate::{
     error::{Error, Result},
     remarks::Code,
@@ -19,6 +19,7 @@ pub enum Record {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Signals {
     pub times: Option<Times>,
+    pub stamps: Vec<Stamps>,
     /// A column without a name is called by its number in the file.
     pub names: Vec<String>,
     /// Whether the names come from a header.
@@ -108,6 +109,7 @@ impl Table {
             let columns = vec![self.into_array(&mut found.layout)?.into_vector()?];
             return Ok(Record::Signals(Signals {
                 times: None,
+                stamps: Vec::new(),
                 names: vec!["1".into()],
                 named: false,
                 columns,
@@ -129,7 +131,28 @@ impl Table {
                 .or((guesses && self.begins_with_times(&columns, expected)).then_some(first))
                 .or(Some(columns[0])
                     .filter(|&next| labelled && columns.len() > 1 && self.is_named_as_time(next)));
-        columns.retain(|&column| Some(column) != times);
+        // Spectrometers give each signal its own copy of the axis.
+        let is_copy = |column: usize| times.is_some_and(|times| self.column(times).eq(self.column(column)));
+        let (copies, rest): (Vec<_>, Vec<_>) =
+            columns.iter().filter(|&&column| Some(column) != times).partition(|&&column| is_copy(column));
+        columns =
+            if rest.is_empty() {
+                copies
+            } else {
+                found.layout.extend(copies.into_iter().map(|copy| {
+                    format!("{} repeats the times or places, and is left out", self.label(copy))
+                }));
+                rest
+            };
+        let is_other_axis = |&&column: &&usize| {
+            self.name(column).is_some() && self.name(column) == times.and_then(|times| self.name(times))
+        };
+        if let Some((&other, times)) = columns.iter().find(is_other_axis).zip(times) {
+            let [other, times] = [other, times].map(|column| self.label(column));
+            return Err(Error::data(format!(
+                "{other} is named as {times} is, but holds other values; --column picks the signals"
+            )));
+        }
         // Loggers number their rows as well as timing them.
         if times > Some(columns[0]) && columns.len() > 1 && self.counts_rows(columns[0]) {
             found.layout.push(format!("{} counts the rows and is left out", self.label(columns.remove(0))));
@@ -205,9 +228,9 @@ impl Table {
         self.take(times, &columns, is_image)
     }
 
-    /// All columns but an index.
+    /// All columns but an index, or settings.
     pub(super) fn data_columns(&self) -> Vec<usize> {
-        (0..self.cells.columns).filter(|&column| !self.is_index(column)).collect()
+        (self.margin..self.cells.columns).filter(|&column| !self.is_index(column)).collect()
     }
 
     fn columns_named(&self, names: &[String]) -> Option<Vec<usize>> {
@@ -254,10 +277,17 @@ impl Table {
         if as_image {
             return Ok(Record::Image(Dense::into(self.into_columns(columns, |_| true))));
         }
+        let kept = std::mem::take(&mut self.stamps).into_iter();
+        let kept = kept.filter(|(column, stamps)| stamps.rows() == self.cells.rows && *column >= self.margin);
+        let stamps = Vec::from_iter(kept.map(|(column, mut stamps)| {
+            stamps.name = self.name(column).map(str::to_owned);
+            stamps
+        }));
         let name =
             |&column: &usize| self.name(column).map_or_else(|| (column + 1).to_string(), str::to_owned);
         Ok(Record::Signals(Signals {
             times: times.map(|column| self.times(column)),
+            stamps,
             names: columns.iter().map(name).collect(),
             named: self.names.is_some(),
             columns: columns.iter().map(|&column| self.column(column).collect()).collect(),

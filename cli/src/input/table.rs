@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Dense, categories::Labels, missing::is_code, quoted};
+use earlystop::front_ends::names_index;
+
+use super::{Dense, Stamps, categories::Labels, missing::is_code, quoted};
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
@@ -24,6 +26,10 @@ pub struct Table {
     pub(super) mixed: BTreeMap<usize, Sighting>,
     /// Whether only text is a flaw.
     pub(super) allows_gaps: bool,
+    /// The first columns, which hold settings beside the table.
+    pub(super) margin: usize,
+    /// By column: dates or times of day, if they were asked for.
+    pub(super) stamps: BTreeMap<usize, Stamps>,
 }
 
 /// A cell worth quoting.
@@ -90,6 +96,8 @@ impl Table {
             commas,
             mixed,
             allows_gaps: false,
+            margin: 0,
+            stamps: BTreeMap::new(),
         }
     }
 
@@ -130,11 +138,9 @@ impl Table {
         let Some(names) = self.names.as_ref().filter(|names| names.len() > 1) else {
             return false;
         };
-        match names[column].to_ascii_lowercase().as_str() {
+        match &names[column][..] {
             "" => names[..column].iter().all(String::is_empty),
-            "...1" | "rownames" | "row.names" | "__index_level_0__" => true,
-            "index" | "level_0" | "id" | "row" | "#" => self.counts_rows(column),
-            name => name.starts_with("unnamed: 0"),
+            name => names_index(name, || self.counts_rows(column)),
         }
     }
 

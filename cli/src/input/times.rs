@@ -4,27 +4,18 @@ use super::Table;
 
 /// Names that mean time whatever the column holds.
 const SURE_NAMES: [&str; 6] = ["time", "times", "timestamp", "datetime", "date", "zeit"];
-/// Names that mean time or place if the column runs one way.
-const LIKELY_NAMES: [&str; 18] = [
-    "t",
-    "x",
-    "s",
-    "sec",
-    "second",
-    "seconds",
-    "ms",
-    "millis",
-    "us",
-    "ns",
-    "wavelength",
-    "wavenumber",
-    "nm",
-    "frequency",
-    "energy",
-    "position",
-    "distance",
-    "depth",
-];
+/// Names that mean time if the column runs one way, and those that then mean a place or the like.
+const LIKELY_TIMES: [&str; 9] = ["t", "s", "sec", "second", "seconds", "ms", "millis", "us", "ns"];
+const LIKELY_PLACES: [&str; 9] =
+    ["x", "wavelength", "wavenumber", "nm", "frequency", "energy", "position", "distance", "depth"];
+
+/// Whether the first word of a name is among `names`.
+fn is_called(name: Option<&str>, names: &[&str]) -> bool {
+    let mut words = name.unwrap_or_default().split(|c: char| !c.is_alphanumeric());
+    words
+        .find(|word| !word.is_empty())
+        .is_some_and(|word| names.iter().any(|name| name.eq_ignore_ascii_case(word)))
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Times {
@@ -33,6 +24,12 @@ pub struct Times {
 }
 
 impl Times {
+    /// Whether the latest row comes first. A falling wavelength may well be the order of a scan.
+    pub fn run_backwards(&self) -> bool {
+        self.step() < 0.0
+            && [&SURE_NAMES[..], &LIKELY_TIMES].iter().any(|names| is_called(self.name.as_deref(), names))
+    }
+
     /// The mean step.
     pub fn step(&self) -> f64 {
         match self.values[..] {
@@ -76,11 +73,12 @@ impl Table {
     }
 
     pub(super) fn is_named_as_time(&self, column: usize) -> bool {
-        self.is_surely_time(column) || (self.is_called(column, &LIKELY_NAMES) && self.runs_one_way(column))
+        let is_likely = [LIKELY_TIMES, LIKELY_PLACES].iter().any(|names| is_called(self.name(column), names));
+        self.is_surely_time(column) || (is_likely && self.runs_one_way(column))
     }
 
     pub(super) fn is_surely_time(&self, column: usize) -> bool {
-        self.is_called(column, &SURE_NAMES)
+        is_called(self.name(column), &SURE_NAMES)
     }
 
     /// Times that do not come first must be called so and run one way, and the first column must not claim to
@@ -92,14 +90,6 @@ impl Table {
         rest.iter()
             .copied()
             .find(|&column| self.is_surely_time(column) && self.runs_one_way(column) && self.cells.rows > 2)
-    }
-
-    /// Whether the first word of a column's name is among `names`.
-    fn is_called(&self, column: usize, names: &[&str]) -> bool {
-        let mut words = self.name(column).unwrap_or_default().split(|c: char| !c.is_alphanumeric());
-        words
-            .find(|word| !word.is_empty())
-            .is_some_and(|word| names.iter().any(|name| name.eq_ignore_ascii_case(word)))
     }
 
     /// Whether a column rises all the way, or falls all the way.

@@ -10,6 +10,7 @@ use std::{
 use super::{extension, printable, write_file};
 use crate::{
     error::Result,
+    input::Stamps,
     remarks::{Code, Remarks},
 };
 
@@ -31,6 +32,14 @@ impl Element for f64 {
     }
 }
 
+/// The columns that stand in front of a table's values.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Front<'a> {
+    /// Only text holds these.
+    pub stamps: &'a [&'a Stamps],
+    pub times: Option<&'a [f64]>,
+}
+
 /// Writes one value a line, with no header.
 pub fn write_vector<T: Element>(path: &Path, values: &[T]) -> Result<()> {
     write_array(path, &[values.len()], values)
@@ -38,7 +47,7 @@ pub fn write_vector<T: Element>(path: &Path, values: &[T]) -> Result<()> {
 
 /// Writes one value a line, under `header` if the format has headers.
 pub fn write_column<T: Element>(path: &Path, header: &'static str, values: &[T]) -> Result<()> {
-    write(path, Some(&[header]), None, &[values.len()], values)
+    write(path, Some(&[header]), Front::default(), &[values.len()], values)
 }
 
 /// Writes a matrix whose `values` are given row after row.
@@ -49,21 +58,21 @@ pub fn write_matrix<T: Element>(path: &Path, rows: usize, columns: usize, values
 
 /// Writes an array whose last axis runs fastest. Only `.npy` holds more than two axes.
 pub fn write_array<T: Element>(path: &Path, shape: &[usize], values: &[T]) -> Result<()> {
-    write(path, None, None, shape, values)
+    write(path, None, Front::default(), shape, values)
 }
 
-/// Writes `values` in so many `columns`, after one of `times`, under `header` if the format has headers.
+/// Writes `values` in so many `columns`, after those in `front`, under `header` if the format has headers.
 pub fn write_table<T: Element>(
     path: &Path,
     header: Option<&[&str]>,
-    times: Option<&[f64]>,
+    front: Front<'_>,
     columns: usize,
     values: &[T],
 ) -> Result<()> {
     let rows = values.len() / columns;
-    match times {
+    match front.times {
         // These formats have one type of number, and times need all the digits of `f64`.
-        Some(times) if matches!(extension(path).as_str(), "npy" | "mtx") => {
+        Some(times) if !is_text(path) => {
             let mut cells = Vec::with_capacity(rows + values.len());
             for (&time, row) in times.iter().zip(values.chunks(columns)) {
                 cells.push(time);
@@ -71,8 +80,13 @@ pub fn write_table<T: Element>(
             }
             write_matrix(path, rows, columns + 1, &cells)
         }
-        _ => write(path, header, times, &[rows, columns], values),
+        _ => write(path, header, front, &[rows, columns], values),
     }
+}
+
+/// Whether numbers are written there as delimited text.
+pub fn is_text(path: &Path) -> bool {
+    !matches!(extension(path).as_str(), "npy" | "mtx")
 }
 
 pub fn is_npy(path: &Path) -> bool {
@@ -110,7 +124,7 @@ pub fn write_coordinates<T: Element>(
 fn write<T: Element>(
     path: &Path,
     header: Option<&[&str]>,
-    times: Option<&[f64]>,
+    front: Front<'_>,
     shape: &[usize],
     values: &[T],
 ) -> Result<()> {
@@ -118,8 +132,8 @@ fn write<T: Element>(
     write_file(path, |out| match extension(path).as_str() {
         "npy" => npy_header::<T>(out, shape).and_then(|()| little_endian(out, values)),
         "mtx" => matrix_market(out, columns, values),
-        "tsv" => delimited(out, header, times, "\t", columns, values),
-        _ => delimited(out, header, times, ",", columns, values),
+        "tsv" => delimited(out, header, front, "\t", columns, values),
+        _ => delimited(out, header, front, ",", columns, values),
     })
 }
 
@@ -154,7 +168,7 @@ fn matrix_market<T: Element>(out: &mut dyn Write, columns: usize, values: &[T]) 
 fn delimited<T: Element>(
     out: &mut dyn Write,
     header: Option<&[&str]>,
-    times: Option<&[f64]>,
+    front: Front<'_>,
     delimiter: &str,
     columns: usize,
     values: &[T],
@@ -163,7 +177,10 @@ fn delimited<T: Element>(
         writeln!(out, "{}", Vec::from_iter(header.iter().map(|name| text_cell(name))).join(delimiter))?;
     }
     for (row, values) in values.chunks(columns).enumerate() {
-        if let Some(times) = times {
+        for stamps in front.stamps {
+            write!(out, "{}{delimiter}", text_cell(stamps.at(row)))?;
+        }
+        if let Some(times) = front.times {
             number(out, times[row], delimiter)?;
         }
         for (&value, place) in values.iter().zip(1..) {

@@ -16,8 +16,8 @@ use std::{
 };
 
 pub use arrays::{
-    Element, is_npy, warn_if_misnamed, write_array, write_column, write_coordinates, write_matrix,
-    write_table, write_vector,
+    Element, Front, is_npy, is_text, warn_if_misnamed, write_array, write_column, write_coordinates,
+    write_matrix, write_table, write_vector,
 };
 pub use atomic::{create_directory, scratch_file, write_file};
 pub use destinations::check_destinations;

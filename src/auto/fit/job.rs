@@ -100,6 +100,8 @@ impl<T: Scalar> Job<'_, T> {
     /// The scaled Lasso's estimate for a linear method, and the nearest neighbours' for a tree.
     pub(super) fn papers_noise(&self, notes: &mut Vec<Note>) -> Result<Noise<T>, Error> {
         let ((rows, cols), Self { design, response, .. }) = (self.shape(), *self);
+        let (variance, progress) = (self.variance(), self.progress);
+        let tick = &|| progress(0, variance);
         let (estimate, source) = if self.fit.method != Method::Tree {
             let lasso = ScaledLasso::new();
             let lasso = if self.fit.has_intercept { lasso } else { lasso.without_intercept() };
@@ -109,11 +111,11 @@ impl<T: Scalar> Job<'_, T> {
                 self.select(&Vec::from_iter((0..rows).step_by(rows.div_ceil(PAIRED_ROWS))))?;
             notes.push(Note::NoiseFromSample { rows: response.len() });
             (
-                NearestNeighbour::new().estimate(&sample as Design<'_, T>, &response)?,
+                NearestNeighbour::new().estimate_with(&sample as Design<'_, T>, &response, tick)?,
                 NoiseSource::NearestNeighbour,
             )
         } else {
-            (NearestNeighbour::new().estimate(design, response)?, NoiseSource::NearestNeighbour)
+            (NearestNeighbour::new().estimate_with(design, response, tick)?, NoiseSource::NearestNeighbour)
         };
         notes.extend(estimate.caveat().map(Note::NoiseInDoubt));
         Ok(Noise { variance: estimate.variance(), source })

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _core
+from ._notes import Note
 
 Array = NDArray[Any]
 Precision = Literal["f32", "f64"]
@@ -34,8 +35,7 @@ def real(values: Any, name: str) -> Array:
     if type(values) is not np.ndarray:
         if values is None or is_sparse(values):
             raise TypeError(f"{name} must be an array, not {type(values).__name__}")
-        if hasattr(values, "_mask") and np.ma.is_masked(values):
-            raise ValueError(f"{name} has masked values; fill them, or leave them out")
+        refuse_masked(values, name)
     try:
         array = np.asarray(values)
     except ValueError as cause:
@@ -69,6 +69,27 @@ def vector(values: Any, name: str, length: int) -> Array:
     if array.shape not in ((length,), (length, 1)):
         raise ValueError(f"{name} has the shape {array.shape}, where ({length},) is needed")
     return packed(array.reshape(length), np.float64)
+
+
+def volume(shape: tuple[int, ...]) -> tuple[int, int, int]:
+    depth, height, width = (1, 1, *shape)[-3:]
+    return depth, height, width
+
+
+def is_lazy(values: Any) -> bool:
+    dask = sys.modules.get("dask.array")
+    return dask is not None and isinstance(values, dask.Array)
+
+
+def refuse_masked(values: Any, name: str) -> None:
+    if hasattr(values, "_mask") and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values; fill them, or leave them out")
+
+
+def merged(values: Array, dtype: DTypeLike) -> Note | None:
+    """The warning, if `values` are to be rounded so much that it shows."""
+    is_rounded = dtype is np.float32 and not np.can_cast(values.dtype, np.float32)
+    return _core.merged_values(packed(values, np.float64)) if is_rounded else None
 
 
 def is_sparse(matrix: Any) -> bool:

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ._arrays import Array, packed, real
+from ._arrays import Array, merged, packed, real
 from ._notes import Note, warn_all
 from ._solution import Solution, combined
 
 Shape = tuple[int, ...]
+
+# A last axis that is no longer than this, beside the two of a picture, holds its colours.
+MOST_COLOURS = 4
 
 REMEDIES = {
     "ends_opened": 'ends="zero" keeps the zeros',
@@ -39,6 +42,7 @@ REMEDIES = {
     "kernel_turned": "pass kernel[::-1, ::-1]",
     "background_left": 'pass background="auto", or a number',
     "centre_found": "centre names another",
+    "values_merged": 'subtract their offset, or pass precision="f64"',
     "rule_not_met": "the estimate is the last one",
 }
 
@@ -53,6 +57,8 @@ class Layout:
     # The shape of one channel's estimate.
     unknowns: Shape
     dtype: DTypeLike
+    # The codes of the notes that have been raised.
+    said: list[str] = field(default_factory=list)
 
     @property
     def one(self) -> Shape:
@@ -66,6 +72,17 @@ class Layout:
             count = math.prod(self.response[axis] for axis in self.across)
             array = np.moveaxis(array, self.across, range(len(self.across)))
         return packed(array, self.dtype).reshape(count, -1)
+
+    def responses(self, y: Array) -> Array:
+        """The rows of the response itself."""
+        if self.dtype is np.float32:
+            channels = np.moveaxis(y, self.across, range(len(self.across))).reshape(-1, *self.one)
+            self.say([note for one in channels if (note := merged(one, self.dtype))][:1])
+        return self.rows(y)
+
+    def say(self, notes: list[Note]) -> None:
+        warn_all(notes, REMEDIES)
+        self.said.extend(note[0] for note in notes)
 
     def settings(self, given: dict[str, Any]) -> dict[str, Any]:
         """The keywords, with their arrays as rows."""
@@ -95,22 +112,17 @@ class Layout:
             raise ValueError(f"{name} has the shape {array.shape}, where {tuple(whole)} is needed")
         return np.broadcast_to(array, whole)
 
-    def solution(self, reports: list[dict[str, Any]], said: Collection[str] = ()) -> Solution:
-        """Raises each kind of note once, but for those that have been `said`."""
+    def solution(self, reports: list[dict[str, Any]]) -> Solution:
+        """Raises the notes that have not been said."""
+        codes = tuple(
+            dict.fromkeys([*self.said, *warn_once(reports, bool(self.across), self.said)])
+        )
         channels: list[Solution] = []
-        notes: dict[str, tuple[Note, list[int]]] = {}
-        for number, report in enumerate(reports):
-            for note in report["notes"]:
-                notes.setdefault(note[0], (note, []))[1].append(number)
-            report["notes"] = tuple([note[0] for note in report["notes"]])
+        for report in reports:
+            report["notes"] = tuple([note[0] for note in report["notes"]]) if self.across else codes
             report["estimate"] = report["estimate"].reshape(self.unknowns)
             report["fitted"] = report["fitted"].reshape(self.one)
             channels.append(Solution(**report))
-        for (code, is_doubt, text), (first, *others) in notes.values():
-            more = f" and {len(others)} more" if others else ""
-            place = f"in channel {first}{more}, " if self.across else ""
-            if code not in said:
-                warn_all([(code, is_doubt, place + text)], REMEDIES)
         if not self.across:
             return channels[0]
         counts = tuple(self.response[axis] for axis in self.across)
@@ -120,5 +132,20 @@ class Layout:
             stack = stack.reshape(counts + stack.shape[1:])
             return np.moveaxis(stack, range(len(counts)), self.across)
 
-        codes = tuple(dict.fromkeys([*said, *notes]))
         return combined(channels, joined("estimate"), joined("fitted"), codes)
+
+
+def warn_once(
+    reports: list[dict[str, Any]], has_channels: bool, said: Collection[str] = ()
+) -> list[str]:
+    """Raises each kind of note once, unless it has been `said`, and returns their codes."""
+    notes: dict[str, tuple[Note, list[int]]] = {}
+    for number, report in enumerate(reports):
+        for note in report["notes"]:
+            notes.setdefault(note[0], (note, []))[1].append(number)
+    for (code, is_doubt, text), (first, *others) in notes.values():
+        more = f" and {len(others)} more" if others else ""
+        place = f"in channel {first}{more}, " if has_channels else ""
+        if code not in said:
+            warn_all([(code, is_doubt, place + text)], REMEDIES)
+    return list(notes)

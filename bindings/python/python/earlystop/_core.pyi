@@ -20,16 +20,22 @@ __all__ = [
     "diagonal_problem",
     "equation",
     "fit",
+    "merged_values",
+    "names_index",
     "relative_efficiency",
     "scan",
     "seconds_at_work",
+    "share_stops",
     "solve",
     "solve_operator",
+    "solve_tile",
+    "suspected_codes",
 ]
 
 _Keywords: TypeAlias = dict[str, Any]
 _Report: TypeAlias = dict[str, Any]
 _Volume: TypeAlias = tuple[int, int, int]
+_Bounds: TypeAlias = Sequence[tuple[int, int]]
 _Product: TypeAlias = Callable[[Array], Array]
 _Names: TypeAlias = tuple[str, list[str], list[tuple[str, int, list[str]]], int | None]
 
@@ -65,6 +71,19 @@ def deconvolve_named(
 ) -> list[_Report]: ...
 def scan(responses: Array, keywords: _Keywords) -> list[_Report]: ...
 def decays(responses: Array, keywords: _Keywords) -> tuple[list[_Report], list[float]]: ...
+def share_stops(
+    kernel: tuple[Array, Sequence[int]],
+    blur: tuple[str, int] | None,
+    size: tuple[int, Sequence[int]],
+    read: Callable[[int, _Bounds], Array],
+    keywords: _Keywords,
+) -> list[tuple[bytes, list[list[int]], list[_Report]]]: ...
+def solve_tile(
+    stop: bytes, core: _Bounds, responses: Array, keywords: _Keywords
+) -> list[_Report]: ...
+def suspected_codes(table: Array) -> list[tuple[int, Note]]: ...
+def merged_values(values: Array) -> Note | None: ...
+def names_index(name: str, counts_rows: bool) -> bool: ...
 def fit(design: Design, response: Array, keywords: _Keywords) -> _Report: ...
 
 @final

@@ -40,7 +40,7 @@ def scan(
     across = (0,) if y.ndim == 3 else ()
     layout = Layout(y.shape, across, (side, side), dtype_for(given["precision"], y.dtype))
     own = {"angles": packed(degrees, layout.dtype), "centre": centre}
-    return layout.solution(_core.scan(layout.rows(y), layout.settings(given) | own))
+    return layout.solution(_core.scan(layout.responses(y), layout.settings(given) | own))
 
 
 def decays(
@@ -83,7 +83,7 @@ def decays(
                 raise ValueError(
                     f"{name} must be {size or 'a row of'} numbers, not {own[name].shape}"
                 )
-    reports, constants = _core.decays(layout.rows(response), layout.settings(given) | own)
+    reports, constants = _core.decays(layout.responses(response), layout.settings(given) | own)
     found = layout.solution(reports)
     for solution in (found, *found.channels):
         solution.times = np.array(constants)

@@ -41,6 +41,7 @@ class Solution:
         blur: The blur that was named, with the sizes that were estimated.
         background: The mean of the background that was given or estimated.
         times: The time constants of `decays`.
+        momentum: Whether "rl" ran with momentum, as it does unless it or a rule is named.
     """
 
     estimate: Array
@@ -63,6 +64,7 @@ class Solution:
     blur: str | None = None
     background: float | None = None
     times: Array | None = None
+    momentum: bool = False
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         # A pickle of an earlier release lacks the later attributes.
@@ -128,5 +130,6 @@ def combined(
         lower=None if None in bounds else min(bounds),
         fitted=fitted,
         blur=decisive.blur,
+        momentum=decisive.momentum,
         background=None if None in backgrounds else sum(backgrounds) / len(backgrounds),
     )

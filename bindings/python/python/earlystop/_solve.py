@@ -2,23 +2,20 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
-from . import _arrays, _core
-from ._arrays import Array, Precision, dtype_for, packed, real, with_gaps
-from ._channels import REMEDIES, Layout, Shape
-from ._notes import Note, warn_all
+from . import _arrays, _core, _operators
+from ._arrays import Array, Precision, dtype_for, packed, real, volume, with_gaps
+from ._channels import MOST_COLOURS, Layout, Shape
 from ._solution import Solution
 
 Method = Literal["cg", "tsvd", "landweber", "accelerated", "proximal", "rl"]
 Rule = Literal["auto", "discrepancy", "periodogram", "gcv"]
-
-# A last axis that is no longer than this, beside the two of a picture, holds its colours.
-MOST_COLOURS = 4
 
 
 def solve(
@@ -129,11 +126,12 @@ def solve(
                 )
 
     layout = Layout(response.shape, across, unknowns, dtype)
-    settings, responses = layout.settings(given | {"shape": unknowns}), layout.rows(response)
+    settings, responses = layout.settings(given | {"shape": unknowns}), layout.responses(response)
     if is_operator:
-        products = _product(A.matvec, "matvec", dtype), _product(A.rmatvec, "rmatvec", dtype)
-        found = layout.solution(_core.solve_operator(products, (rows, cols), responses, settings))
-        _check_transpose(found, products, responses[0])
+        with _operators.products(A, dtype) as products:
+            reports = _core.solve_operator(products, (rows, cols), responses, settings)
+            layout.say(_operators.check_transpose(products, responses[0]))
+        found = layout.solution(reports)
     else:
         found = layout.solution(_core.solve(_arrays.design(A, dtype), responses, settings))
     if across and found.fitted is not None:
@@ -173,12 +171,16 @@ def deconvolve(
     smooth: bool = False,
     counts: bool = False,
     background: ArrayLike | Literal["auto"] | None = None,
+    memory: int | str | None = None,
     precision: Precision | None = None,
     threads: int | None = None,
 ) -> Solution:
     """Undoes the convolution of a signal, an image or a volume with a `kernel` or a `blur`.
 
     The other keywords, the errors and the warnings are those of `solve`.
+
+    If `y` is a Dask array, the result is the estimate as a Dask array. The call reads `y` once to
+    choose the stop, and the tiles are solved when the result is computed.
 
     Args:
         y: The observations. Axes that the kernel lacks count channels, such as the colours of a
@@ -195,74 +197,69 @@ def deconvolve(
         outliers: Whether spikes, dropouts, hot and saturated pixels are left out and estimated
             ("auto") or taken for data ("keep"). By default they are left out, unless a rule is
             named.
+        memory: Work in overlapping tiles, within about so many bytes or a size such as "400M". For
+            a Dask array that is for each task, and by default "1G".
         precision: By default "f32" if `y` is float32, and otherwise "f64".
     """
     given = locals().copy()
     if (kernel is None) == (blur is None):
         raise TypeError("deconvolve needs either a kernel or a blur")
-    if blur is not None:
-        return _named(with_gaps(y, "y"), blur, given)
-    response, taps = with_gaps(y, "y"), real(given["kernel"], "kernel")
-    if not 1 <= taps.ndim <= min(3, response.ndim):
-        raise ValueError(
-            "the kernel must have one to three axes, and no more than y, but their shapes are "
-            f"{taps.shape} and {response.shape}"
-        )
-    if not (response.size and taps.size):
-        raise ValueError(f"{'the kernel' if response.size else 'y'} is empty")
-    count = taps.ndim
-    lengths, across = response.shape[:count], tuple(range(count, response.ndim))
-    if axis is not None:
-        along = _axes(axis, count, response.ndim)
-        taps = taps.transpose(np.argsort(along))
-        lengths = tuple(response.shape[axis] for axis in sorted(along))
-        across = tuple(axis for axis in range(response.ndim) if axis not in along)
-    unknowns = _unknowns(lengths, taps.shape, window) if window in ("full", "valid") else lengths
-
-    said: list[str] = []
-
-    def say(notes: list[Note]) -> None:
-        warn_all(notes, REMEDIES)
-        said.extend(note[0] for note in notes)
-
-    least_noted = MOST_COLOURS + 1 if count == 2 else 2
-    if across and axis is None and math.prod(response.shape[count:]) >= least_noted:
-        runs = "axis 0" if count == 1 else f"the first {count} axes"
-        say([("kernel_axis", False, f"the kernel runs along {runs} of y; axis= chooses")])
-    layout = Layout(response.shape, across, unknowns, dtype_for(precision, response.dtype))
-    shapes = _volume(taps.shape), _volume(lengths)
-    settings, responses = layout.settings(given), layout.rows(response)
-    reports = _core.deconvolve(packed(taps, layout.dtype), shapes, responses, settings, say)
-    return layout.solution(reports, said)
-
-
-def _named(y: Array, blur: str, given: dict[str, Any]) -> Solution:
-    if not isinstance(blur, str):
-        raise TypeError(f'blur must be a string such as "gaussian:1.5", not {blur!r}')
-    if not (y.size and y.ndim):
+    is_lazy = _arrays.is_lazy(y)
+    response: Any = y if is_lazy else with_gaps(y, "y")
+    if not (response.size and response.ndim):
         raise ValueError("y is empty")
-    has_colours = y.ndim > 2 and y.shape[-1] <= MOST_COLOURS and blur.count(",") < 2
-    count = 1 if blur.startswith("lag") else min(y.ndim - has_colours, 3)
-    axis = range(count) if given["axis"] is None else _integers(given["axis"], "axis")
-    along = _axes(axis, len(axis), y.ndim)
-    lengths = tuple(y.shape[axis] for axis in sorted(along))
-    across = tuple(axis for axis in range(y.ndim) if axis not in along)
-    layout = Layout(y.shape, across, lengths, dtype_for(given["precision"], y.dtype))
-    reports = _core.deconvolve_named(blur, lengths, layout.rows(y), layout.settings(given))
-    return layout.solution(reports)
+    taps = None if kernel is None else real(kernel, "kernel")
+    along = _blurred_axes(response.shape, taps, blur, axis)
+    taps, along = None if taps is None else taps.transpose(np.argsort(along)), tuple(sorted(along))
+    lengths = tuple(response.shape[axis] for axis in along)
+    across = tuple(axis for axis in range(response.ndim) if axis not in along)
+    is_resized = taps is not None and window in ("full", "valid")
+    unknowns = _unknowns(lengths, np.shape(taps), window) if is_resized else lengths
+    layout = Layout(response.shape, across, unknowns, dtype_for(precision, response.dtype))
+
+    count = len(along)
+    least_noted = MOST_COLOURS + 1 if count == 2 else 2
+    if taps is not None and axis is None and math.prod(response.shape[count:]) >= least_noted:
+        runs = "axis 0" if count == 1 else f"the first {count} axes"
+        layout.say([("kernel_axis", False, f"the kernel runs along {runs} of y; axis= chooses")])
+    if is_lazy:
+        from . import _dask
+
+        whole = partial(_estimate, given | {"y": None, "kernel": taps, "axis": along})
+        lazy: Any = _dask.deconvolve(response, along, taps, given, whole)
+        return lazy  # type: ignore[no-any-return]
+    settings, responses = layout.settings(given), layout.responses(response)
+    if taps is None:
+        return layout.solution(_core.deconvolve_named(str(blur), lengths, responses, settings))
+    shapes, taps = (volume(taps.shape), volume(lengths)), packed(taps, layout.dtype)
+    return layout.solution(_core.deconvolve(taps, shapes, responses, settings, layout.say))
 
 
-def _check_transpose(
-    found: Solution, products: Sequence[Callable[[Array], Array]], y: Array
-) -> None:
-    """Warns unless `y . A x` is `x . A' y`, for `x = A' y`."""
-    y = np.nan_to_num(y)
-    x = products[1](y)
-    there, back = np.dot(y, products[0](x)), np.dot(x, x)
-    if abs(there - back) > 0.05 * back:
-        text = "the operator's rmatvec is not the transpose of its matvec, so the estimate is wrong"
-        warn_all([("not_transpose", True, text)], REMEDIES)
-        found.notes += ("not_transpose",)
+def _estimate(given: dict[str, Any], y: Array) -> Array:
+    return deconvolve(**given | {"y": y}).estimate
+
+
+def _blurred_axes(
+    shape: Shape, taps: Array | None, blur: str | None, axis: int | Sequence[int] | None
+) -> Shape:
+    """The axis of the response that each of the blur's runs along."""
+    if taps is not None:
+        if not 1 <= taps.ndim <= min(3, len(shape)):
+            raise ValueError(
+                "the kernel must have one to three axes, and no more than y, but their shapes are "
+                f"{taps.shape} and {shape}"
+            )
+        if not taps.size:
+            raise ValueError("the kernel is empty")
+        count = taps.ndim
+    elif not isinstance(blur, str):
+        raise TypeError(f'blur must be a string such as "gaussian:1.5", not {blur!r}')
+    elif axis is not None:
+        count = len(_integers(axis, "axis"))
+    else:
+        has_colours = len(shape) > 2 and shape[-1] <= MOST_COLOURS and blur.count(",") < 2
+        count = 1 if blur.startswith("lag") else min(len(shape) - has_colours, 3)
+    return tuple(range(count)) if axis is None else _axes(axis, count, len(shape))
 
 
 def _integers(values: Any, name: str) -> Shape:
@@ -286,14 +283,3 @@ def _unknowns(lengths: Shape, taps: Shape, window: str) -> Shape:
     if min(unknowns) < 1:
         raise ValueError(f"a full response {lengths} cannot be smaller than the kernel {taps}")
     return unknowns
-
-
-def _volume(shape: Shape) -> tuple[int, int, int]:
-    depth, height, width = (1, 1, *shape)[-3:]
-    return depth, height, width
-
-
-def _product(
-    function: Callable[[Array], Any], name: str, dtype: DTypeLike
-) -> Callable[[Array], Array]:
-    return lambda vector: packed(real(function(vector), f"the result of {name}").ravel(), dtype)

@@ -1,11 +1,12 @@
 """A table's columns of text as the features of a model: one for each value, which is 1 or 0."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+from . import _core
 from ._arrays import Array
 
 # The command's limits. Few values need two rows each on average, and more need four. Other texts
@@ -31,7 +32,9 @@ def find_categories(table: Any) -> Categories:
             raise TypeError(f"the column {column.name!r} holds times; convert it to numbers")
         is_declared = dtype.name == "category"
         if is_declared or any(map(_is_text, column)):
-            values = found[place] = sorted(set(_texts(column)))
+            # A fold of a cross-validation may lack a value that is declared.
+            declared = _texts(dtype.categories) if is_declared else []
+            values = found[place] = sorted({*_texts(column), *declared})
             least_rows = len(values) * (2 if len(values) <= FEW_VALUES else 4)
             if not is_declared and (len(values) > MOST_VALUES or len(column) < least_rows):
                 raise ValueError(
@@ -39,6 +42,43 @@ def find_categories(table: Any) -> Categories:
                     f"{len(column)} rows; drop it, or convert it to numbers or to a category"
                 )
     return found
+
+
+def densified(table: Any) -> Any:
+    """A DataFrame's sparse columns as plain ones, as scikit-learn fails on some of their types."""
+    if not is_frame(table):
+        return table
+    kinds = {at: kind.subtype for at, kind in enumerate(table.dtypes) if hasattr(kind, "subtype")}
+    if len(kinds) == table.shape[1] and all(kind.kind in "fiu" for kind in kinds.values()):
+        return table
+    table = table.copy(deep=False) if kinds else table
+    for place in kinds:
+        table.isetitem(place, np.asarray(table.iloc[:, place]))
+    return table
+
+
+def index_columns(table: Any) -> list[str]:
+    """The names of a DataFrame's columns that hold the labels of its rows."""
+
+    def counts_rows(column: Any) -> bool:
+        is_whole = column.dtype.kind in "iu" and len(column) > 2
+        return bool(is_whole and column.iloc[0] in (0, 1) and (column.diff().iloc[1:] == 1).all())
+
+    return [
+        name
+        for place, name in enumerate(table.columns if is_frame(table) else ())
+        if isinstance(name, str)
+        and _core.names_index(name, True)
+        and _core.names_index(name, counts_rows(table.iloc[:, place]))
+    ]
+
+
+def by_source(weights: Array, categories: Categories, gather: Callable[[Array], Any]) -> Array:
+    """One weight for each column of a table, from those of its features."""
+    count = len(weights) - sum(len(values) - 1 for values in categories.values())
+    widths = [len(categories[place]) if place in categories else 1 for place in range(count)]
+    parts = enumerate(np.split(weights, np.cumsum(widths)[:-1]))
+    return np.array([gather(part) if place in categories else part[0] for place, part in parts])
 
 
 def encode(table: Any, categories: Categories) -> Any:

@@ -3,13 +3,14 @@
 Their parameters are the flags of `earlystop fit`, and they read and write its model files.
 """
 
+import sys
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
@@ -19,7 +20,7 @@ except ImportError as cause:
 
 from . import _arrays, _core, _files, _tables
 from ._arrays import Array, Precision
-from ._notes import warn_all
+from ._notes import Note, warn_all
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -42,6 +43,9 @@ _REMEDIES = {
     "too_few_rows": 'pass rule="auto"',
     "boosting_stalled": "try OMPRegressor",
     "outlier": 'outliers="keep" or "auto" decides',
+    "suspected_missing_code": "if that stands for a missing value, drop or fill those rows",
+    "values_merged": 'subtract their offset, or pass precision="f64"',
+    "file_layout": "drop it",
     "rule_not_met": "the model is the last one",
 }
 # The values of a sparse matrix that are made dense at a time, to be predicted.
@@ -66,6 +70,7 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         """
         self.__dict__.pop("_model", None)
         target, categories = getattr(y, "name", None), _tables.find_categories(X)
+        indices = _tables.index_columns(X)
         X, response = self._training_data(X, y, categories)
         dtype = _arrays.dtype_for(self.precision, X.dtype, response.dtype)
         design = _arrays.design(X.tocsc() if _arrays.is_sparse(X) else X, dtype)
@@ -82,13 +87,51 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.reached_: bool = report["reached"]
         self.residuals_: Array = report["residuals"]
         self.noise_variance_: float | None = report["noise_variance"]
-        self.notes_: tuple[str, ...] = tuple(note[0] for note in report["notes"])
+        notes = [*self._notes_on(X, response, indices, dtype), *report["notes"]]
+        self.notes_: tuple[str, ...] = tuple(note[0] for note in notes)
         if report["importances"]:
-            self.feature_importances_: Array = np.array(report["importances"])
-        warn_all(report["notes"], _REMEDIES)
+            self.feature_importances_: Array = _tables.by_source(
+                np.array(report["importances"]), categories, np.sum
+            )
+        warn_all(notes, _REMEDIES)
         return self
 
+    def _notes_on(self, X: Any, y: Array, indices: list[str], dtype: DTypeLike) -> list[Note]:
+        """What the command says of such a table."""
+        text = "seems to hold the labels of the rows, which the command would leave out"
+        notes: list[Note] = [("file_layout", True, f"the column {it!r} {text}") for it in indices]
+        for table in (y[:, None],) if _arrays.is_sparse(X) else (y[:, None], X):
+            wide = np.float32 if table.dtype == np.float32 else np.float64
+            found = _core.suspected_codes(_arrays.packed(table, wide, either_way=True))
+            if dtype is not wide:
+                merged = ((at, _arrays.merged(cells, dtype)) for at, cells in enumerate(table.T))
+                found += [
+                    (at, (*note[:2], f"is such that {note[2]}")) for at, note in merged if note
+                ]
+            for at, (code, is_doubt, said) in found:
+                name = f"the column {self.columns_[at]!r}" if table is X else "y"
+                notes.append((code, is_doubt, f"{name} {said}"))
+        return notes
+
+    @property
+    def coef_(self) -> Array:
+        """A coefficient for each of `columns_`."""
+        if "coef_" not in vars(self):
+            raise AttributeError(f"this {type(self).__name__} has no coef_")
+        coefficients: Array = vars(self)["coef_"]
+        # scikit-learn's selectors take this for a weight for each column of X, with no way to say
+        # otherwise. They get the range of a category's coefficients.
+        if sys._getframe(1).f_globals.get("__name__", "").startswith("sklearn.feature_selection"):
+            return _tables.by_source(coefficients, self._categories, np.ptp)
+        return coefficients
+
+    @coef_.setter
+    def coef_(self, coefficients: Array) -> None:
+        vars(self)["coef_"] = coefficients
+
     def _training_data(self, X: Any, y: Any, categories: _tables.Categories) -> tuple[Any, Array]:
+        _arrays.refuse_masked(X, "X")
+        _arrays.refuse_masked(y, "y")
         # scikit-learn's checks would add a sixth to a fit of a thousand rows.
         are_floats = type(X) is type(y) is np.ndarray and X.dtype.kind == y.dtype.kind == "f"
         if are_floats and X.ndim == 2 and X.size and y.shape == X.shape[:1]:
@@ -97,7 +140,7 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             return X, y
         X, y = validate_data(
             self,
-            _tables.encode(X, categories) if categories else X,
+            _tables.densified(_tables.encode(X, categories) if categories else X),
             y,
             accept_sparse=["csc", "csr"],
             dtype=[np.float64, np.float32],
@@ -123,12 +166,13 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         return self._for_each_row(X, self._model.outside) > 0
 
     def _for_each_row(self, X: Any, find: Callable[[Array], Array]) -> Array:
+        _arrays.refuse_masked(X, "X")
         if self._categories:
             # The names come first, as a column in the wrong place would seem to hold wrong values.
             validate_data(self, X, reset=False, skip_check_array=True)
             X = _tables.encode(X, self._categories)
         dtype = np.float32 if self._model.is_single else np.float64
-        X = validate_data(self, X, reset=False, accept_sparse="csr", dtype=dtype)
+        X = validate_data(self, _tables.densified(X), reset=False, accept_sparse="csr", dtype=dtype)
         if self._categories:
             X = _tables.expand(X, self._categories)
         if not _arrays.is_sparse(X):
@@ -199,7 +243,7 @@ class BlendRegressor(_Regressor):
     The parameters and the other attributes are those of `OMPRegressor`, but for the coefficients.
 
     Attributes:
-        feature_importances_: The share of each of `columns_` in the model's mean squared gradient.
+        feature_importances_: The share of each column of `X` in the model's mean squared gradient.
     """
 
     _METHOD = "blend"

@@ -13,7 +13,7 @@ use crate::{
     input::{self, Dataset, Omissions, quoted},
     model::Model,
     output::{counted, significant},
-    precision::{Precision, ROUNDING_WARNING, Real, check_range, is_blurred_by_rounding},
+    precision::{Precision, Real, check_range, is_blurred_by_rounding, rounding_warning},
     progress::ProgressLine,
     remarks::{Code, Remarks},
 };
@@ -73,7 +73,7 @@ impl Args {
             blurred.extend(is_blurred_by_rounding::<T>(values.copied()).then(|| quoted(name)));
         }
         if !blurred.is_empty() {
-            let message = format!("{}: {ROUNDING_WARNING}", input::listed(blurred.into_iter()));
+            let message = format!("{}: {}", input::listed(blurred.into_iter()), rounding_warning());
             remarks.about(input::display_name(&self.data), Code::ValuesMerged, message);
         }
         if target.len() == 1 && self.estimates_noise() {

@@ -275,7 +275,7 @@ pub struct Args {
     pub(super) integers: bool,
 
     /// Work in overlapping tiles, within about this much: 400M, 2G. A .npy or TIFF file is read and written piece by piece
-    #[arg(long, value_name = "SIZE", value_parser = values::size, conflicts_with_all = ["design", "scan", "decays", "problem", "initial"], help_heading = "Running and reporting")]
+    #[arg(long, value_name = "SIZE", value_parser = earlystop::front_ends::memory_size, conflicts_with_all = ["design", "scan", "decays", "problem", "initial"], help_heading = "Running and reporting")]
     pub(super) memory: Option<usize>,
 
     #[command(flatten)]
@@ -344,7 +344,7 @@ impl Args {
             (false, []) => Gaps::None,
             (false, _) => Gaps::Cells,
         };
-        ReadOptions { gaps, ..self.reading.clone() }
+        ReadOptions { gaps, keeps_stamps: true, ..self.reading.clone() }
     }
 
     /// The rule that is named, or else the one that a named method has.

@@ -40,6 +40,9 @@ pub fn in_channel<T>(inputs: &Inputs<'_, T>, number: usize, index: usize) -> Str
             0,
             number * (inputs.layout.response.count() / inputs.channels.len()) + index,
         ),
+        None if inputs.layout.is_reversed => {
+            in_plane(&inputs.layout, number, inputs.layout.response.count() - 1 - index)
+        }
         None => in_plane(&inputs.layout, number, index),
     }
 }

@@ -16,7 +16,7 @@ use crate::{
     error::{Error, Result, Status},
     input::{Notes, Pieces, display_name},
     output::{self, Collected, PictureFormat},
-    precision::{ROUNDING_WARNING, Real, is_blurred_by_rounding, narrow_checked},
+    precision::{Real, is_blurred_by_rounding, narrow_checked, rounding_warning},
     progress::ProgressLine,
     remarks::{Code, Remarks},
 };
@@ -131,7 +131,7 @@ fn run<T: Real>(
     let found = unheld.run(&mut read, write).map_err(explain)?;
     let solutions = Vec::from_iter(found.into_iter().map(|found| Solution::new(found, unheld.notes())));
     if is_rounded {
-        remarks.about(display_name(path), Code::ValuesMerged, ROUNDING_WARNING);
+        remarks.about(display_name(path), Code::ValuesMerged, rounding_warning());
     }
     advice.say_all(&solutions, remarks);
     let layout = &inputs.layout;

@@ -44,18 +44,3 @@ pub fn constants(text: &str) -> Result<Constants, String> {
     };
     Ok(Constants([positive(least)?, positive(greatest)?], count))
 }
-
-/// Bytes, or so many K, M, G or T, each 1024 of the last.
-pub fn size(text: &str) -> Result<usize, &'static str> {
-    let text = text.trim().to_ascii_uppercase();
-    let number = text.trim_end_matches('B').trim_end_matches('I');
-    let power =
-        ["K", "M", "G", "T"].iter().position(|unit| number.ends_with(unit)).map_or(0, |place| place + 1);
-    let bytes =
-        positive(&number[..number.len() - power.min(1)]).map(|count| count * 1024_f64.powi(power as i32));
-    bytes
-        .ok()
-        .filter(|&bytes| bytes >= f64::from(1 << 20))
-        .map(|bytes| bytes as usize)
-        .ok_or("expected a size of at least 1M, such as 400M or 2G")
-}

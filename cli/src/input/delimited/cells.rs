@@ -6,7 +6,7 @@ use super::{plain::Plain, records::Record};
 use crate::{
     error::{Error, Result},
     input::{
-        Notes, ReadOptions, Table,
+        Notes, ReadOptions, Stamps, Table,
         encoding::{Garbled, decode},
         limits, listed,
         missing::is_code,
@@ -99,6 +99,10 @@ impl<'a> Cells<'a> {
                     if other == Cell::Infinite && !bytes.starts_with(b"-") {
                         self.table.infinite.push(self.table.cells.values.len());
                     }
+                    if self.options.keeps_stamps && self.table.cells.rows == 0 && Stamps::may_begin(bytes) {
+                        self.table.stamps.insert(column, Stamps::default());
+                    }
+                    self.table.stamps.entry(column).and_modify(|stamps| stamps.push(decode(bytes).trim()));
                     let flaws = self.table.flaws.entry(column).or_default();
                     flaws.add(other == Cell::Text, sighting);
                     if !flaws.labels.is_full() {

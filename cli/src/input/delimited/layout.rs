@@ -21,6 +21,8 @@ pub(super) struct Layout {
     /// The first line that may hold data.
     pub data: usize,
     pub columns: usize,
+    /// Those of them that hold settings beside the table.
+    pub margin: usize,
     /// Whether the rows begin with a label for which the header has no cell, as R writes them.
     pub unnamed_labels: bool,
     pub begins_with_labels: bool,
@@ -69,6 +71,7 @@ impl Layout {
             units,
             data: 0,
             columns: extent,
+            margin: shape.margin,
             unnamed_labels: false,
             begins_with_labels: shape.begins_with_labels(),
             has_hashed_labels: sample.has_hashed_labels,

@@ -39,6 +39,11 @@ pub(super) fn read(
     }
 
     let mut table = Table::from(Dense { rows: 0, columns: layout.columns, values: Vec::new() });
+    table.margin = layout.margin;
+    notes.extend(
+        (layout.margin > 0)
+            .then(|| format!("columns 1 to {} are taken as settings and left out", layout.margin)),
+    );
     lines.rewind();
     lines.stream();
     if let Some(header) = layout.header.filter(|_| options.header != Some(false)) {

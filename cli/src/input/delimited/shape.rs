@@ -10,6 +10,8 @@ pub(super) struct Shape {
     /// The same without those.
     pub extent: usize,
     numeric: Vec<bool>,
+    /// The columns in front of the table.
+    pub margin: usize,
 }
 
 impl Shape {
@@ -26,8 +28,13 @@ impl Shape {
             }
         }
         let none = surplus.iter().all(|&surplus| surplus < 0);
-        let numeric = surplus.iter().map(|&surplus| surplus >= 0 || none).collect();
-        Self { width, extent: run.iter().map(Row::extent).max().unwrap_or(width), numeric }
+        let margin = margin(run);
+        let numeric = surplus
+            .iter()
+            .enumerate()
+            .map(|(column, &surplus)| column >= margin && (surplus >= 0 || none))
+            .collect();
+        Self { width, extent: run.iter().map(Row::extent).max().unwrap_or(width), numeric, margin }
     }
 
     pub fn is_regular(&self, row: &Row) -> bool {
@@ -35,7 +42,7 @@ impl Shape {
     }
 
     pub fn begins_with_labels(&self) -> bool {
-        self.numeric.first() == Some(&false)
+        self.numeric.get(self.margin) == Some(&false)
     }
 
     /// The cells that lie in columns of numbers. Text in a column of labels says nothing about its row.
@@ -62,6 +69,17 @@ impl Shape {
         let holds = |row| self.holds(row);
         Some(rows.iter().position(holds)?..rows.iter().rposition(holds)? + 1)
     }
+}
+
+/// The columns in which oscilloscopes write their settings beside the first rows: a name and its value, and then a gap.
+fn margin(run: &[Row]) -> usize {
+    let [first, .., last] = run else { return 0 };
+    let margin = last.kinds.iter().take_while(|&&kind| kind == Kind::Empty).count();
+    let is_setting = |row: &Row| {
+        matches!(row.kinds[0], Kind::Word | Kind::Empty)
+            && row.kinds.get(margin).is_some_and(|kind| kind.is_number())
+    };
+    if margin > 2 && first.kinds[0] == Kind::Word && run.iter().all(is_setting) { margin } else { 0 }
 }
 
 /// Rows count by their share of numbers. On a tie, the earliest wins.

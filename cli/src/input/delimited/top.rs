@@ -37,6 +37,7 @@ impl<'a> Top<'a> {
             top.pass_strays();
         }
         top.take_in_damaged_rows();
+        top.pass_settings(&sample.comments);
         top
     }
 
@@ -60,6 +61,20 @@ impl<'a> Top<'a> {
             || (is_among_titles && 10 * strays.len() <= run.len() && distinct_leads(between.iter()) > 1)
         {
             self.data = run[0];
+        }
+    }
+
+    /// Photon counters write each setting on a line of its own below a comment, and the samples below the last comment.
+    fn pass_settings(&mut self, comments: &[usize]) {
+        let rows = self.rows.get(self.data..self.end).unwrap_or_default();
+        let headed = rows.iter().take_while(|row| comments.contains(&(row.line - 1))).count();
+        // A value that is commented out looks the same, but hardly twice in a row.
+        if self.shape.width == 1
+            && headed > 2
+            && rows.len() > headed + 1
+            && rows[headed].line == rows[headed - 1].line + 1
+        {
+            self.data += headed - 1;
         }
     }
 

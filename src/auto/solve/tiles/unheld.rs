@@ -30,6 +30,12 @@ pub enum Spread<'a, T> {
     Named(NamedBlur<T>, usize),
 }
 
+impl<T> Spread<'_, T> {
+    fn pilot(&self, shape: [usize; 3]) -> [usize; 3] {
+        cut::pilot(shape, if let Self::Kernel(_, taps) = *self { taps } else { [1; 3] })
+    }
+}
+
 /// Responses that have been read once, and are read again tile by tile.
 pub struct Unheld<T> {
     settings: Solve<T>,
@@ -54,8 +60,7 @@ impl<T: Scalar> Unheld<T> {
     ) -> Result<Self, E> {
         checks::not_empty(responses.saturating_mul(shape[0]).saturating_mul(shape[1]), shape[2])?;
         // The kernel is judged, or estimated, on the middle of the first response.
-        let taps = if let Spread::Kernel(_, taps) = spread { taps } else { [1; 3] };
-        let middle = cut::around(&cut::whole(shape), cut::pilot(shape, taps), shape);
+        let middle = cut::around(&cut::whole(shape), spread.pilot(shape), shape);
         let mut this = Self::on(settings, spread, (&middle, &read(0, &middle)?), shape)?;
         let (frame, mut profiles) = (&this.frame, Vec::new());
         let (cells, room) =
@@ -85,6 +90,11 @@ impl<T: Scalar> Unheld<T> {
         let misfit = || ends::of_zero_ends((&frame.kernel, frame.kernel_shape.into()), frame.window, &along);
         this.frame.is_open = this.settings.choose_ends(misfit, &mut this.notes)? == Ends::Open;
         Ok(this)
+    }
+
+    /// Whether a record of this `shape` is too small to cut, so that it needs no shared stop.
+    pub fn is_whole(spread: Spread<'_, T>, shape: [usize; 3]) -> bool {
+        spread.pilot(shape) == shape
     }
 
     fn on(
@@ -210,6 +220,22 @@ impl<T: Scalar> core::fmt::Debug for Unheld<T> {
 }
 
 impl<T: Scalar> SharedStop<T> {
+    /// As bytes, for another process.
+    pub fn to_bytes(&self) -> Vec<u8>
+    where
+        T: serde::Serialize,
+    {
+        serde_json::to_vec(self).unwrap_or_default()
+    }
+
+    /// The opposite of [`to_bytes`](Self::to_bytes).
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self>
+    where
+        T: serde::de::DeserializeOwned,
+    {
+        serde_json::from_slice(bytes).ok()
+    }
+
     /// The sides of the cores, which fill the record from its corner, and how far the tiles reach beyond them.
     pub fn core_and_overlap(&self) -> [[usize; 3]; 2] {
         [self.cut.core, self.cut.overlap]

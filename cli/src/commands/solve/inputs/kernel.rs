@@ -2,7 +2,11 @@
 
 use std::path::Path;
 
-use super::{Form, Layout, Operator, Response, Shape, in_file, lines::Lines, timing::check_even};
+use super::{
+    Form, Layout, Operator, Response, Shape, in_file,
+    lines::Lines,
+    timing::{check_even, follow_time},
+};
 use crate::{
     commands::solve::{Args, args::Window},
     error::{Error, Result},
@@ -118,9 +122,12 @@ impl<'a> Files<'a> {
     /// The kernel as it lies on the response, and the response with its estimate's form.
     fn on_record(&mut self, kernel: Kernel, record: Record) -> Result<(Dense, Response)> {
         let mut response = Response::new(self.args, self.response, record, self.remarks);
-        let (mut kernel, times) = self.taps(kernel, &response.layout.response);
-        if let Some(times) = &times {
-            self.check_steps(times, response.layout.response.times());
+        let (mut kernel, mut times) = self.taps(kernel, &response.layout.response);
+        if self.window() == Window::Causal {
+            follow_time(self.response, &mut response.layout, self.remarks);
+        }
+        if let Some(times) = &mut times {
+            self.align((&mut kernel, times), &response.layout);
             self.centre(&mut kernel, times);
         }
         let kernel = match response.layout.response {

@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt, path::Path};
 use super::lines::Lines;
 use crate::{
     error::{Error, Result},
-    input::{Dense, Extent, Pixels, Times},
+    input::{Dense, Extent, Pixels, Stamps, Times},
     output::{self, PictureFormat, counted},
 };
 
@@ -33,6 +33,9 @@ pub struct Layout {
     pub lines: Option<Lines>,
     /// Whether the channels are the slices of a volume.
     pub by_slices: bool,
+    /// Whether the channels run from the last row to the first.
+    pub is_reversed: bool,
+    pub stamps: Vec<Stamps>,
     /// How to write the estimate as a picture.
     pub pixels: Pixels,
     /// Whether the operator keeps a constant's size, so that response and estimate can share a scale.
@@ -99,6 +102,8 @@ impl Layout {
             named: false,
             lines: None,
             by_slices: false,
+            is_reversed: false,
+            stamps: Vec::new(),
             pixels: Pixels::default(),
             same_units: false,
         }
@@ -109,6 +114,9 @@ impl Layout {
         match self.lines.filter(|_| !channels.is_empty()) {
             Some(lines) => lines.join(&channels).into_iter().map(Cow::Owned).collect(),
             None if self.by_slices && !channels.is_empty() => vec![Cow::Owned(channels.concat())],
+            None if self.is_reversed => {
+                channels.iter().map(|channel| channel.iter().rev().copied().collect()).collect()
+            }
             None => channels.into_iter().map(Cow::Borrowed).collect(),
         }
     }
@@ -119,6 +127,9 @@ impl Layout {
             (Some(lines), _) => lines.split(&planes, form.shape()),
             (None, &Form::Volume((_, height, width))) if self.by_slices => {
                 planes[0].chunks(height * width).map(<[T]>::to_vec).collect()
+            }
+            _ if self.is_reversed => {
+                planes.into_iter().map(|plane| plane.into_iter().rev().collect()).collect()
             }
             _ => planes,
         }

@@ -33,7 +33,7 @@ use crate::{
     commands::problem,
     error::{Error, Result},
     input::{self, Contents, Expected, Extent, Pixels, Record, Stack, display_name},
-    precision::{ROUNDING_WARNING, Real, is_blurred_by_rounding, narrow_checked},
+    precision::{Real, is_blurred_by_rounding, narrow_checked, rounding_warning},
     remarks::{Code, Remarks},
 };
 
@@ -141,7 +141,7 @@ impl<'a, T: Real> Inputs<'a, T> {
         let mut truths = unknown::read(args.truth.as_deref(), &layout, &args.reading, remarks)?.into_iter();
         let mut starts = unknown::read(args.initial.as_deref(), &layout, &args.reading, remarks)?.into_iter();
         if channels.iter().any(|channel| is_blurred_by_rounding::<T>(channel.iter().copied())) {
-            remarks.about(source, Code::ValuesMerged, ROUNDING_WARNING);
+            remarks.about(source, Code::ValuesMerged, rounding_warning());
         }
         let channel = |(number, response)| {
             let response = narrow_checked(response).map_err(|error| error.about(source))?;
@@ -205,7 +205,12 @@ impl Response {
         match record {
             Record::Signals(signals) => {
                 let form = Form::Signal(signals.columns[0].len(), signals.times);
-                let layout = Layout { names: signals.names, named: signals.named, ..Layout::plain(form) };
+                let layout = Layout {
+                    names: signals.names,
+                    named: signals.named,
+                    stamps: signals.stamps,
+                    ..Layout::plain(form)
+                };
                 Self { layout, channels: signals.columns }
             }
             Record::Image(image) => {

@@ -4,7 +4,11 @@ use std::path::Path;
 
 use earlystop::backends::{BlurKind, NamedBlur};
 
-use super::{Form, Operator, Response, in_file, lines::Lines, timing::check_even};
+use super::{
+    Form, Operator, Response, in_file,
+    lines::Lines,
+    timing::{check_even, follow_time},
+};
 use crate::{
     commands::solve::Args,
     error::{Error, Result},
@@ -30,6 +34,9 @@ pub(super) fn read<T: Real>(
     let (layout, planes) = (&mut response.layout, response.channels.len());
     layout.same_units = true;
     check_even(path, layout.response.times(), remarks);
+    if kind == Some(BlurKind::Lag) {
+        follow_time(path, layout, remarks);
+    }
     let shape = match (&layout.response, axis) {
         (&Form::Signal(len, _), None | Some(-2..=0)) => vec![len],
         (&Form::Image(shape), Some(axis))

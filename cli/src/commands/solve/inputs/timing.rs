@@ -2,7 +2,7 @@
 
 use std::{iter, path::Path};
 
-use super::kernel::Files;
+use super::{Layout, kernel::Files};
 use crate::{
     commands::solve::args::Window,
     input::{Dense, Pitch, Times, display_name},
@@ -26,6 +26,19 @@ pub(super) fn check_even(path: &Path, times: Option<&Times>, remarks: &mut Remar
     }
 }
 
+/// A lag acts forwards in time, whichever way the rows run.
+pub(super) fn follow_time(path: &Path, layout: &mut Layout, remarks: &mut Remarks) {
+    let Some(times) = layout.response.times().filter(|times| times.step() < 0.0) else { return };
+    layout.is_reversed = times.run_backwards();
+    let message = match layout.is_reversed {
+        true => "its times fall, so the lag is taken to act from the last row to the first",
+        false => {
+            "its axis falls, and the lag is taken to act from the first row to the last; if that is time, name it so"
+        }
+    };
+    remarks.about(display_name(path), Code::TimeColumn, message);
+}
+
 impl Files<'_> {
     /// `response` is the size of its pixels.
     pub(super) fn check_pitch(&mut self, response: Pitch) {
@@ -43,10 +56,27 @@ impl Files<'_> {
         }
     }
 
-    pub(super) fn check_steps(&mut self, kernel: &Times, response: Option<&Times>) {
+    /// Makes a column of `taps` run the way that the response is solved, and compares their steps.
+    pub(super) fn align(&mut self, (taps, kernel): (&mut Dense, &mut Times), layout: &Layout) {
+        let response = layout
+            .response
+            .times()
+            .map(|times| if layout.is_reversed { -times.step() } else { times.step() });
+        if response.map_or(kernel.run_backwards(), |step| step * kernel.step() < 0.0) {
+            taps.values.reverse();
+            kernel.values.reverse();
+            self.remark_on_kernel(
+                Code::TimeColumn,
+                "its axis runs against the response's, so it is read from the last row",
+            );
+        }
+        self.check_steps(kernel, response);
+    }
+
+    pub(super) fn check_steps(&mut self, kernel: &Times, response: Option<f64>) {
         check_even(self.kernel, Some(kernel), self.remarks);
         let differs = |step: &f64| (kernel.step() - step).abs() > STEP_TOLERANCE * step.abs();
-        if let Some(step) = response.map(Times::step).filter(differs) {
+        if let Some(step) = response.filter(differs) {
             let [own, step] = [kernel.step(), step].map(|step| significant(step, 4));
             let message = format!(
                 "its time step is {own} and the response's is {step}, but each of its values is taken as one \

@@ -6,8 +6,8 @@ use super::Report;
 use crate::{
     commands::solve::inputs::Form,
     error::Result,
-    input::{Image, Pixels},
-    output::{self, PictureFormat},
+    input::{Image, Pixels, Stamps},
+    output::{self, Front, PictureFormat},
     precision::Real,
     remarks::{Code, Remarks},
 };
@@ -32,7 +32,15 @@ impl<T: Real> Report<'_, T> {
             Some(_) if !layout.named && !self.has_channels() => Some(&amplitudes[..]),
             _ => (layout.named || self.args.decays.is_some()).then_some(&layout.names[..]),
         };
-        write(path, (&layout.estimate, &self.estimated_planes()), names, layout.pixels.clone(), remarks)
+        // Rows of decays are time constants.
+        let stamps = if self.args.is_convolution() { &layout.stamps[..] } else { &[] };
+        write(
+            path,
+            (&layout.estimate, &self.estimated_planes()),
+            (names, stamps),
+            layout.pixels.clone(),
+            remarks,
+        )
     }
 
     pub(super) fn write_fit(&self, path: &Path, remarks: &mut Remarks) -> Result<()> {
@@ -41,15 +49,21 @@ impl<T: Real> Report<'_, T> {
         let alpha =
             layout.pixels.alpha.clone().filter(|_| layout.estimate.shape() == layout.response.shape());
         let pixels = Pixels { alpha, ..layout.pixels.clone() };
-        write(path, (&layout.response, &planes), layout.named.then_some(&layout.names), pixels, remarks)
+        write(
+            path,
+            (&layout.response, &planes),
+            (layout.named.then_some(&layout.names), &layout.stamps),
+            pixels,
+            remarks,
+        )
     }
 }
 
-/// `names` are for a table's header.
+/// `names` are for a table's header. The `stamps` are kept if there is one for each row.
 fn write<T: Real>(
     path: &Path,
     (form, planes): (&Form, &[Cow<'_, [T]>]),
-    names: Option<&[String]>,
+    (names, stamps): (Option<&[String]>, &[Stamps]),
     pixels: Pixels,
     remarks: &mut Remarks,
 ) -> Result<()> {
@@ -57,6 +71,8 @@ fn write<T: Real>(
         let (height, width) = form.shape();
         Image { height, width, planes: planes.iter().map(|plane| T::as_wide(plane)).collect(), pixels }
     };
+    let stamps =
+        Vec::from_iter(stamps.iter().filter(|stamps| stamps.rows() == form.count() && output::is_text(path)));
     match (form, PictureFormat::of(path)?) {
         (Form::Image(_), Some(format)) => {
             return output::write_picture(path, format, &picture(pixels), remarks);
@@ -64,11 +80,19 @@ fn write<T: Real>(
         (&Form::Volume((depth, ..)), Some(_)) => {
             return output::write_pages(path, &picture(pixels), depth, remarks);
         }
-        (Form::Signal(_, times), _) if times.is_some() || planes.len() > 1 => {
-            let time_name = times.iter().map(|times| times.name.as_deref().unwrap_or("time"));
+        (Form::Signal(_, times), _) if times.is_some() || planes.len() > 1 || !stamps.is_empty() => {
+            let time_name =
+                stamps.iter().map(|stamps| &stamps.name).chain(times.iter().map(|times| &times.name));
+            let time_name = time_name.map(|name| name.as_deref().unwrap_or("time"));
             let header = names.map(|names| Vec::from_iter(time_name.chain(names.iter().map(String::as_str))));
             let times = times.as_ref().map(|times| &times.values[..]);
-            output::write_table(path, header.as_deref(), times, planes.len(), &interleaved(planes))?;
+            output::write_table(
+                path,
+                header.as_deref(),
+                Front { stamps: &stamps, times },
+                planes.len(),
+                &interleaved(planes),
+            )?;
         }
         _ => {
             if pixels.alpha.is_some() {
