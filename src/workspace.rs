@@ -138,7 +138,7 @@ pub const fn auto_bounded(rows: usize, cols: usize) -> usize {
 
 /// Scalars for [`AutoCounts`](crate::solve::AutoCounts).
 pub const fn auto_counts(rows: usize, cols: usize) -> usize {
-    richardson_lucy(rows, cols).saturating_add(counts_twin(rows, cols))
+    richardson_lucy(rows, cols).saturating_add(counts_twin(rows, cols)).saturating_add(cols.saturating_mul(2))
 }
 
 /// Scalars for a [`Stream`](crate::stream::Stream) whose kernel has so many taps.

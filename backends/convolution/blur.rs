@@ -86,6 +86,7 @@ impl<T: Scalar> Blur<'_, T> {
     }
 
     /// The opposite of cropping: it repeats the values at the edges.
+    #[doc(hidden)]
     pub fn pad(&self, kept: &[T], unknowns: &mut [T]) {
         let [slices, rows, cols] = self.axes.map(|axis| axis.kept());
         let nearest =

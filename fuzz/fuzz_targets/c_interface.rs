@@ -74,12 +74,16 @@ macro_rules! precision {
             use super::*;
 
             #[rustfmt::skip]
-            const METHODS: [extern "C" fn() -> *const earlystop_c::Method<$T>; 13] = [
+            const METHODS: [extern "C" fn() -> *const earlystop_c::Method<$T>; 17] = [
                 c::tree_auto, c::landweber, c::landweber_periodogram, c::accelerated, c::cg, c::cg_auto, c::tsvd,
-                c::tsvd_gcv, c::rl, c::rl_auto, c::omp, c::omp_auto, c::tree,
+                c::tsvd_gcv, c::rl, c::rl_auto, c::omp, c::omp_auto, c::tree, c::accelerated_auto, c::edges, c::sparse,
+                c::smooth,
             ];
 
             pub unsafe fn check(bytes: &mut Bytes<'_>) {
+                if bytes.byte() < 24 {
+                    return unsafe { stream(bytes) };
+                }
                 let (choice, mut settings) = (bytes.below(METHODS.len()), settings::<$T>(bytes));
                 // Only the automatic tree ends soon without a cap.
                 settings.max_iterations += usize::from(choice > 0);
@@ -93,13 +97,19 @@ macro_rules! precision {
                     0 => c::dense(matrix.values.as_ptr(), rows, cols),
                     1 => {
                         let (window, ends) = (bytes.below(5) as u32, bytes.below(3) as u32);
-                        c::convolution(matrix.values.as_ptr(), len, rows, window, ends)
+                        let (high, height) = (bytes.below(4), 1 + bytes.below(5));
+                        match len.checked_div(high) {
+                            Some(wide) => c::image(matrix.values.as_ptr(), high, wide, height, rows / height, window, ends),
+                            None => c::convolution(matrix.values.as_ptr(), len, rows, window, ends),
+                        }
                     }
                     _ => {
                         let context = ptr::from_ref(&matrix).cast_mut().cast();
                         c::callbacks(rows, cols, Some(product::<$T, false>), Some(product::<$T, true>), context)
                     }
                 };
+                let levels = numbers::<$T>(bytes, rows);
+                let design = if bytes.below(4) == 0 && rows <= 1000 { c::weighted(design, levels.as_ptr()) } else { design };
 
                 let (mut needed, mut estimator) = (0, ptr::null_mut());
                 let sized = unsafe { c::size(method, &design, &settings, &mut needed) };
@@ -123,6 +133,29 @@ macro_rules! precision {
                 }
             }
 
+            /// In exactly the memory that it takes.
+            unsafe fn stream(bytes: &mut Bytes<'_>) {
+                let (taps, window, mut handle) = (bytes.below(12), bytes.below(4) as u32, ptr::null_mut());
+                let (kernel, lent) = (numbers::<$T>(bytes, taps), 1300 * size_of::<$T>() + 8 * usize::from(bytes.byte()));
+                let mut memory = Vec::<u64>::with_capacity(lent / 8);
+                if unsafe { c::stream(kernel.as_ptr(), taps, window, memory.as_mut_ptr().cast(), lent, &mut handle) } != Status::Ok {
+                    return assert!(handle.is_null());
+                }
+                for _ in 0..bytes.below(6) {
+                    let count = bytes.below(100);
+                    let (samples, mut out) = (numbers::<$T>(bytes, count), vec![0.0; count]);
+                    let whole = Vec::from_iter(samples.iter().map(|&sample| sample as i32));
+                    unsafe {
+                        match bytes.below(3) {
+                            0 => c::push(handle, samples.as_ptr(), out.as_mut_ptr(), count),
+                            1 => c::push_int32(handle, whole.as_ptr(), out.as_mut_ptr(), count),
+                            _ => c::note(handle, bytes.below(3), std::mem::MaybeUninit::uninit().as_mut_ptr()),
+                        }
+                    };
+                    assert!(out.iter().all(|value| value.is_finite()));
+                }
+            }
+
             /// Whatever happens in between, a restart with the same response gives the same bits, in any slices.
             unsafe fn exercise(estimator: *mut earlystop_c::Estimator<$T>, y: &[$T], bytes: &mut Bytes<'_>) {
                 let first = unsafe { finish(estimator, usize::MAX) };
@@ -131,7 +164,9 @@ macro_rules! precision {
                     let (mut values, mut value) = (numbers::<$T>(bytes, len), 0.0);
                     let pointer = if bytes.byte() < 248 { values.as_mut_ptr() } else { ptr::null_mut() };
                     let status = unsafe {
-                        match bytes.below(5) {
+                        match bytes.below(7) {
+                            5 => c::restart_from(estimator, y.as_ptr(), y.len(), pointer, len),
+                            6 => c::note(estimator, bytes.below(3), std::mem::MaybeUninit::uninit().as_mut_ptr()),
                             0 => c::restart(estimator, pointer, len),
                             1 => c::run(estimator, size(bytes), ptr::null_mut()),
                             2 => c::estimate(estimator, pointer, len),
@@ -152,7 +187,7 @@ macro_rules! precision {
                     status = unsafe { c::run(estimator, steps, &mut outcome) };
                 }
                 assert!(status as i32 >= 0 && outcome.stop <= outcome.iterations && outcome.residual.is_finite());
-                let estimate = (1..60).find_map(|len| {
+                let estimate = (1..400).find_map(|len| {
                     let mut out = vec![0.0; len];
                     let found = unsafe { c::estimate(estimator, out.as_mut_ptr(), len) };
                     assert!(matches!(found, Status::Ok | Status::ErrorLength));

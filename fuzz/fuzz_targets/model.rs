@@ -1,8 +1,10 @@
 //! The model loader on any bytes. What it accepts must predict, save and export soundly.
 #![no_main]
 
+use std::io;
+
 use earlystop_cli::error::Error;
-use earlystop_cli::model::{Loaded, Model, Predictor, load};
+use earlystop_cli::model::{Header, Integers, Loaded, Model, Predictor, load};
 use earlystop_cli::precision::Real;
 use earlystop_fuzz::{Bytes, Float};
 
@@ -32,9 +34,21 @@ fn check<T: Real + Float>(model: &Model<T>, wrap: fn(Model<T>) -> Loaded, data: 
     assert!(source.is_ascii());
     assert_eq!(without_strings(&source), without_strings(&nameless));
 
+    if let Ok(header) = Header::new(model, "model") {
+        header.write(&mut io::sink()).unwrap();
+    }
     let bytes = &mut Bytes::new(data);
+    if let Ok(integers) = Integers::new(model, 1 << bytes.below(16)) {
+        integers
+            .write_c(&mut io::sink(), "model")
+            .and_then(|()| integers.write_rust(&mut io::sink()))
+            .unwrap();
+    }
+    assert!(model.experience.half_width(T::from_f64(0.9)).ok().is_none_or(|width| width >= T::ZERO));
+
     for _ in 0..8 {
         let row: Vec<T> = model.columns.iter().map(|_| bytes.number()).collect();
+        assert!(model.experience.first_outside(&row).is_none_or(|column| column < row.len()));
         match (model.predict(&row), &model.predictor) {
             (Ok(values), _) => assert!(values.len() == 1 && values[0].is_finite()),
             (Err(_), Predictor::Linear(_) | Predictor::Blend(_)) => {}

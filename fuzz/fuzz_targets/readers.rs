@@ -8,8 +8,8 @@ use std::io::{self, Read};
 
 use earlystop_cli::error::{Error, Result};
 use earlystop_cli::input::{
-    Contents, Dense, Expected, Findings, Image, Kernel, Matrix, Notes, Omissions, Origin, ReadOptions,
-    Record, Sparse,
+    Contents, Dense, Expected, Findings, Image, Kernel, Matrix, Notes, Omissions, Origin, Pieces,
+    ReadOptions, Record, Sparse,
 };
 use earlystop_fuzz::Bytes;
 
@@ -22,9 +22,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         header: [true, false].get(choices.below(8)).copied(),
         skip_lines: choices.below(8) / 7,
         missing: Vec::from_iter((choices.below(8) == 0).then_some(1.0)),
+        keeps_stamps: true,
         ..ReadOptions::default()
     };
-    let checked = match choices.below(4) {
+    let checked = match choices.below(5) {
+        4 => in_pieces(data),
         0 => as_matrix(data, options, choices),
         1 => as_dataset(data, options, choices),
         2 => as_response(data, options, choices),
@@ -121,6 +123,21 @@ fn as_response(data: &[u8], options: &ReadOptions, choices: &mut Bytes<'_>) -> R
             let (rows, times) = (signals.columns[0].len(), signals.times.iter().map(|times| &times.values));
             signals.columns.iter().chain(times).for_each(|column| check_values(column, rows));
         }
+    }
+    Ok(())
+}
+
+/// A stack that is read from its file has the values of one that is held whole.
+fn in_pieces(data: &[u8]) -> Result<()> {
+    let no_scratch = &|| Err(Error::data("there is no folder"));
+    let Some(mut pieces) = Pieces::of(Box::new(io::Cursor::new(data)), no_scratch, &mut Notes::new())? else {
+        return Ok(());
+    };
+    let values = pieces.read(&pieces.shape.map(|side| 0..side)).map_err(Error::data)?;
+    if let Contents::Stack(stack) = Contents::parse(data, &ReadOptions::default(), &[], &mut Notes::new())? {
+        assert!(
+            values.iter().map(|value| value.to_bits()).eq(stack.values.iter().map(|value| value.to_bits()))
+        );
     }
     Ok(())
 }

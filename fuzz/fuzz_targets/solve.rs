@@ -17,7 +17,7 @@ const CAP: usize = 60;
 
 fn fuzz<T: Float>(bytes: &mut Bytes<'_>) {
     let (job, is_positive) = (bytes.below(4), bytes.flag());
-    let shape = if bytes.byte() < 8 { (32, 33) } else { (1 + bytes.below(2), 1 + bytes.below(24)) };
+    let shape = if bytes.byte() < 2 { (32, 33) } else { ([1, 1, 2, 9][bytes.below(4)], 1 + bytes.below(48)) };
     let (rows, taps) = (shape.0 * shape.1, (1 + bytes.below(2), 1 + bytes.below(5)));
     let cols = if job == 0 && rows < 100 { 1 + bytes.below(8) } else { 0 };
     let [y, kernel, entries] = [rows, taps.0 * taps.1, rows * cols].map(|len| {
@@ -77,7 +77,7 @@ fn described<T: Float>(
         }
         1 => solve.plan_scan(numbers, None, &[y]),
         2 => solve.plan_decays(&decays, &[y]),
-        _ => solve.plan_decays(&decays.behind(numbers), &[y]),
+        _ => solve.plan_decays(&decays.kernel(numbers), &[y]),
     };
     Ok(plan?.run()?.remove(0))
 }
@@ -87,7 +87,7 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<
     use solve::Rule::{Auto, Discrepancy, Gcv, Iterations, Periodogram};
     let (mut solve, mut bounds) = (Solve::new().max_iterations(CAP), [None; 2]);
     for _ in 0..bytes.below(4) {
-        solve = match bytes.below(17) {
+        solve = match bytes.below(19) {
             0 => solve.method(Method::ALL[bytes.below(Method::ALL.len())]),
             1 => solve.rule([Auto, Discrepancy, Periodogram, Gcv, Iterations(3)][bytes.below(5)]),
             2 => solve.ends([Ends::Zero, Ends::Open][bytes.below(2)]),
@@ -107,6 +107,7 @@ fn settings<T: Float>(bytes: &mut Bytes<'_>, rows: usize) -> (Solve<T>, [Option<
             12 => solve.sparse(),
             13 => solve.shape([1 + bytes.below(3), 1 + bytes.below(4)]),
             14 => solve.estimate_background(),
+            15 | 16 => solve.memory(1),
             _ => {
                 bounds = [(); 2].map(|()| bytes.flag().then(|| bytes.number()));
                 solve.bounds(bounds[0], bounds[1])

@@ -11,6 +11,7 @@ use super::survey::bad_samples::Faults;
 use crate::backends::Masked;
 use crate::inverse::descent::Descent;
 use crate::inverse::richardson_lucy::Exposure;
+use crate::inverse::richardson_lucy::momentum_len;
 use crate::iteration::estimator::DEFAULT_CAP;
 use crate::noise::statistics::correlation;
 use crate::rules::Compose;
@@ -187,7 +188,7 @@ pub struct AutoBounded<'m, B: Backend>(
     [Option<B::Scalar>; 2],
 );
 
-/// [`Auto`] for counts, by [`RichardsonLucy`]. Bad samples are replaced by their neighbours.
+/// [`Auto`] for counts, by [`RichardsonLucy`] with momentum. Bad samples are replaced by their neighbours.
 pub struct AutoCounts<'m, B: Backend>(Run<'m, Rl<'m, B>, Counts<B::Scalar>>);
 
 impl<'m, T: Scalar, B: Backend<Scalar = T>> Auto<'m, B> {
@@ -302,9 +303,31 @@ impl<'m, T: Scalar, B: Backend<Scalar = T>> AutoCounts<'m, B> {
     pub fn new(design: B, counts: &[T], background: T, mut memory: &'m mut [T]) -> Result<Self, Error> {
         let (rows, cols) = (design.rows(), design.cols());
         require::room(workspace::auto_counts(rows, cols), memory.len())?;
-        let own = take(&mut memory, workspace::richardson_lucy(rows, cols));
-        let rl = RichardsonLucy::with_workspace(design, counts, own)?.with_background(background)?;
-        let mut auto = Self(Run::new(rl, memory));
+        let own = take(&mut memory, momentum_len(rows, cols));
+        Self::of(RichardsonLucy::with_momentum(design, counts, own)?, counts, background, memory)
+    }
+
+    /// The same with the textbook's iterates, in the scalars of those and their twin. It serves C's `rl_auto`.
+    #[doc(hidden)]
+    pub fn without_momentum(
+        design: B,
+        counts: &[T],
+        background: T,
+        mut memory: &'m mut [T],
+    ) -> Result<Self, Error> {
+        let (rows, cols) = (design.rows(), design.cols());
+        let len = workspace::richardson_lucy(rows, cols);
+        require::room(len.saturating_add(workspace::counts_twin(rows, cols)), memory.len())?;
+        Self::of(
+            RichardsonLucy::with_workspace(design, counts, take(&mut memory, len))?,
+            counts,
+            background,
+            memory,
+        )
+    }
+
+    fn of(rl: Rl<'m, B>, counts: &[T], background: T, memory: &'m mut [T]) -> Result<Self, Error> {
+        let mut auto = Self(Run::new(rl.with_background(background)?, memory));
         auto.restart(counts)?;
         Ok(auto)
     }

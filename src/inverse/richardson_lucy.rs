@@ -32,6 +32,10 @@ pub(crate) const fn workspace_len(rows: usize, cols: usize) -> usize {
     Inputs::len((rows, 0)).saturating_add(Vectors::len((rows, cols)))
 }
 
+pub(crate) const fn momentum_len(rows: usize, cols: usize) -> usize {
+    workspace_len(rows, cols).saturating_add(cols)
+}
+
 /// The scalars of a step, which a twin shares.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Update<T> {
@@ -44,7 +48,7 @@ pub(crate) struct Update<T> {
     pub(crate) dark: T,
     /// The start value.
     flat: T,
-    has_momentum: bool,
+    pub(crate) has_momentum: bool,
 }
 
 impl<T: Scalar> Update<T> {
@@ -88,7 +92,7 @@ impl<T: Scalar> Update<T> {
                 moved
             },
         );
-        if cfg!(feature = "alloc") && self.has_momentum {
+        if self.has_momentum {
             carry_on(f, u_old, steps);
         }
         self.expect(a, f, m);
@@ -122,18 +126,14 @@ pub(crate) struct Maximisation<T> {
 }
 
 impl<T: Scalar> Maximisation<T> {
-    const NEW: Self = Self {
-        update: Update {
-            background: T::ZERO,
-            faint: T::ZERO,
-            unseen: T::ZERO,
-            dark: T::ZERO,
-            flat: T::ZERO,
-            has_momentum: false,
-        },
-        mean: None,
-        stationary: false,
-    };
+    const NEW: Self = Self::with(false, None);
+
+    const fn with(has_momentum: bool, mean: Option<T>) -> Self {
+        let zero = T::ZERO;
+        let update =
+            Update { background: zero, faint: zero, unseen: zero, dark: zero, flat: zero, has_momentum };
+        Self { update, mean, stationary: false }
+    }
 }
 
 impl<T: Scalar, B: Backend<Scalar = T>> Method<B> for Maximisation<T> {
@@ -242,13 +242,8 @@ impl<T: Scalar, B: Backend<Scalar = T>> RichardsonLucy<B, alloc::vec::Vec<T>> {
         has_momentum: bool,
         mean: Option<T>,
     ) -> Result<Self, Error> {
-        let method = Maximisation {
-            update: Update { has_momentum, ..Maximisation::NEW.update },
-            mean,
-            stationary: false,
-        };
-        let len = |rows, cols| workspace_len(rows, cols).saturating_add(if has_momentum { cols } else { 0 });
-        Shell::allocate(method, design, counts, len, |_| 0).map(Self)
+        let len = if has_momentum { momentum_len } else { workspace_len };
+        Shell::allocate(Maximisation::with(has_momentum, mean), design, counts, len, |_| 0).map(Self)
     }
 }
 
@@ -269,6 +264,11 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> RichardsonLu
     /// range.
     pub fn with_workspace(design: B, counts: &[T], workspace: S) -> Result<Self, Error> {
         Shell::new(Maximisation::NEW, design, counts, workspace, workspace_len).map(Self)
+    }
+
+    /// The same with momentum, in one more scalar for each column.
+    pub(crate) fn with_momentum(design: B, counts: &[T], workspace: S) -> Result<Self, Error> {
+        Shell::new(Maximisation::with(true, None), design, counts, workspace, momentum_len).map(Self)
     }
 
     /// Sets the counts `b` that each row expects without any signal, and returns to iteration 0.

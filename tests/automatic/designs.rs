@@ -81,7 +81,7 @@ fn counted_decays_behind_a_shifted_pulse_keep_their_amplitudes() {
     };
     let y = Vec::from_iter(normal(1, 800).into_iter().enumerate().map(counted));
     let rows = || (0..800).map(f64::from);
-    let decays = Decays::new(Vec::from_iter(rows())).behind(Vec::from_iter(rows().map(pulse)));
+    let decays = Decays::new(Vec::from_iter(rows())).kernel(Vec::from_iter(rows().map(pulse)));
     let found = Solve::new().plan_decays(&decays, &[&y]).unwrap().run().unwrap().remove(0);
     assert!(
         matches!(found.notes(), [Note::ShiftFitted { shift, .. }] if (shift - 2.6).abs() < 0.25),

@@ -10,4 +10,5 @@ mod records;
 mod settings;
 mod streams;
 mod support;
+mod tiles;
 mod without_heap;

@@ -3,7 +3,7 @@
 use earlystop::backends::Convolution;
 use earlystop::penalties::{Edges, Penalty, Smoothness, Sparsity, Texture};
 use earlystop::prelude::*;
-use earlystop::solve::{Method, Prior, Rule, Solution, Solve};
+use earlystop::solve::{Method, PenaltyKind, Rule, Solution, Solve};
 use earlystop::{Error, Proximal};
 
 use crate::assert_close;
@@ -85,9 +85,9 @@ fn each_penalty_goes_with_bounds_weights_and_gaps() {
     let input = distance(&y, &truth);
     y[100..103].fill(f64::NAN);
     for (solve, prior) in [
-        (Solve::new().edges(), Prior::Edges),
-        (Solve::new().sparse(), Prior::Sparse),
-        (Solve::new().smooth(), Prior::Smooth),
+        (Solve::new().edges(), PenaltyKind::Edges),
+        (Solve::new().sparse(), PenaltyKind::Sparse),
+        (Solve::new().smooth(), PenaltyKind::Smooth),
     ] {
         let solve = solve.bounds(Some(0.0), Some(1.0)).noise_levels(&levels[..]).drop_missing();
         let found = solve.deconvolve(&kernel, &y).unwrap();
@@ -128,8 +128,8 @@ fn a_picture_gets_a_penalty_and_its_colours_share_it() {
     let [plain, alone, together] = [(cg(), 1), (Solve::new(), 1), (Solve::new(), 3)]
         .map(|(solve, count)| sharpen(&solve, &shot, 64, &colours[..count]).remove(0));
     assert_eq!(
-        (alone.penalty(), alone.lower_bound(), codes(&alone)),
-        (Some(Prior::Texture), Some(0.0), vec![])
+        (alone.penalty(), alone.lower(), codes(&alone)),
+        (Some(PenaltyKind::Texture), Some(0.0), vec![])
     );
     let [plain, alone, together] =
         [plain, alone, together].map(|found| distance(found.estimate(), &shot.truth));
@@ -190,6 +190,6 @@ fn a_scan_of_few_views_gets_a_penalty_from_its_shape() {
     let y = noisy(&apply(&design, &truth), 0.2, 0.0, 1);
     let [plain, shaped] =
         [Solve::new(), Solve::new().shape([side, side])].map(|solve| solve.run(&design, &y).unwrap());
-    assert_eq!((plain.penalty(), shaped.penalty()), (None, Some(Prior::Edges)));
+    assert_eq!((plain.penalty(), shaped.penalty()), (None, Some(PenaltyKind::Edges)));
     assert!(distance(shaped.estimate(), &truth) < 0.7 * distance(plain.estimate(), &truth));
 }

@@ -83,7 +83,8 @@ impl<T: Scalar> RlAuto<T> {
     const TAKES: u32 = settings::BACKGROUND;
 
     fn len(problem: &Problem<T>) -> usize {
-        workspace::auto_counts(problem.rows, problem.cols)
+        let (rows, cols) = (problem.rows, problem.cols);
+        workspace::richardson_lucy(rows, cols).saturating_add(workspace::counts_twin(rows, cols))
     }
 
     fn solver(
@@ -91,7 +92,7 @@ impl<T: Scalar> RlAuto<T> {
         counts: &[T],
         memory: &'static mut [T],
     ) -> Result<AutoCounts<'static, Design<T>>, earlystop::Error> {
-        AutoCounts::new(problem.design.operand, counts, problem.settings.background, memory)
+        AutoCounts::without_momentum(problem.design.operand, counts, problem.settings.background, memory)
     }
 
     fn begin(&mut self, counts: &[T], start: Option<&[T]>) -> Result {

@@ -2,7 +2,7 @@
 
 use earlystop::Hooked;
 use earlystop::backends::Window;
-use earlystop::solve::{Decays, Ends, Method, Note, Outliers, Plan, Prior, Rule, Solution, Solve};
+use earlystop::solve::{Decays, Ends, Method, Note, Outliers, PenaltyKind, Plan, Rule, Solution, Solve};
 use numpy::{IntoPyArray, PyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::{prelude::*, types::PyDict};
 
@@ -142,7 +142,7 @@ pub fn decays<'py>(
         let mut decays = Decays::new(given.values::<T>("times")?.unwrap_or_default());
         decays = set(decays, given.values("between")?, |decays, ends| decays.between(ends[0], ends[1]));
         decays = set(decays, given.count("count")?, Decays::count);
-        decays = set(decays, given.values("kernel")?, Decays::behind);
+        decays = set(decays, given.values("kernel")?, Decays::kernel);
         let reports = job.run(job.workers()?, &|solve, responses, watch| {
             finish(&solve.plan_decays(&decays, responses)?, watch)
         })?;
@@ -239,8 +239,8 @@ pub fn reports<T: Real>(py: Python<'_>, solutions: Vec<Solution<T>>) -> Result<R
         let report = report(py, found.outcome(), found.residuals())?;
         report.set_item("method", found.method().name())?;
         report.set_item("momentum", found.has_momentum())?;
-        report.set_item("penalty", found.penalty().map(Prior::name))?;
-        report.set_item("lower", found.lower_bound().map(T::to_f64))?;
+        report.set_item("penalty", found.penalty().map(PenaltyKind::name))?;
+        report.set_item("lower", found.lower().map(T::to_f64))?;
         report.set_item("blur", found.blur().map(|blur| blur.to_string()))?;
         report.set_item("background", found.background().map(T::to_f64))?;
         report.set_item("fitted", found.fitted().to_vec().into_pyarray(py))?;

@@ -43,6 +43,8 @@ pub struct Resolution {
 }
 
 impl Resolution {
+    /// What a file says that has to say something.
+    pub const UNKNOWN: Self = Self { fractions: [[1; 2]; 2], unit: Self::NO_UNIT };
     pub const NO_UNIT: u16 = 1;
     pub const INCH: u16 = 2;
     pub const CENTIMETRE: u16 = 3;

@@ -38,22 +38,31 @@ pub(super) fn packed([_, height, width]: [usize; 3], size: usize) -> [u64; 3] {
     [height as u64 * width as u64, width as u64, 1].map(|values| values.saturating_mul(size as u64))
 }
 
-impl Pieces<'_> {
+impl<'a> Pieces<'a> {
     /// None unless it is a `.npy` file or a plain TIFF file. A compressed one is unpacked into a file from `scratch`.
     pub fn open(path: &Path, scratch: &dyn Fn() -> Result<File>, notes: &mut Notes) -> Result<Option<Self>> {
         if !path.is_file() {
             return Ok(None);
         }
-        let (mut file, mut start) = (File::open(path).map_err(unreadable)?, Vec::new());
+        Self::of(Box::new(File::open(path).map_err(unreadable)?), scratch, notes)
+    }
+
+    /// The same for a file that is open.
+    pub fn of(
+        mut file: Box<dyn Seekable + 'a>,
+        scratch: &dyn Fn() -> Result<File>,
+        notes: &mut Notes,
+    ) -> Result<Option<Self>> {
+        let mut start = Vec::new();
         (&mut file).take(6).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(unreadable)?;
         match picture::Format::of(&start) {
-            Some(picture::Format::Tiff) => picture::in_pieces(Box::new(file), scratch, notes),
+            Some(picture::Format::Tiff) => picture::in_pieces(file, scratch, notes),
             _ if start == b"\x93NUMPY" => Self::of_npy(file).map(Some),
             _ => Ok(None),
         }
     }
 
-    fn of_npy(mut file: File) -> Result<Self> {
+    fn of_npy(mut file: Box<dyn Seekable + 'a>) -> Result<Self> {
         let header = Header::read(&mut file)?;
         let (lengths, number, mut shape) = (npy::shape(&header)?, header.number, [1; 3]);
         shape[3 - lengths.len()..]
@@ -70,7 +79,7 @@ impl Pieces<'_> {
         if found != cells {
             return Err(Error::data(format!("holds {found} values, but its header claims {cells}")));
         }
-        let (file, pixels) = (Box::new(file), npy::pixels(number));
+        let pixels = npy::pixels(number);
         Ok(Self { file, number, start, strides, shape, axes: lengths.len(), pixels, has_pages: false })
     }
 

@@ -277,7 +277,7 @@ impl Table {
         if as_image {
             return Ok(Record::Image(Dense::into(self.into_columns(columns, |_| true))));
         }
-        let kept = std::mem::take(&mut self.stamps).into_iter();
+        let kept = std::mem::take(&mut self.stamps).into_iter().filter(|_| times.is_none());
         let kept = kept.filter(|(column, stamps)| stamps.rows() == self.cells.rows && *column >= self.margin);
         let stamps = Vec::from_iter(kept.map(|(column, mut stamps)| {
             stamps.name = self.name(column).map(str::to_owned);

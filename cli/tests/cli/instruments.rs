@@ -158,3 +158,73 @@ fn a_long_table_reads_the_same_by_the_quick_way_as_by_the_careful_one() {
     assert!(data.target.into_iter().eq((0..60_000).map(f64::from)) && notes.contains("row 60002"), "{notes}");
     assert_refused(dataset(text(54_321), "y", ""), "row 54323, column 2");
 }
+
+/// The rows that `solve` writes for a response under `kernel`, with whole numbers in their last cell.
+#[track_caller]
+fn solved(kernel: &str, response: &str, flags: &str) -> String {
+    let sandbox = Sandbox::new();
+    sandbox.write("k.csv", lines(kernel));
+    sandbox.write("y.csv", lines(response));
+    let outcome =
+        sandbox.run(&format!("solve --kernel k.csv --response y.csv --output - {flags}")).succeeds();
+    let rounded = |cell: &str| {
+        cell.parse::<f64>()
+            .map_or(cell.to_owned(), |value| (((value * 100.0).round() + 0.0) / 100.0).to_string())
+    };
+    let rows = outcome.stdout.lines().map(|row| Vec::from_iter(row.split(',').map(rounded)).join(","));
+    Vec::from_iter(rows).join(" / ")
+}
+
+const BLUR: &str = "0.25 / 0.5 / 0.25";
+
+#[test]
+fn a_lag_acts_forwards_in_time_whichever_way_the_rows_run() {
+    let response = "time,v / 7,0 / 6,0 / 5,0 / 4,1 / 3,3 / 2,6 / 1,0 / 0,0";
+    for kernel in ["0.6 / 0.3 / 0.1", "time,gain / 2,0.1 / 1,0.3 / 0,0.6"] {
+        assert_eq!(
+            solved(kernel, response, "--window causal"),
+            "time,v / 7,0 / 6,0 / 5,0 / 4,0 / 3,0 / 2,10 / 1,0 / 0,0"
+        );
+    }
+    // A wavelength may have been scanned downwards.
+    let scan = "nm,v / 7,0 / 6,0 / 5,6 / 4,3 / 3,1 / 2,0 / 1,0 / 0,0";
+    assert!(solved("0.6 / 0.3 / 0.1", scan, "--window causal").contains("6,0 / 5,10 / 4,0"));
+}
+
+#[test]
+fn settings_above_or_beside_the_samples_are_left_out() {
+    let counter = "#bins / 6 / #ns per bin / 0.05 / #counts / 0 / 1 / 2 / 1 / 0 / 0";
+    assert_eq!(solved(BLUR, counter, ""), "0 / 0 / 4 / 0 / 0 / 0");
+    let scope = "Points,8,,0.0,0, / Step,0.1,,0.1,0, / Unit,V,,0.2,1, / ,,,0.3,2, / ,,,0.4,1, / ,,,0.5,0, / ,,,0.6,0, / ,,,0.7,0,";
+    for flags in ["", "--column 5"] {
+        assert_eq!(solved(BLUR, scope, flags), "0,0 / 0.1,0 / 0.2,0 / 0.3,4 / 0.4,0 / 0.5,0 / 0.6,0 / 0.7,0");
+    }
+}
+
+#[test]
+fn a_second_copy_of_the_axis_is_no_channel() {
+    let pairs = "nm,A,nm,B / 1,0,1,0 / 2,0,2,1 / 3,1,3,2 / 4,2,4,1 / 5,1,5,0 / 6,0,6,0 / 7,0,7,0";
+    assert_eq!(solved(BLUR, pairs, ""), "nm,A,B / 1,0,0 / 2,0,0 / 3,0,4 / 4,4,0 / 5,0,0 / 6,0,0 / 7,0,0");
+}
+
+#[test]
+fn timestamps_are_kept_as_text() {
+    let log = |values: [u8; 6]| {
+        Vec::from_iter((0..6).map(|at| format!("2026-01-31 12:00:0{at},{}", values[at]))).join(" / ")
+    };
+    assert_eq!(
+        solved(BLUR, &format!("when,v / {}", log([0, 1, 2, 1, 0, 0])), ""),
+        format!("when,v / {}", log([0, 0, 4, 0, 0, 0]))
+    );
+}
+
+#[test]
+fn zeros_after_gzip_do_no_harm() {
+    let mut member = GzEncoder::new(Vec::new(), Compression::default());
+    member.write_all(b"1\n2\n").unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.write("k.csv", "1\n");
+    sandbox.write("y.csv.gz", [member.finish().unwrap(), vec![0; 20_000]].concat().repeat(2));
+    let outcome = sandbox.run("solve --kernel k.csv --response y.csv.gz --iterations 1 --json").succeeds();
+    assert_eq!(outcome.json()["estimate"], serde_json::json!([1.0, 2.0, 1.0, 2.0]));
+}

@@ -27,3 +27,4 @@ mod stacks;
 mod support;
 mod terminal;
 mod text;
+mod tiles;

@@ -31,7 +31,7 @@ fn fixtures() -> Vec<(String, Vec<u8>)> {
     let names = names.map(|file| file.unwrap().file_name().into_string().unwrap());
     let sound = names.filter(|name| name.starts_with("grey") || name.starts_with("rgb"));
     let all = Vec::from_iter(sound.map(|name| (name.clone(), fixture(&name))));
-    assert_eq!(all.len(), 42);
+    assert_eq!(all.len(), 46);
     all
 }
 
@@ -96,6 +96,8 @@ fn what_is_not_one_picture_of_numbers_is_refused() {
         ("refused-pages.tif", "several pages"),
         ("refused-frames.png", "animation of 2 frames"),
         ("refused-cmyk.tif", "CMYK"),
+        ("refused-fill-order.tif", "FillOrder 2"),
+        ("refused-only-preview.tif", "only a preview"),
     ] {
         let error = parse(&fixture(name)).unwrap_err();
         assert!(error.contains(message), "{name}: {error}");
@@ -195,4 +197,30 @@ fn a_huge_picture_is_refused_by_its_header() {
         let error = parse(&bytes).unwrap_err();
         assert!(error.contains("claims 20000 x 20000 pixels") && error.contains("over the limit"), "{error}");
     }
+}
+
+#[test]
+fn rare_kinds_of_jpeg_are_named_and_not_called_damaged() {
+    let bytes = fixture("grey-u8-baseline.jpg");
+    let frame = bytes.windows(2).position(|pair| pair == [0xff, 0xc0]).unwrap();
+    for (offset, byte, kind) in
+        [(1, 0xc3, "a lossless"), (1, 0xc9, "an arithmetic-coded"), (4, 12, "a 12-bit")]
+    {
+        let mut rare = bytes.clone();
+        rare[frame + offset] = byte;
+        assert!(parse(&rare).unwrap_err().contains(&format!("{kind} JPEG file, which is not supported")));
+    }
+}
+
+#[test]
+fn a_pngs_gamma_and_resolution_are_kept() {
+    let (sandbox, mut bytes) = (Sandbox::new(), fixture("grey-u8-plain.png"));
+    let chunks = [&b"\0\0\0\x04gAMA\0\x01\x86\xa0"[..], b"\0\0\0\x09pHYs\0\0\x0b\x13\0\0\x0b\x14\x01"];
+    for chunk in chunks {
+        bytes.splice(33..33, chunk.iter().copied().chain(crc32(&chunk[4..]).to_be_bytes()));
+    }
+    sandbox.write("y.png", bytes);
+    sandbox.run("solve --blur gaussian:1 --response y.png --iterations 1 --output f.png").succeeds();
+    let written = fs::read(sandbox.path("f.png")).unwrap();
+    assert!(chunks.iter().all(|chunk| written.windows(chunk.len()).any(|found| found == *chunk)));
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use earlystop_cli::input::{Contents, Depth, ReadOptions, Stack};
+use earlystop_cli::input::{Contents, Depth, Pieces, ReadOptions, Stack};
 
 use crate::{
     reference::numbers,
@@ -47,6 +47,8 @@ fn stacks_from_other_programs_are_read_whole_or_not_at_all() {
         "imagej.tif",
         "lzw.tif",
         "previews.tif",
+        "one-directory.tif",
+        "truncated.tif",
     ] {
         let bytes = fixture(&format!("ramp-{kind}"));
         let whole = parse(&bytes).unwrap_or_else(|error| panic!("{kind}: {error}"));
@@ -64,7 +66,6 @@ fn pages_that_are_not_one_stack_are_refused() {
         ("imagej", "3 slices x 2 channels"),
         ("ome", "2 slices x 3 times"),
         ("axes", "6 pages are described as 3 x 2"),
-        ("one-directory", "claims 5 images"),
         ("colour", "page 1: has colours"),
         ("sizes", "page 2 has 5 x 7 pixels"),
         ("types", "page 2: differs from page 1"),
@@ -164,4 +165,30 @@ fn what_does_not_suit_a_stack_is_named() {
     ] {
         sandbox.run(&format!("solve {flags}")).is_refused(status, message);
     }
+}
+
+#[test]
+fn any_box_is_read_from_a_stack_that_stays_in_its_file() {
+    let (sandbox, scratch) = (sandbox(), &|| Ok(tempfile::tempfile().unwrap()));
+    for kind in
+        "c.npy fortran.npy u16.tif big-tiles.tif ome.tif imagej.tif lzw.tif previews.tif one-directory.tif"
+            .split(' ')
+    {
+        let mut pieces =
+            Pieces::open(&sandbox.path(&format!("ramp-{kind}")), scratch, &mut Vec::new()).unwrap().unwrap();
+        assert_is_ramp(&pieces.read(&[0..5, 0..6, 0..7]).unwrap(), kind);
+        assert_eq!(pieces.read(&[3..5, 4..6, 5..6]).unwrap(), [159.0, 166.0, 201.0, 208.0], "{kind}");
+    }
+}
+
+#[test]
+fn the_size_of_the_voxels_is_kept() {
+    let sandbox = sandbox();
+    sandbox.run("solve --kernel psf.npy --response ramp-voxels.tif --iterations 1 --output f.tif").succeeds();
+    let bytes = fs::read(sandbox.path("f.tif")).unwrap();
+    let pixels = parse(&bytes).unwrap().pixels;
+    assert_eq!(
+        (pixels.pitch, pixels.resolution.unwrap().fractions),
+        ([Some(0.2), Some(0.5)], [[5, 1], [4, 1]])
+    );
 }

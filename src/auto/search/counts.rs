@@ -6,7 +6,7 @@
 //! φ = Σ (y − m)²/m  ÷  Σ (w − u)²/m          the variance over the mean, 1 for counts
 //! ```
 
-use super::risk::{COUNTS, FEW_COUNTS, Terms, UNSETTLED_COUNTS};
+use super::risk::{COUNTS, FEW_COUNTS, HASTY_COUNTS, Terms, UNSETTLED_COUNTS};
 use super::{Finding, Search};
 use crate::auto::problem::Account;
 use crate::inverse::richardson_lucy::Exposure;
@@ -54,8 +54,10 @@ pub(crate) struct Counts<T> {
     /// The degrees of freedom that must be left for `φ` to be believed.
     enough: T,
     is_short: bool,
-    /// The second run takes the rows' noise to be independent. If a survey says otherwise, the steps that it allows.
-    most_steps: u32,
+    /// The second run takes the rows' noise to be independent. If a survey says otherwise, the reach that it allows
+    /// and its noise level. With momentum that is the stop, and there is no second run.
+    surveyed: Option<(u32, T)>,
+    has_momentum: bool,
     best: Point<T>,
     latest: usize,
     /// The latest iteration's residual and `φ`.
@@ -112,10 +114,12 @@ impl<T: Scalar> Counts<T> {
         copy(run.estimate(), twin.f);
         copy(m, twin.m);
         let best = Point::new(run, [y, m, twin.y, twin.m], update.dark, h);
-        // Near its fit a step adds 1 to the reach, and the first leads to the local means.
-        let most_steps = match account {
-            Account::Surveyed(bound) if !bound.is_white() => bound.reach.to_usize() as u32 + 2,
-            _ => u32::MAX,
+        // Near its fit a step adds 1 to the reach, or with momentum `k` steps `k (k + 7) / 8`. The first leads to the local means.
+        let surveyed = match account {
+            Account::Surveyed(bound) if !bound.is_white() => {
+                Some((bound.reach.to_usize() as u32 + 2, bound.level))
+            }
+            _ => None,
         };
         Self {
             h,
@@ -123,7 +127,8 @@ impl<T: Scalar> Counts<T> {
             mean: mean(y),
             enough: max(T::from_usize(FEW), best.left * ratio(1, 5)),
             is_short: y.len() < MANY_ROWS,
-            most_steps,
+            surveyed,
+            has_momentum: update.has_momentum,
             best,
             latest: 0,
             residual: best.residual,
@@ -133,13 +138,14 @@ impl<T: Scalar> Counts<T> {
 
     /// The noise's variance over its mean, unless the best fit leaves too few degrees of freedom to tell.
     pub(crate) fn dispersion(&self) -> Option<T> {
-        (self.best.left >= self.enough).then_some(self.best.dispersion)
+        (self.has_twin() && self.best.left >= self.enough).then_some(self.best.dispersion)
     }
 
     fn terms(&self) -> Terms {
         // Signal that is still being found passes for noise, whose level then goes on falling.
         match (self.is_short, self.dispersion >= ratio::<T>(4, 5) * self.best.dispersion) {
             (true, _) => FEW_COUNTS,
+            (_, true) if self.has_momentum => HASTY_COUNTS,
             (_, true) => COUNTS,
             (_, false) => UNSETTLED_COUNTS,
         }
@@ -152,7 +158,13 @@ impl<T: Scalar> Counts<T> {
     }
 
     fn is_held(&self) -> bool {
-        self.latest >= self.most_steps as usize
+        let steps = self.latest as u64;
+        let reach = if self.has_momentum { steps.saturating_mul(steps + 7) / 8 } else { steps };
+        self.surveyed.is_some_and(|(most, _)| reach >= most.into())
+    }
+
+    fn has_twin(&self) -> bool {
+        self.surveyed.is_none() || !self.has_momentum
     }
 }
 
@@ -164,6 +176,11 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Search<Richa
     }
 
     fn advance(&mut self, run: &RichardsonLucy<B, S>, memory: &mut [T]) {
+        if !self.has_twin() {
+            (self.latest, self.best.iteration, self.residual) =
+                (run.iteration(), run.iteration(), run.residual());
+            return;
+        }
         let Exposure { design, update, y, s, m } = run.exposure();
         let twin = Vectors::of(memory, (y.len(), s.len()));
         update.step(design, [twin.y, s], self.latest, [twin.f, twin.m, twin.t, twin.rest]);
@@ -187,9 +204,9 @@ impl<T: Scalar, B: Backend<Scalar = T>, S: AsRef<[T]> + AsMut<[T]>> Search<Richa
     }
 
     fn finding(&self) -> Finding<T> {
-        let dispersion = self.dispersion();
+        let (dispersion, surveyed) = (self.dispersion(), self.surveyed.map_or(T::ZERO, |(_, level)| level));
         Finding {
-            level: dispersion.map_or(T::ZERO, |dispersion| (dispersion * self.mean).sqrt()),
+            level: dispersion.map_or(surveyed, |dispersion| (dispersion * self.mean).sqrt()),
             // Only that there is some is known.
             correlation: self.is_held().then_some(T::ONE),
             dispersion,

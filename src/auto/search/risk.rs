@@ -21,8 +21,10 @@ const fn terms(half_prices: usize, twelfths_later: usize, patience: (usize, usiz
 
 /// Conjugate gradients on a general design.
 pub(crate) const LINEAR: Terms = terms(4, 0, (2, 4));
-/// Counts in many rows; while their noise still seems to fall; and in so few rows that chance moves the risk.
+/// Counts in many rows; with momentum, under which peaks lag behind their fit; while their noise still seems to fall;
+/// and in so few rows that chance moves the risk.
 pub(crate) const COUNTS: Terms = terms(5, 0, (1, 3));
+pub(crate) const HASTY_COUNTS: Terms = terms(5, 3, (1, 3));
 pub(crate) const UNSETTLED_COUNTS: Terms = terms(5, 0, (4, 10));
 pub(crate) const FEW_COUNTS: Terms = terms(6, 3, (4, 10));
 /// Bounds; with a fit of so few degrees of freedom that it advances in fits and starts, with momentum and without;

@@ -44,7 +44,7 @@ pub enum Outliers {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "model-file", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
-pub enum Prior {
+pub enum PenaltyKind {
     /// [`Edges`](crate::penalties::Edges).
     Edges,
     /// [`Sparsity`](crate::penalties::Sparsity).
@@ -55,7 +55,7 @@ pub enum Prior {
     Texture,
 }
 
-impl Prior {
+impl PenaltyKind {
     /// Its name in the command and in Python.
     pub const fn name(self) -> &'static str {
         match self {

@@ -57,7 +57,7 @@ impl<T: Scalar> Decays<T> {
 
     /// Convolves each exponential with the instrument's response, which is given at the same, evenly spaced times. It
     /// is scaled to sum 1, and its shift is fitted.
-    pub fn behind(self, kernel: impl Into<Vec<T>>) -> Self {
+    pub fn kernel(self, kernel: impl Into<Vec<T>>) -> Self {
         Self { kernel: Some(kernel.into()), ..self }
     }
 

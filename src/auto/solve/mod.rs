@@ -39,11 +39,11 @@ mod own_rule;
 #[cfg(feature = "alloc")]
 mod penalised;
 #[cfg(feature = "alloc")]
+mod penalty;
+#[cfg(feature = "alloc")]
 mod plan;
 #[cfg(feature = "alloc")]
 mod policy;
-#[cfg(feature = "alloc")]
-mod prior;
 #[cfg(feature = "alloc")]
 mod recast;
 #[cfg(feature = "alloc")]
@@ -68,7 +68,7 @@ mod trace;
 #[cfg(feature = "alloc")]
 pub use {
     builder::Solve,
-    choices::{Ends, Outliers, Prior, Rule},
+    choices::{Ends, Outliers, PenaltyKind, Rule},
     decays::Decays,
     plan::Plan,
     solution::Solution,

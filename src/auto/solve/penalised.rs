@@ -7,10 +7,10 @@ use super::engine::Design;
 use super::engine::proximal::Penalised;
 use super::guide::Guide;
 use super::log::Observer;
+use super::penalty::{Chosen, is_picture};
 use super::policy::{Decision, Job};
-use super::prior::{Chosen, is_picture};
 use super::trace::Trace;
-use super::{Method, Plan, Prior, Solution, scene};
+use super::{Method, PenaltyKind, Plan, Solution, scene};
 use crate::backends::Channels;
 use crate::inverse::proximal::known_norm;
 use crate::kernels::dot;
@@ -30,10 +30,10 @@ pub(super) struct Joint<'j, 'e, T: Scalar> {
 
 impl<T: Scalar> Plan<'_, T> {
     /// The penalty that was asked for, or that is worth a try.
-    pub(super) fn prior(&self) -> Option<Prior> {
+    pub(super) fn penalty(&self) -> Option<PenaltyKind> {
         let is_worth_a_try = self.settings.may_get_penalty() && is_picture(&self.shape, self.design().cols());
         (self.method == Method::Proximal || is_worth_a_try)
-            .then(|| self.settings.prior_for(self.design(), &self.shape))
+            .then(|| self.settings.penalty_for(self.design(), &self.shape))
     }
 
     /// Whether all responses are solved in one run.
@@ -41,8 +41,8 @@ impl<T: Scalar> Plan<'_, T> {
         if let Some(course) = self.courses.first() {
             return course.is_coupled;
         }
-        let couples =
-            matches!(self.prior(), Some(Prior::Edges | Prior::Texture)) && !self.settings.is_literal();
+        let couples = matches!(self.penalty(), Some(PenaltyKind::Edges | PenaltyKind::Texture))
+            && !self.settings.is_literal();
         couples
             && self.design().blur().is_some_and(|blur| blur.is_picture())
             && scene::are_colours(&Vec::from_iter(self.records.iter().map(|record| &*record.values)))
@@ -56,7 +56,9 @@ impl<T: Scalar> Plan<'_, T> {
         visit: impl FnOnce(Joint<'_, '_, T>) -> Result<Option<R>, Error>,
     ) -> Result<Option<R>, Error> {
         let (settings, course) = (&self.settings, self.courses.get(channels.start));
-        let Some(prior) = course.map_or_else(|| self.prior(), |course| course.prior) else { return Ok(None) };
+        let Some(penalty) = course.map_or_else(|| self.penalty(), |course| course.penalty) else {
+            return Ok(None);
+        };
         let posed = channels.clone().map(|channel| self.pose(channel)).collect::<Result<Vec<_>, _>>()?;
         let jobs = &Vec::from_iter(posed.iter().map(|posed| posed.job(observer)));
         let guided = jobs.iter().filter(|_| !settings.is_literal() && course.is_none());
@@ -68,8 +70,8 @@ impl<T: Scalar> Plan<'_, T> {
 
         let design = &Channels(Vec::from_iter(jobs.iter().map(|job| job.design)));
         let response = &Vec::from_iter(jobs.iter().map(|job| job.response)).concat();
-        let (lower, floor) = self.lower_bounds(prior, channels.clone());
-        let mut penalty = Chosen::new(prior, self.design(), &self.shape, jobs.len())?.above(floor);
+        let (lower, floor) = self.lower_bounds(penalty, channels.clone());
+        let mut penalty = Chosen::new(penalty, self.design(), &self.shape, jobs.len())?.above(floor);
         penalty.first_weight = course.map(|course| course.first_weight);
         let norm = self.common_level(channels).map_or(T::ZERO, |level| known_norm(self.design()) / level);
         let mut run = Proximal::with_norm(design as _, response, penalty, norm)?
@@ -90,11 +92,12 @@ impl<T: Scalar> Plan<'_, T> {
     }
 
     /// The bound that was given, or that counts or a picture imply; and above a sky, one for each unknown.
-    fn lower_bounds(&self, prior: Prior, channels: Range<usize>) -> (Option<T>, Vec<T>) {
+    fn lower_bounds(&self, penalty: PenaltyKind, channels: Range<usize>) -> (Option<T>, Vec<T>) {
         let (settings, [lower, upper]) = (&self.settings, self.settings.bounds);
         let given = lower.or(settings.has_counts().then_some(T::ZERO));
-        let is_ours =
-            given.is_none() && matches!(prior, Prior::Edges | Prior::Texture) && !settings.is_literal();
+        let is_ours = given.is_none()
+            && matches!(penalty, PenaltyKind::Edges | PenaltyKind::Texture)
+            && !settings.is_literal();
         let blur = self.design().blur().filter(|_| is_ours && is_picture(&self.shape, self.design().cols()));
         let Some(blur) = blur else { return (given, Vec::new()) };
         let records = &self.records[channels];
@@ -150,7 +153,7 @@ impl<T: Scalar> Plan<'_, T> {
             decisions.iter_mut().for_each(|decision| clear(&mut decision.trace.estimate));
             let solution = |(channel, decision)| Solution {
                 method: Method::Proximal,
-                prior: self.prior(),
+                penalty: self.penalty(),
                 lower_bound: joint.lower,
                 first_weight: joint.engine.0.first_weight(),
                 is_coupled: joint.jobs.len() > 1,

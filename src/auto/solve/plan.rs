@@ -250,7 +250,7 @@ impl<'a, T: Scalar> Plan<'a, T> {
             outcome: trace.outcome,
             residuals: trace.residuals,
             method: self.method,
-            prior: None,
+            penalty: None,
             lower_bound: self.settings.bounds[0],
             rule: decision.rule,
             ends: self.ends,

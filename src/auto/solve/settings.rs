@@ -1,6 +1,6 @@
 //! What the settings imply, and whether they agree.
 
-use super::{Method, Prior, Rule, Solve};
+use super::{Method, PenaltyKind, Rule, Solve};
 use crate::support::checks;
 use crate::{Error, Input, Scalar};
 
@@ -46,13 +46,13 @@ impl<T: Scalar> Solve<T> {
         is_plain && is_open && self.noise_level != Some(T::ZERO)
     }
 
-    pub(super) fn named_priors(&self) -> impl Iterator<Item = Prior> + use<T> {
-        let priors = [
-            (self.has_edges, Prior::Edges),
-            (self.is_sparse, Prior::Sparse),
-            (self.is_smooth, Prior::Smooth),
+    pub(super) fn named_penalties(&self) -> impl Iterator<Item = PenaltyKind> + use<T> {
+        let penalties = [
+            (self.has_edges, PenaltyKind::Edges),
+            (self.is_sparse, PenaltyKind::Sparse),
+            (self.is_smooth, PenaltyKind::Smooth),
         ];
-        priors.into_iter().filter_map(|(is_named, prior)| is_named.then_some(prior))
+        penalties.into_iter().filter_map(|(is_named, penalty)| is_named.then_some(penalty))
     }
 
     /// Whether the design is [smoothed](crate::backends::Smoothed).
@@ -109,7 +109,11 @@ impl<T: Scalar> Solve<T> {
         let needs_svd = self.takes_second_step || self.rule == Some(Rule::Gcv);
         let needs_penalty =
             self.has_edges || self.is_sparse || (self.is_smooth && (self.is_bounded() || needs_rl));
-        checks::require(self.named_priors().count() < 2, "solution", "only one of edges, sparse and smooth")?;
+        checks::require(
+            self.named_penalties().count() < 2,
+            "solution",
+            "only one of edges, sparse and smooth",
+        )?;
         let method = self.method.unwrap_or(match () {
             () if needs_penalty => Method::Proximal,
             () if needs_rl => Method::RichardsonLucy,

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Ends, Method, Note, Prior, Rule};
+use super::{Ends, Method, Note, PenaltyKind, Rule};
 use crate::backends::NamedBlur;
 use crate::{Outcome, Scalar};
 
@@ -18,7 +18,7 @@ pub struct Solution<T> {
     pub(super) outcome: Outcome<T>,
     pub(super) residuals: Vec<T>,
     pub(super) method: Method,
-    pub(super) prior: Option<Prior>,
+    pub(super) penalty: Option<PenaltyKind>,
     pub(super) lower_bound: Option<T>,
     pub(super) rule: Rule,
     pub(super) ends: Option<Ends>,
@@ -79,12 +79,12 @@ impl<T: Scalar> Solution<T> {
     }
 
     /// The penalty, if that is proximal descent.
-    pub fn penalty(&self) -> Option<Prior> {
-        self.prior
+    pub fn penalty(&self) -> Option<PenaltyKind> {
+        self.penalty
     }
 
     /// The lower bound that was given, or that was chosen for a picture.
-    pub fn lower_bound(&self) -> Option<T> {
+    pub fn lower(&self) -> Option<T> {
         self.lower_bound
     }
 
@@ -124,7 +124,7 @@ impl<T: Scalar> fmt::Debug for Solution<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solution")
             .field("method", &self.method)
-            .field("penalty", &self.prior)
+            .field("penalty", &self.penalty)
             .field("rule", &self.rule)
             .field("ends", &self.ends)
             .field("outcome", &self.outcome)

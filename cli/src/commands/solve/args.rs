@@ -96,114 +96,156 @@ pub enum Window {
     Valid,
 }
 
-const INPUT: &str = "The problem y = A f + noise";
-const STOPPING: &str = "Stopping";
+const FIRST: &str = "A first job";
+const KNOWN: &str = "What you know of the data";
+const OTHER: &str = "In place of a blur";
+const METHOD: &str = "The method and its stop (chosen unless given)";
+const TESTS: &str = "Testing against a truth";
+const RUNNING: &str = "Running and reporting";
 
 #[derive(Debug, clap::Args)]
 #[command(group(ArgGroup::new("operator").required(true).multiple(true).args(["design", "kernel", "blur", "scan", "decays", "problem"])))]
 #[command(group(ArgGroup::new("one_operator").args(["design", "kernel", "blur", "scan", "problem"])))]
+#[command(mut_arg("output", |flag| flag.help_heading(FIRST)), mut_arg("plot", |flag| flag.help_heading(FIRST)))]
 pub struct Args {
-    /// The iteration to run [default: proximal for a picture and otherwise cg, unless another flag needs another]
-    #[arg(long, value_parser = method())]
-    pub(super) method: Option<Method>,
+    /// The measured data y: a signal, a table of signals, an image or a stack (CSV, .npy, PNG, TIFF or JPEG)
+    #[arg(long, value_name = "FILE", help_heading = FIRST)]
+    pub(super) response: Option<PathBuf>,
 
-    /// The start value of landweber, accelerated, proximal or cg [default: zero, or for a kernel the response's local means]
-    #[arg(long, value_name = "FILE")]
-    pub(super) initial: Option<PathBuf>,
-
-    /// Landweber's step [default: 1 / the square of A's largest singular value]
-    #[arg(long, value_name = "OMEGA", value_parser = positive, allow_hyphen_values = true)]
-    pub(super) learning_rate: Option<f64>,
-
-    /// Keep the estimate at or above zero
-    #[arg(long, conflicts_with = "lower")]
-    nonnegative: bool,
-
-    /// Keep the estimate at or above this
-    #[arg(long, value_name = "BOUND", value_parser = finite, allow_hyphen_values = true)]
-    lower: Option<f64>,
-
-    /// Keep the estimate at or below this
-    #[arg(long, value_name = "BOUND", value_parser = finite, allow_hyphen_values = true)]
-    upper: Option<f64>,
-
-    /// The solution is smooth, as a derivative or a temperature is; this harms peaks and edges
-    #[arg(long, conflicts_with_all = ["edges", "sparse"])]
-    pub(super) smooth: bool,
-
-    /// The solution is flat between a few edges or steps; this chooses --method proximal
-    #[arg(long, conflicts_with = "sparse")]
-    edges: bool,
-
-    /// The solution is a few peaks, perhaps on a baseline; this chooses --method proximal
-    #[arg(long)]
-    sparse: bool,
-
-    /// The matrix A: delimited text, .npy or Matrix Market
-    #[arg(long, value_name = "FILE", requires = "response", help_heading = INPUT)]
-    pub(super) design: Option<PathBuf>,
-
-    /// In place of a design: the kernel that a signal or an image was convolved with
-    #[arg(long, value_name = "FILE", requires = "response", help_heading = INPUT)]
+    /// The impulse response or point spread function that blurred it
+    #[arg(long, value_name = "FILE", requires = "response", help_heading = FIRST)]
     pub(super) kernel: Option<PathBuf>,
 
     /// In place of a kernel: gaussian:SIGMA, disc:RADIUS, motion:LENGTH,DEGREES, lag:TAU or mean:WIDTH, in samples.
     /// With no size it is estimated, and with auto the kind too
-    #[arg(long, value_name = "NAME[:SIZE]", requires = "response", help_heading = INPUT)]
+    #[arg(long, value_name = "NAME[:SIZE]", requires = "response", help_heading = FIRST)]
     pub(super) blur: Option<NamedBlur<f64>>,
 
-    /// In place of a design: the response is a parallel-beam sinogram with a row for each view, spread evenly over so
-    /// many degrees or at a file's angles
-    #[arg(long, value_name = "DEGREES|FILE", value_parser = values::scan, allow_hyphen_values = true, requires = "response", help_heading = INPUT)]
-    pub(super) scan: Option<Scan>,
-
-    /// The detector that the scan turns about, counted from 0 [default: the middle, unless the views show another]
-    #[arg(long, value_name = "DETECTOR", value_parser = non_negative, allow_hyphen_values = true, help_heading = INPUT)]
-    pub(super) centre: Option<f64>,
-
-    /// In place of a design: the response is a sum of exponentials in its times, with N time constants from MIN to
-    /// MAX. A --kernel is the instrument's response
-    #[arg(long, value_name = "MIN:MAX[:N]", value_parser = values::constants, allow_negative_numbers = true, num_args = 0..=1, requires = "response")]
-    #[arg(conflicts_with_all = ["design", "blur", "scan", "problem"], help_heading = INPUT)]
-    pub(super) decays: Option<Option<Constants>>,
-
-    /// The time from row to row of decays that have no column of times [default: 1]
-    #[arg(long, value_name = "DT", value_parser = positive, allow_hyphen_values = true, help_heading = INPUT)]
-    pub(super) time_step: Option<f64>,
-
-    /// How the kernel lines up with the response [default: same]
-    #[arg(long, value_enum, help_heading = INPUT)]
-    pub(super) window: Option<Window>,
-
-    /// What lies beyond the record, for the windows same and causal [default: auto; zero if both the method
-    /// and the rule are named]
-    #[arg(long, value_enum, help_heading = INPUT)]
-    pub(super) ends: Option<Ends>,
-
-    /// The observations y: a signal, a table of signals, or an image (also PNG, TIFF or JPEG)
-    #[arg(long, value_name = "FILE", help_heading = INPUT)]
-    pub(super) response: Option<PathBuf>,
-
-    /// Samples that the kernel cannot explain: spikes, dropouts, hot or saturated pixels [default: auto; keep if the
-    /// rule is named]
-    #[arg(long, value_enum, help_heading = INPUT)]
-    outliers: Option<crate::commands::options::Outliers>,
-
-    /// Leave out the response's missing values, and estimate them; --missing implies it
-    #[arg(long, conflicts_with = "problem", help_heading = INPUT)]
-    drop_missing: bool,
-
-    /// The response is Poisson counts, as of photons; this chooses --method rl, unless there is a penalty
-    #[arg(long, conflicts_with_all = ["noise_level", "problem"], help_heading = INPUT)]
+    /// The response is Poisson counts, as of photons; this chooses Richardson-Lucy with momentum, unless there is a penalty
+    #[arg(long, conflicts_with_all = ["noise_level", "problem"], help_heading = KNOWN)]
     pub(super) counts: bool,
 
     /// The counts that each observation expects without any signal: estimated, constant, or laid out as the response
     /// is; implies --counts
-    #[arg(long, value_name = "auto|B|FILE", value_parser = values::background, allow_hyphen_values = true, help_heading = INPUT)]
+    #[arg(long, value_name = "auto|B|FILE", value_parser = values::background, allow_hyphen_values = true, help_heading = KNOWN)]
     pub(super) background: Option<Background>,
 
+    /// Keep the estimate at or above zero
+    #[arg(long, conflicts_with = "lower", help_heading = KNOWN)]
+    nonnegative: bool,
+
+    /// Keep the estimate at or above this
+    #[arg(long, value_name = "BOUND", value_parser = finite, allow_hyphen_values = true, help_heading = KNOWN)]
+    lower: Option<f64>,
+
+    /// Keep the estimate at or below this
+    #[arg(long, value_name = "BOUND", value_parser = finite, allow_hyphen_values = true, help_heading = KNOWN)]
+    upper: Option<f64>,
+
+    /// The solution is flat between a few edges or steps; this chooses --method proximal
+    #[arg(long, conflicts_with = "sparse", help_heading = KNOWN)]
+    edges: bool,
+
+    /// The solution is a few peaks, perhaps on a baseline; this chooses --method proximal
+    #[arg(long, help_heading = KNOWN)]
+    sparse: bool,
+
+    /// The solution is smooth, as a derivative or a temperature is; this harms peaks and edges
+    #[arg(long, conflicts_with_all = ["edges", "sparse"], help_heading = KNOWN)]
+    pub(super) smooth: bool,
+
+    /// The standard deviation of the noise in each observation
+    #[arg(long, value_name = "DELTA", value_parser = non_negative, allow_hyphen_values = true, help_heading = KNOWN)]
+    pub(super) noise_level: Option<f64>,
+
+    /// The same for each observation, laid out as the response is; inf leaves one out
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["noise_level", "problem"], help_heading = KNOWN)]
+    pub(super) noise_levels: Option<PathBuf>,
+
+    /// Leave out the response's missing values, and estimate them; --missing implies it
+    #[arg(long, conflicts_with = "problem", help_heading = KNOWN)]
+    drop_missing: bool,
+
+    /// Samples that the kernel cannot explain: spikes, dropouts, hot or saturated pixels [default: auto; keep if the
+    /// rule is named]
+    #[arg(long, value_enum, help_heading = KNOWN)]
+    outliers: Option<crate::commands::options::Outliers>,
+
+    /// How the kernel lines up with the response [default: same]
+    #[arg(long, value_enum, help_heading = KNOWN)]
+    pub(super) window: Option<Window>,
+
+    /// What lies beyond the record, for the windows same and causal [default: auto; zero if both the method
+    /// and the rule are named]
+    #[arg(long, value_enum, help_heading = KNOWN)]
+    pub(super) ends: Option<Ends>,
+
+    /// The matrix A of y = A f + noise: delimited text, .npy or Matrix Market
+    #[arg(long, value_name = "FILE", requires = "response", help_heading = OTHER)]
+    pub(super) design: Option<PathBuf>,
+
+    /// The response is a parallel-beam sinogram with a row for each view, spread evenly over so
+    /// many degrees or at a file's angles
+    #[arg(long, value_name = "DEGREES|FILE", value_parser = values::scan, allow_hyphen_values = true, requires = "response", help_heading = OTHER)]
+    pub(super) scan: Option<Scan>,
+
+    /// The detector that the scan turns about, counted from 0 [default: the middle, unless the views show another]
+    #[arg(long, value_name = "DETECTOR", value_parser = non_negative, allow_hyphen_values = true, help_heading = OTHER)]
+    pub(super) centre: Option<f64>,
+
+    /// The response is a sum of exponentials in its times, with N time constants from MIN to
+    /// MAX. A --kernel is the instrument's response
+    #[arg(long, value_name = "MIN:MAX[:N]", value_parser = values::constants, allow_negative_numbers = true, num_args = 0..=1, requires = "response")]
+    #[arg(conflicts_with_all = ["design", "blur", "scan", "problem"], help_heading = OTHER)]
+    pub(super) decays: Option<Option<Constants>>,
+
+    /// The time from row to row of decays that have no column of times [default: 1]
+    #[arg(long, value_name = "DT", value_parser = positive, allow_hyphen_values = true, help_heading = OTHER)]
+    pub(super) time_step: Option<f64>,
+
+    /// The iteration to run [default: proximal for a picture and otherwise cg, unless another flag needs another]
+    #[arg(long, value_parser = method(), help_heading = METHOD)]
+    pub(super) method: Option<Method>,
+
+    /// The stopping rule [default: discrepancy if the noise is known; else auto, or under --method gcv for
+    /// tsvd and periodogram for landweber and cg]
+    #[arg(long, value_enum, help_heading = METHOD)]
+    pub(super) rule: Option<RuleName>,
+
+    /// Take exactly this many steps, in place of a rule
+    #[arg(long, value_name = "M", allow_negative_numbers = true, conflicts_with_all = ["threshold", "rule"], help_heading = METHOD)]
+    pub(super) iterations: Option<usize>,
+
+    /// Stop when the residual's sum of squares falls to this [default: rows * DELTA^2]
+    #[arg(long, value_name = "KAPPA", value_parser = non_negative, allow_hyphen_values = true, help_heading = METHOD)]
+    pub(super) threshold: Option<f64>,
+
+    /// Multiply the noise level by this, and so the threshold by its square
+    #[arg(long, value_name = "TAU", value_parser = positive, allow_hyphen_values = true, help_heading = METHOD)]
+    pub(super) safety_factor: Option<f64>,
+
+    /// Stop between two iterations, where the residual equals the threshold (cg)
+    #[arg(long, help_heading = METHOD)]
+    pub(super) interpolate: bool,
+
+    /// Then go back to the iteration of least AIC (tsvd)
+    #[arg(long, help_heading = METHOD)]
+    pub(super) two_step: bool,
+
+    /// The K of that AIC [default: 2]
+    #[arg(long, value_name = "K", value_parser = non_negative, allow_hyphen_values = true, requires = "two_step", help_heading = METHOD)]
+    aic_constant: Option<f64>,
+
+    /// Landweber's step [default: 1 / the square of A's largest singular value]
+    #[arg(long, value_name = "OMEGA", value_parser = positive, allow_hyphen_values = true, help_heading = METHOD)]
+    pub(super) learning_rate: Option<f64>,
+
+    /// The start value of landweber, accelerated, proximal or cg [default: zero, or for a kernel the response's local means]
+    #[arg(long, value_name = "FILE", help_heading = METHOD)]
+    pub(super) initial: Option<PathBuf>,
+
     /// The true f, to report errors and oracles
-    #[arg(long, value_name = "FILE", help_heading = INPUT)]
+    #[arg(long, value_name = "FILE", help_heading = TESTS)]
     pub(super) truth: Option<PathBuf>,
 
     /// In place of all these files: a test problem, as `earlystop problem` makes and lists them
@@ -212,71 +254,32 @@ pub struct Args {
         value_name = "NAME",
         value_parser = problem::parser(),
         hide_possible_values = true,
-        conflicts_with_all = ["response", "truth"],
-        help_heading = INPUT
-    )]
+        conflicts_with_all = ["response", "truth"], help_heading = TESTS)]
     pub(super) problem: Option<Problem>,
 
     /// The test problem's rows; for blur and tomography, the side of the image
-    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = INPUT)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = TESTS)]
     pub(super) size: Option<usize>,
 
     /// Decides the test problem's noise [default: 0]
-    #[arg(long, value_name = "S", allow_negative_numbers = true, help_heading = INPUT)]
+    #[arg(long, value_name = "S", allow_negative_numbers = true, help_heading = TESTS)]
     pub(super) seed: Option<u64>,
 
-    /// The standard deviation of the noise in each observation
-    #[arg(long, value_name = "DELTA", value_parser = non_negative, allow_hyphen_values = true, help_heading = STOPPING)]
-    pub(super) noise_level: Option<f64>,
-
-    /// The same for each observation, laid out as the response is; inf leaves one out
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["noise_level", "problem"], help_heading = STOPPING)]
-    pub(super) noise_levels: Option<PathBuf>,
-
-    /// Stop when the residual's sum of squares falls to this [default: rows * DELTA^2]
-    #[arg(long, value_name = "KAPPA", value_parser = non_negative, allow_hyphen_values = true, help_heading = STOPPING)]
-    pub(super) threshold: Option<f64>,
-
-    /// Take exactly this many steps, in place of a rule
-    #[arg(long, value_name = "M", allow_negative_numbers = true, conflicts_with_all = ["threshold", "rule"], help_heading = STOPPING)]
-    pub(super) iterations: Option<usize>,
-
-    /// The stopping rule [default: discrepancy if the noise is known; else auto, or under --method gcv for
-    /// tsvd and periodogram for landweber and cg]
-    #[arg(long, value_enum, help_heading = STOPPING)]
-    pub(super) rule: Option<RuleName>,
-
-    /// Then go back to the iteration of least AIC (tsvd)
-    #[arg(long, help_heading = STOPPING)]
-    pub(super) two_step: bool,
-
-    /// The K of that AIC [default: 2]
-    #[arg(long, value_name = "K", value_parser = non_negative, allow_hyphen_values = true, requires = "two_step", help_heading = STOPPING)]
-    aic_constant: Option<f64>,
-
-    /// Stop between two iterations, where the residual equals the threshold (cg)
-    #[arg(long, help_heading = STOPPING)]
-    pub(super) interpolate: bool,
-
-    /// Multiply the noise level by this, and so the threshold by its square
-    #[arg(long, value_name = "TAU", value_parser = positive, allow_hyphen_values = true, help_heading = STOPPING)]
-    pub(super) safety_factor: Option<f64>,
+    /// Work in overlapping tiles, within about this much: 400M, 2G. A .npy or TIFF file is read and written piece by piece
+    #[arg(long, value_name = "SIZE", value_parser = earlystop::front_ends::memory_size, conflicts_with_all = ["design", "scan", "decays", "problem", "initial"], help_heading = RUNNING)]
+    pub(super) memory: Option<usize>,
 
     /// Write A f, what the estimate makes of the response, laid out as that is
-    #[arg(long, value_name = "FILE", help_heading = "Running and reporting")]
+    #[arg(long, value_name = "FILE", help_heading = RUNNING)]
     pub(super) fitted: Option<PathBuf>,
 
     /// Write the stopped method as the taps of an FIR filter, to a .csv, .h or .rs file (cg and landweber on a signal)
-    #[arg(long, value_name = "FILE", help_heading = "Running and reporting")]
+    #[arg(long, value_name = "FILE", help_heading = RUNNING)]
     pub(super) filter: Option<PathBuf>,
 
     /// Write that source in fixed point, with no floating point
-    #[arg(long, requires = "filter", help_heading = "Running and reporting")]
+    #[arg(long, requires = "filter", help_heading = RUNNING)]
     pub(super) integers: bool,
-
-    /// Work in overlapping tiles, within about this much: 400M, 2G. A .npy or TIFF file is read and written piece by piece
-    #[arg(long, value_name = "SIZE", value_parser = earlystop::front_ends::memory_size, conflicts_with_all = ["design", "scan", "decays", "problem", "initial"], help_heading = "Running and reporting")]
-    pub(super) memory: Option<usize>,
 
     #[command(flatten)]
     pub(super) arrangement: Arrangement,

@@ -2,7 +2,7 @@
 
 use earlystop::{
     backends::NamedBlur,
-    solve::{self, Ends, Method, Note, Plan, Prior, Rule, Solve},
+    solve::{self, Ends, Method, Note, PenaltyKind, Plan, Rule, Solve},
 };
 
 use super::{
@@ -33,7 +33,7 @@ pub struct Solution<T> {
     pub background: Option<T>,
     pub method: Method,
     pub has_momentum: bool,
-    pub penalty: Option<Prior>,
+    pub penalty: Option<PenaltyKind>,
     pub lower: Option<T>,
     pub rule: Rule,
     pub ends: Option<Ends>,
@@ -62,7 +62,7 @@ impl<T: Real> Solution<T> {
             method: found.method(),
             has_momentum: found.has_momentum(),
             penalty: found.penalty(),
-            lower: found.lower_bound(),
+            lower: found.lower(),
             rule: found.rule(),
             ends: found.ends(),
             noise_level: found.noise_level(),
@@ -216,9 +216,7 @@ impl<T: Real> Judge<'_, T> {
         let start = channel.start.as_deref().map(widen);
         let theory = match (found.method(), found.learning_rate()) {
             _ if self.plan.chooses_start() || args.bounds().iter().any(Option::is_some) => Theory::Nonlinear,
-            _ if args.smooth || args.noise_levels.is_some() || found.lower_bound().is_some() => {
-                Theory::Nonlinear
-            }
+            _ if args.smooth || args.noise_levels.is_some() || found.lower().is_some() => Theory::Nonlinear,
             (Method::TruncatedSvd, _) => Theory::TruncatedSvd,
             (_, Some(rate)) => Theory::Landweber { learning_rate: rate.to_f64(), start: start.as_deref() },
             _ => Theory::Nonlinear,

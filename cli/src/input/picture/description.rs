@@ -51,7 +51,8 @@ impl Description {
     /// Adds the size of the pixels, and for a stack that of its slices.
     pub fn calibrate(&self, pixels: &mut Pixels, is_stack: bool) {
         let [across, deep] = self.pitch();
-        (pixels.pitch, pixels.resolution) = ([across, deep.filter(|_| is_stack)], self.resolution);
+        pixels.pitch = [across, deep.filter(|_| is_stack)];
+        pixels.resolution = self.resolution.filter(|&resolution| resolution != Resolution::UNKNOWN);
         let kept = ["unit", "yunit", "zunit", "spacing"]
             .map(|key| Some(format!("{key}={}\n", self.after(&format!("\n{key}="))?)));
         match across {

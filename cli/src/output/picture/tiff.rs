@@ -54,8 +54,7 @@ fn entries(raster: &Raster<'_>, depth: Depth, page: usize, width: usize, strip: 
     let offset = |tag, value: u64| {
         (tag, if width == 8 { Type::LONG8 } else { Type::LONG }, value.to_le_bytes()[..width].to_vec())
     };
-    let Resolution { fractions, unit } =
-        pixels.resolution.unwrap_or(Resolution { fractions: [[1; 2]; 2], unit: Resolution::NO_UNIT });
+    let Resolution { fractions, unit } = pixels.resolution.unwrap_or(Resolution::UNKNOWN);
     let fraction = |tag, parts: [u32; 2]| (tag, Type::RATIONAL, parts.map(u32::to_le_bytes).concat());
     let mut extra = vec![0; if is_rgb { 0 } else { raster.channels - 1 }];
     extra.extend(pixels.alpha.as_ref().map(|_| if pixels.premultiplied { 1 } else { 2 }));

@@ -5,9 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use super::{Boxed, Decided, Design, Engine, Job, Observer, Solve, Stop, Trace, of_inverse};
 use crate::auto::checks::Kind;
 use crate::auto::method::Inverse;
-use crate::auto::problem::Account;
-use crate::auto::search::{Counts, Finding, counts_len};
-use crate::rules::Iterations;
+use crate::auto::search::{Counts, counts_len};
 use crate::support::allocation::allocate;
 use crate::{Error, Estimator, RichardsonLucy, Scalar};
 
@@ -46,18 +44,6 @@ impl<T: Scalar> Rl<'_, T> {
     fn search(&mut self, job: &Job<'_, T>) -> Decided<T> {
         let (rl, account) = (&mut self.0, job.account()?);
         let (is_declared, background) = (job.settings.counts, rl.exposure().update.background);
-        if let Account::Surveyed(bound) = account
-            && !bound.is_white()
-            && job.settings.has_momentum()
-        {
-            // A second run would take such noise for signal, so the survey's reach is the stop.
-            // With momentum, `k` steps reach `k (k + 7) / 8`, and the first leads to the local means.
-            let steps = (1..).find(|&k| k * (k + 7) / 8 > bound.reach.to_usize() + 1).unwrap_or(0);
-            let trace = Trace::of(rl, &mut Iterations::new(steps), job.settings.max_iterations, job.observer);
-            let finding =
-                Finding { level: bound.level, correlation: Some(bound.correlation), ..Finding::NOTHING };
-            return Ok(job.checked(trace, finding, Kind::Counts { is_declared, is_flat: false, background }));
-        }
         let memory =
             &mut allocate(T::ZERO, counts_len(rl.shape().0, rl.shape().1).saturating_add(rl.shape().1))?;
         rl.rewind(0)?;
@@ -66,7 +52,8 @@ impl<T: Scalar> Rl<'_, T> {
             Trace::of_search(rl, (&mut search, memory), job.settings.max_iterations, job.observer);
         let is_flat = trace.outcome.reached() && trace.outcome.stop().iteration() == 0;
         let mut decision = job.checked(trace, finding, Kind::Counts { is_declared, is_flat, background });
-        decision.noise_level = finding.dispersion.and(decision.noise_level);
+        decision.noise_level =
+            decision.noise_level.filter(|&level| level > T::ZERO || finding.dispersion.is_some());
         Ok(decision)
     }
 }

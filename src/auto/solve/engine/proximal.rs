@@ -4,7 +4,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::{Boxed, Decided, Design, Engine, Job, Observer, Solve, Stop, Trace, of_inverse};
 use crate::auto::solve::guide::Guide;
-use crate::auto::solve::prior::Chosen;
+use crate::auto::solve::penalty::Chosen;
 use crate::{Error, Proximal, Scalar};
 
 pub(in crate::auto::solve) struct Penalised<'a, T: Scalar>(
@@ -17,7 +17,7 @@ pub(crate) fn make<'a, T: Scalar>(
     response: &[T],
 ) -> Result<Boxed<'a, T>, Error> {
     let (shape, [lower, upper]) = (settings.shape.clone().unwrap_or(vec![design.cols()]), settings.bounds);
-    let penalty = Chosen::new(settings.prior_for(design, &shape), design, &shape, 1)?;
+    let penalty = Chosen::new(settings.penalty_for(design, &shape), design, &shape, 1)?;
     Ok(Box::new(Penalised(Proximal::new(design, response, penalty)?.with_bounds(lower, upper)?)))
 }
 

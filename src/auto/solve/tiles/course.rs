@@ -4,7 +4,7 @@ use crate::auto::solve::engine::{Engine, Stop};
 use crate::auto::solve::policy::{Decided, Decision, Job};
 use crate::auto::solve::scene::Floor;
 use crate::auto::solve::trace::Trace;
-use crate::auto::solve::{Method, Plan, Prior, Solution};
+use crate::auto::solve::{Method, PenaltyKind, Plan, Solution};
 use crate::rules::{Compose, Iterations, Rule, Verdict};
 use crate::scalar::ratio;
 use crate::{Backend, ConjugateGradients, Error, Estimator, Position, Progress, Scalar};
@@ -16,7 +16,7 @@ pub(in crate::auto::solve) struct Course<T> {
     pub(in crate::auto::solve) steps: usize,
     /// The plain steps that those are worth. Conjugate gradients suit their steps to each tile, and stop by this.
     pub(super) reach: T,
-    pub(in crate::auto::solve) prior: Option<Prior>,
+    pub(in crate::auto::solve) penalty: Option<PenaltyKind>,
     pub(in crate::auto::solve) first_weight: T,
     pub(in crate::auto::solve) is_coupled: bool,
     pub(super) floor: Floor<T>,
@@ -32,11 +32,11 @@ impl<T: Scalar> Course<T> {
             Method::Landweber | Method::RichardsonLucy if !solution.has_momentum => steps,
             _ => steps * steps * ratio(1, 8),
         };
-        let Solution { prior, first_weight, is_coupled, .. } = *solution;
+        let Solution { penalty, first_weight, is_coupled, .. } = *solution;
         Ok(Self {
             steps: stop.ceiling(),
             reach,
-            prior,
+            penalty,
             first_weight,
             is_coupled,
             floor: pilot.records[channel].floor.flatten(),

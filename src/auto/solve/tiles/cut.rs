@@ -7,8 +7,9 @@ use core::ops::Range;
 /// A box in a record: its slices, rows and columns.
 pub type Region = [Range<usize>; 3];
 
-/// The values that a stop is chosen on. The vectors of such a tile stay in the last-level cache.
-const PILOT_VALUES: usize = 1 << 17;
+/// The values that a stop is chosen on. The vectors of such a tile stay in the last-level cache. A fuzzer's
+/// records are tiny.
+const PILOT_VALUES: usize = if cfg!(fuzzing) { 16 } else { 1 << 17 };
 /// Tiles begin at multiples of these, so that a penalty's blocks lie where they would in the whole record.
 pub(super) const GRAIN: [usize; 3] = [4, 8, 8];
 

@@ -27,9 +27,9 @@ pub use {
 };
 
 use super::log::Observer;
-use super::prior::is_picture;
+use super::penalty::is_picture;
 use super::record::{Record, Values};
-use super::{Method, Plan, Prior, Solution};
+use super::{Method, PenaltyKind, Plan, Solution};
 use crate::noise::statistics::mean;
 use crate::support::allocation::allocate;
 use crate::support::checks;
@@ -68,7 +68,8 @@ impl<T: Scalar> Plan<'_, T> {
         let Some(frame) = blur.and_then(|blur| Frame::of(self, blur.response_shape())) else {
             return Ok(None);
         };
-        let is_slow = matches!(self.prior(), Some(Prior::Texture | Prior::Edges)) || settings.has_momentum();
+        let is_slow = matches!(self.penalty(), Some(PenaltyKind::Texture | PenaltyKind::Edges))
+            || settings.has_momentum();
         let pays = is_slow
             && settings.method.is_none()
             && !settings.is_literal()

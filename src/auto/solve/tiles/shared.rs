@@ -122,7 +122,7 @@ impl<T: Scalar> Piloted<T> {
 }
 
 fn bytes<T: Scalar>(frame: &Frame<T>, courses: &[Course<T>], sides: [usize; 3]) -> usize {
-    courses.iter().fold(0, |sum, course| frame.bytes(sides, course.prior.is_some()).saturating_add(sum))
+    courses.iter().fold(0, |sum, course| frame.bytes(sides, course.penalty.is_some()).saturating_add(sum))
 }
 
 /// For each response, the solution within a core, and what that adds to the totals.

@@ -47,7 +47,7 @@ pub(super) fn read<T: Real>(
         let mut files = Files { args, kernel, response: path, remarks, pitch: Default::default() };
         let (taps, times) = files.taps(read, &layout.response);
         times.inspect(|times| files.check_steps(times, layout.response.times().map(Times::step)));
-        decays = decays.behind(taps.into_vector().and_then(narrow_checked::<T>).map_err(in_file(kernel))?);
+        decays = decays.kernel(taps.into_vector().and_then(narrow_checked::<T>).map_err(in_file(kernel))?);
     }
     let constants = decays.time_constants().map_err(|error| Error::from(error).about("--decays"))?;
     let values = Vec::from_iter(constants.into_iter().map(T::to_f64));

@@ -1,6 +1,6 @@
 //! The object that `--json` prints.
 
-use earlystop::solve::Prior;
+use earlystop::solve::PenaltyKind;
 use serde::Serialize;
 
 use super::{Report, estimate::interleaved};
@@ -73,7 +73,7 @@ impl<T: Real> Report<'_, T> {
         Json {
             method: self.solutions[0].method.name(),
             momentum: self.solutions[0].has_momentum,
-            penalty: self.solutions[0].penalty.map(Prior::name),
+            penalty: self.solutions[0].penalty.map(PenaltyKind::name),
             lower: self.solutions[0].lower,
             blur: self.solutions[0].blur.map(|blur| blur.to_string()),
             background: self.background(),

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::engine::Design;
-use super::{Prior, Solve};
+use super::{PenaltyKind, Solve};
 use crate::penalties::{Edges, Noise, Penalty, Smoothness, Sparsity, Texture};
 use crate::scalar::max;
 use crate::{Error, Scalar};
@@ -17,9 +17,13 @@ pub(super) fn is_picture(shape: &[usize], unknowns: usize) -> bool {
 
 impl<T: Scalar> Solve<T> {
     /// The one that was named, or else the best guess.
-    pub(super) fn prior_for(&self, design: Design<'_, T>, shape: &[usize]) -> Prior {
+    pub(super) fn penalty_for(&self, design: Design<'_, T>, shape: &[usize]) -> PenaltyKind {
         let is_blurred_picture = design.blur().is_some() && is_picture(shape, design.cols());
-        self.named_priors().next().unwrap_or(if is_blurred_picture { Prior::Texture } else { Prior::Edges })
+        self.named_penalties().next().unwrap_or(if is_blurred_picture {
+            PenaltyKind::Texture
+        } else {
+            PenaltyKind::Edges
+        })
     }
 }
 
@@ -43,16 +47,16 @@ enum Kind {
 impl<T: Scalar> Chosen<T> {
     /// For so many `channels` of this `shape`, which only edges and texture couple.
     pub(super) fn new(
-        prior: Prior,
+        penalty: PenaltyKind,
         design: Design<'_, T>,
         shape: &[usize],
         channels: usize,
     ) -> Result<Self, Error> {
-        let kind = match prior {
-            Prior::Edges => Kind::Edges(Edges::new(shape)?.with_channels(channels)),
-            Prior::Texture => Kind::Texture(Texture::new(shape)?.with_channels(channels)),
-            Prior::Smooth => Kind::Smoothness(Smoothness::new(shape)?),
-            Prior::Sparse => Kind::Sparsity(Sparsity::for_design(design, shape)?),
+        let kind = match penalty {
+            PenaltyKind::Edges => Kind::Edges(Edges::new(shape)?.with_channels(channels)),
+            PenaltyKind::Texture => Kind::Texture(Texture::new(shape)?.with_channels(channels)),
+            PenaltyKind::Smooth => Kind::Smoothness(Smoothness::new(shape)?),
+            PenaltyKind::Sparse => Kind::Sparsity(Sparsity::for_design(design, shape)?),
         };
         Ok(Self { kind, floor: Vec::new(), first_weight: None })
     }
