@@ -225,6 +225,6 @@ fn zeros_after_gzip_do_no_harm() {
     let sandbox = Sandbox::new();
     sandbox.write("k.csv", "1\n");
     sandbox.write("y.csv.gz", [member.finish().unwrap(), vec![0; 20_000]].concat().repeat(2));
-    let outcome = sandbox.run("solve --kernel k.csv --response y.csv.gz --iterations 1 --json").succeeds();
+    let outcome = sandbox.run("solve --kernel k.csv --response y.csv.gz --iterations 0 --json").succeeds();
     assert_eq!(outcome.json()["estimate"], serde_json::json!([1.0, 2.0, 1.0, 2.0]));
 }

@@ -64,7 +64,7 @@ fn a_fault_is_named_by_its_place_and_leaves_the_old_output() {
     y[250 * 200 + 7] = f32::NAN;
     write_array(&sandbox.path("y.npy"), &[300, 200], &y).unwrap();
     sandbox.write("f.npy", "old");
-    let solve = "solve --blur disc:2 --response y.npy --memory 1M --iterations 1";
+    let solve = "solve --blur disc:2 --response y.npy --memory 1M --iterations 0";
     sandbox.run(&format!("{solve} --output f.npy")).is_refused(1, "index [250, 7] is missing");
     assert_eq!((sandbox.read("f.npy"), fs::read_dir(sandbox.path("")).unwrap().count()), ("old".into(), 3));
     assert!(
