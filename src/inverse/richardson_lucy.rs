@@ -103,7 +103,7 @@ impl<T: Scalar> Update<T> {
 /// `u (u / u_old)^β` by Padé's approximant, which is as positive and takes no logarithm.
 fn carry_on<T: Scalar>(f: &mut [T], u_old: &mut [T], steps: usize) {
     if steps == 0 {
-        return copy(f, &mut u_old[..f.len()]);
+        return copy(f, u_old.span_mut(0, f.len()));
     }
     let beta = ratio::<T>(steps - 1, steps.saturating_add(2));
     let lag = (T::ONE - beta) / (T::ONE + beta);

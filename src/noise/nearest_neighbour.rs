@@ -79,7 +79,7 @@ impl NearestNeighbour {
         values: &mut [T],
         indices: &mut [u32],
     ) -> Result<Estimate<T>, Error> {
-        Self::search(design, response, (values, indices), &|| {})
+        Self::search(design, response, (values, indices), || {})
     }
 
     #[cfg_attr(feature = "std", inline(never))]
@@ -87,7 +87,7 @@ impl NearestNeighbour {
         design: impl Columns<Scalar = T>,
         response: &[T],
         (mut values, indices): (&mut [T], &mut [u32]),
-        tick: &(dyn Fn() + Sync),
+        tick: impl Fn() + Sync,
     ) -> Result<Estimate<T>, Error> {
         let (rows, cols) = checks::shape(&design, response)?;
         checks::require(rows >= 2, "number of rows", "at least 2 for a row to have a neighbour")?;

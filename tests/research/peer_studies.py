@@ -1,4 +1,4 @@
-"""The paper's studies in EarlyStoppingPy, for the comparison in docs/studies.md.
+"""The paper's studies in EarlyStoppingPy, for the comparison in benches/paper.md.
 
 Usage: python peer_studies.py tsvd|landweber|cg|boosting|tree|phillips RUNS
 

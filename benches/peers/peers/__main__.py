@@ -84,7 +84,7 @@ def main() -> int:
     parser.add_argument("--threads", type=int, choices=[1, 2], help="default: both")
     parser.add_argument("--rounds", type=int, choices=range(1, 10), default=3, metavar="1..9")
     parser.add_argument("--list", action="store_true", help="print the names of the cases")
-    parser.add_argument("--write", action="store_true", help="update the table in docs/")
+    parser.add_argument("--write", action="store_true", help="update the table in its page")
     parser.add_argument("--measured", type=Path, help="a folder of measured data that has shake/")
     args = parser.parse_args()
     if args.write and (args.filters or args.threads):

@@ -6,10 +6,12 @@ import subprocess
 import time
 import timeit
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from PIL import Image
@@ -30,7 +32,7 @@ class Command:
     """`earlystop solve` on these arrays; those of 8 bits are PNG files."""
 
     def __init__(self, *flags: str, **files: Array) -> None:
-        self.folder = TemporaryDirectory()
+        self.folder, self.peak_bytes = TemporaryDirectory(), 0
         is_picture = files["response"].dtype == np.uint8
         self.output = Path(self.folder.name, "estimate.png" if is_picture else "estimate.npy")
         self.words = [os.environ["PEERS_COMMAND"], "solve", *flags, "--output", str(self.output)]
@@ -42,10 +44,17 @@ class Command:
             self.words += [f"--{flag}", str(path)]
 
     def best(self, rounds: int, threads: int) -> Usage:
-        return min((usage(self.words, threads) for _ in range(rounds)), key=lambda run: run.seconds)
+        runs = [usage(self.words, threads) for _ in range(rounds)]
+        self.peak_bytes = max(self.peak_bytes, *(run.peak_bytes for run in runs))
+        return min(runs, key=lambda run: run.seconds)
 
-    def times(self, options: Options) -> list[float]:
-        return [self.best(options.rounds, threads).seconds for threads in options.threads]
+    def times(self, options: Options) -> list[list[float]]:
+        """With the machine's best instructions, and with AVX2."""
+        found = []
+        for narrowed in {"EARLYSTOP_INSTRUCTIONS": "avx2"}, {}:
+            with patch.dict(os.environ, narrowed):
+                found.append([self.best(options.rounds, n).seconds for n in options.threads])
+        return found[::-1]
 
     def estimate(self) -> Array:
         read = Image.open if self.output.suffix == ".png" else np.load
@@ -68,9 +77,12 @@ def timed(call: Callable[[], Array], options: Options) -> tuple[Array, list[floa
     return call(), times
 
 
-def row(names: Sequence[str], ours: Sequence[float], theirs: Sequence[float], *rest: str) -> Row:
-    speeds = (f"{figure(peer / own, 2)}×" for own, peer in zip(ours, theirs, strict=True))
-    return *names, *map(" / ".join, (map(duration, ours), map(duration, theirs), speeds)), *rest
+def row(names: Sequence[str], ours: list[list[float]], theirs: list[float], *rest: str) -> Row:
+    speeds = (
+        [f"{figure(peer / own, 2)}×" for own, peer in zip(times, theirs, strict=True)]
+        for times in ours
+    )
+    return *names, *map(" / ".join, (map(duration, ours[0]), map(duration, theirs), *speeds)), *rest
 
 
 def psnr(picture: Array, truth: Array) -> float:
@@ -167,12 +179,12 @@ def megapixels(options: Options) -> Iterator[Row]:
     ours, theirs = (
         Command(*flags, kernel=kernel, response=photo) for flags in ((), ("--method", "cg"))
     )
-    for threads in options.threads:
-        run, peer = ours.best(1, threads), theirs.best(1, threads)
-        answers = f"{psnr(ours.estimate(), scene):.2f} dB; {psnr(theirs.estimate(), scene):.2f}"
-        work = f"12 megapixels in colour, {threads} of 2 threads, {run.peak_bytes / 1e6:.0f} MB"
-        names = work, f"`--method cg`, {peer.peak_bytes / 1e6:.0f} MB"
-        yield row(names, [run.seconds], [peer.seconds], "0.25×", answers)
+    once = replace(options, rounds=1)
+    times, peers = ours.times(once), [theirs.best(1, threads) for threads in options.threads]
+    answers = f"{psnr(ours.estimate(), scene):.2f} dB; {psnr(theirs.estimate(), scene):.2f}"
+    work = f"12 megapixels in colour, {ours.peak_bytes / 1e6:.0f} MB"
+    names = work, f"`--method cg`, {theirs.peak_bytes / 1e6:.0f} MB"
+    yield row(names, times, [peer.seconds for peer in peers], "0.25×", answers)
 
 
 def scan(options: Options) -> Iterator[Row]:
@@ -195,12 +207,12 @@ def scan(options: Options) -> Iterator[Row]:
     job["ReconstructionDataId"] = slice_ = astra.data2d.create("-vol", grid)
     sirt, errors, start = astra.algorithm.create(job), [np.inf], time.perf_counter()
     # It is given up on at five times our time.
-    while errors[-1] > error and time.perf_counter() - start < 5 * max(ours):
+    while errors[-1] > error and time.perf_counter() - start < 5 * max(ours[0]):
         astra.algorithm.run(sirt, 10)
         errors.append(distance(astra.data2d.get(slice_), truth))
     names = "a scan, 512² from 180 views", f"ASTRA's SIRT, {10 * (len(errors) - 1)} steps"
     answers = f"error {figure(error, 2)}; {figure(errors[-1], 2)}"
-    yield row(names, ours, [time.perf_counter() - start] * len(ours), "4×", answers)
+    yield row(names, ours, [time.perf_counter() - start] * len(ours[0]), "4×", answers)
 
 
 def stars(seed: int) -> Array:
@@ -227,11 +239,28 @@ def steps_of_counts(work: str, scenes: list[Callable[[], Array]], _: Options) ->
     speed = f"{figure(plain_steps.sum() / steps.sum(), 2)}×"
     answers = f"{np.exp(np.log(error / plain_error).mean()):.2f} of its error"
     totals = (f"{total.sum():.0f} steps" for total in (steps, plain_steps))
-    yield f"counts, {len(steps)} records of {work}", "`--method rl`", *totals, speed, "5×", answers
+    yield (
+        f"counts, {len(steps)} records of {work}",
+        "`--method rl`",
+        *totals,
+        speed,
+        "",
+        "5×",
+        answers,
+    )
 
 
 TABLE = Table(
-    ("work", "peer", "earlystop", "peer", "speed", "target", "answers: ours; the peer's"),
+    (
+        "work",
+        "peer",
+        "earlystop",
+        "peer",
+        "speed",
+        "with AVX2",
+        "target",
+        "answers: ours; the peer's",
+    ),
     {
         "answers-bead": bead,
         "answers-stars": partial(steps_of_counts, "stars", [partial(stars, 0), partial(stars, 1)]),

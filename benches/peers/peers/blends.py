@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -93,8 +94,13 @@ def theirs(kind: str, x: Array, y: Array, test: Array) -> Scores:
     return {"error": np.sum((model.predict(x[test]).ravel() - y[test]) ** 2), "seconds": seconds}
 
 
+def children_seconds() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
 def ours(flags: str, x: Array, y: Array, test: Array) -> Scores:
-    """The time is that of the whole command, and the bytes are those of the model's numbers."""
+    """The CPU time is that of the whole command, and the bytes are those of the model's numbers."""
     with tempfile.TemporaryDirectory(prefix="earlystop-peers-") as folder:
 
         def command(line: str) -> str:
@@ -104,9 +110,9 @@ def ours(flags: str, x: Array, y: Array, test: Array) -> Scores:
 
         np.save(Path(folder, "train.npy"), np.column_stack([y[~test], x[~test]]))
         np.save(Path(folder, "test.npy"), x[test])
-        start = time.perf_counter()
+        start = children_seconds()
         command(f"fit train.npy --target 1 --save m.json --threads 1 --precision f32 {flags}")
-        seconds = time.perf_counter() - start
+        seconds = children_seconds() - start
         printed = io.StringIO(command("predict m.json test.npy --interval 0.9"))
         found, lower, upper = np.loadtxt(printed, skiprows=1, delimiter=",", ndmin=2).T
         blend = json.loads(Path(folder, "m.json").read_text())["model"].get("blend", {})

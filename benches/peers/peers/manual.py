@@ -3,12 +3,13 @@
 from pathlib import Path
 
 DOCS = Path(__file__).parents[3] / "docs"
+PAGES = [*DOCS.glob("*.md"), *Path(__file__).parents[2].glob("*.md")]
 
 
 def locate(name: str) -> tuple[Path, str, str, str]:
     """The page, and its text before, in and after the table."""
     marker = f"<!-- {name} -->\n\n"
-    (page,) = [page for page in DOCS.glob("*.md") if marker in page.read_text(encoding="utf-8")]
+    (page,) = [page for page in PAGES if marker in page.read_text(encoding="utf-8")]
     before, after = page.read_text(encoding="utf-8").split(marker)
     table, _, rest = after.partition("\n\n")
     return page, before + marker, table, rest

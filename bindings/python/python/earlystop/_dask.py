@@ -1,5 +1,8 @@
 """`deconvolve` on a Dask array, by the library's plan of tiles."""
 
+# The methods of Dask's arrays have no annotations.
+# mypy: allow-untyped-calls, no-warn-return-any
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -213,8 +213,9 @@ def deconvolve(
     taps, along = None if taps is None else taps.transpose(np.argsort(along)), tuple(sorted(along))
     lengths = tuple(response.shape[axis] for axis in along)
     across = tuple(axis for axis in range(response.ndim) if axis not in along)
-    is_resized = taps is not None and window in ("full", "valid")
-    unknowns = _unknowns(lengths, np.shape(taps), window) if is_resized else lengths
+    unknowns = lengths
+    if taps is not None and window in ("full", "valid"):
+        unknowns = _unknowns(lengths, taps.shape, window)
     layout = Layout(response.shape, across, unknowns, dtype_for(precision, response.dtype))
 
     count = len(along)
@@ -225,7 +226,8 @@ def deconvolve(
     if is_lazy:
         from . import _dask
 
-        whole = partial(_estimate, given | {"y": None, "kernel": taps, "axis": along})
+        del given["y"]
+        whole = partial(_estimate, given | {"kernel": taps, "axis": along})
         lazy: Any = _dask.deconvolve(response, along, taps, given, whole)
         return lazy  # type: ignore[no-any-return]
     settings, responses = layout.settings(given), layout.responses(response)
@@ -236,7 +238,7 @@ def deconvolve(
 
 
 def _estimate(given: dict[str, Any], y: Array) -> Array:
-    return deconvolve(**given | {"y": y}).estimate
+    return deconvolve(y, **given).estimate
 
 
 def _blurred_axes(

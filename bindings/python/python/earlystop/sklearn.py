@@ -127,7 +127,7 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     @coef_.setter
     def coef_(self, coefficients: Array) -> None:
-        vars(self)["coef_"] = coefficients
+        self.__dict__["coef_"] = coefficients
 
     def _training_data(self, X: Any, y: Any, categories: _tables.Categories) -> tuple[Any, Array]:
         _arrays.refuse_masked(X, "X")

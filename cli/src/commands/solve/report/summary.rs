@@ -77,11 +77,10 @@ impl<T: Real> Report<'_, T> {
         let (first, [lower, upper]) = (&self.solutions[0], self.args.bounds());
         let lower = lower.or(first.lower.map(T::to_f64));
         let details = [
-            Some(first.method.to_string()),
+            Some(format!("{}{}", if first.has_momentum { "accelerated " } else { "" }, first.method)),
             first.penalty.map(|penalty| format!("penalty \"{}\"", penalty.name())),
             first.learning_rate.map(|rate| format!("learning rate {}", short(rate))),
             self.background().map(|background| format!("background {}", short(background))),
-            first.has_momentum.then(|| "with momentum".to_owned()),
             self.args.noise_levels.as_ref().map(|_| "rows weighted".to_owned()),
             (self.args.smooth && first.penalty.is_none()).then(|| "smooth".to_owned()),
             lower.map(|bound| format!("at least {}", short(bound))),
