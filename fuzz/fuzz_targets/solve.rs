@@ -75,7 +75,8 @@ fn described<T: Float>(
             )?;
             solve.plan_blur(blur, &[y], &[shape.0, shape.1])
         }
-        1 => solve.plan_scan(numbers, None, &[y]),
+        // A slice has the square of the detectors for its pixels.
+        1 => solve.plan_scan(numbers, None, &[&y[..y.len().min(48 * numbers.len())]]),
         2 => solve.plan_decays(&decays, &[y]),
         _ => solve.plan_decays(&decays.kernel(numbers), &[y]),
     };

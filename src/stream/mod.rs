@@ -11,6 +11,7 @@ use spikes::Spikes;
 
 use crate::auto::survey::{Bound, Course, Survey, left_by};
 use crate::backends::{OpenSignal, Window};
+use crate::noise::statistics::square;
 use crate::scalar::{max, ratio};
 use crate::solve::Note;
 use crate::support::checks;
@@ -100,7 +101,7 @@ impl<'m, T: Scalar> Stream<'m, T> {
     ///
     /// # Errors
     /// If the memory is too small, the window is another, or the kernel is not finite, has over 2000 taps or does not
-    /// take a mean: all but a little of it must have one sign.
+    /// take a mean: all but a little of it must have one sign. The square of its sum must fit the precision.
     pub fn new(kernel: &'m [T], window: Window, mut memory: &'m mut [T]) -> Result<Self, Error> {
         checks::require(
             matches!(window, Window::Same | Window::Causal),
@@ -109,8 +110,12 @@ impl<'m, T: Scalar> Stream<'m, T> {
         )?;
         let signal = OpenSignal::new(kernel.len(), 1, window)?;
         let blur = signal.behind(kernel);
-        let is_fit = blur.averages() && kernel.len() <= 2000 && (T::ONE / blur.sums().0).is_finite();
+        let is_fit = blur.averages() && kernel.len() <= 2000;
         checks::require(is_fit, "kernel", "finite, of at most 2000 taps, and one that takes a mean")?;
+        let power = square(blur.sums().0);
+        if !(max(power, T::ONE / power) / T::EPSILON).is_finite() {
+            return Err(Error::Range { input: Input::Design });
+        }
         checks::room(stream_len(kernel.len()), memory.len())?;
         let [len, record, spare] = lengths(kernel.len());
         let [taps, goal, record, spare] = [len, len, record, spare].map(|len| take(&mut memory, len));
@@ -141,12 +146,12 @@ impl<'m, T: Scalar> Stream<'m, T> {
     /// Takes samples, and writes an estimate for each. The very first ones are for the time before the stream began.
     ///
     /// # Errors
-    /// If there is not one place for each sample; or if a sample is too large to square, which is then a gap.
+    /// If there is not one place for each sample; or if a sample or its estimate is too large to square, which is then a gap.
     pub fn push(&mut self, samples: &[impl Sample<T>], estimates: &mut [T]) -> Result<(), Error> {
         checks::length(Input::Response, estimates.len(), samples.len())?;
-        let mut result = Ok(());
+        let (mut result, room) = (Ok(()), max(T::ONE, T::ONE / self.gain().abs()) * T::from_usize(64));
         for (sample, estimate) in samples.iter().map(|sample| sample.value()).zip(estimates) {
-            let is_sound = (sample * sample * T::from_usize(1 << 12)).is_finite();
+            let is_sound = square(sample * room).is_finite();
             if sample.is_finite() && !is_sound {
                 result = Err(Error::Range { input: Input::Response });
             }
@@ -193,7 +198,11 @@ impl<'m, T: Scalar> Stream<'m, T> {
         if self.end == self.next_lesson {
             self.learn();
         }
-        sum + baseline / self.kernel.iter().fold(T::ZERO, |sum, &tap| sum + tap)
+        sum + baseline / self.gain()
+    }
+
+    fn gain(&self) -> T {
+        self.kernel.iter().fold(T::ZERO, |sum, &tap| sum + tap)
     }
 
     /// Surveys the record, sets the goal of the taps, and makes room.

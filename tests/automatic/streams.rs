@@ -109,3 +109,15 @@ fn a_plan_has_the_filter_of_its_stop() {
     let plan = solve.plan_deconvolution(&[0.5, 0.5], (1, 2), &[&y], (1, 100)).unwrap();
     assert!(plan.filter(0, &plan.run().unwrap()[0]).is_err());
 }
+
+#[test]
+fn a_kernel_or_a_sample_beyond_the_precision_is_an_error() {
+    let (mut memory, mut found) = ([0.0_f32; workspace::stream(2)], [0.0; 40]);
+    for tap in [1e-30, 1e25] {
+        assert!(matches!(Stream::new(&[tap; 2], Window::Causal, &mut memory), Err(Error::Range { .. })));
+    }
+    let mut stream = Stream::new(&[5e-13; 2], Window::Causal, &mut memory).unwrap();
+    stream.push(&[3e-12_f32; 40], &mut found).unwrap();
+    assert!(matches!(stream.push(&[1e15_f32; 40], &mut found), Err(Error::Range { .. })));
+    assert!(found.iter().all(|value| (value - 3.0).abs() < 1e-4), "{found:?}");
+}
