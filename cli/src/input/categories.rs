@@ -86,7 +86,7 @@ impl Table {
     pub(super) fn category_values(&self, column: usize) -> Option<Vec<String>> {
         let flaws = self.flaws.get(&column).filter(|flaws| flaws.texts > 0)?;
         let mut numbers = Vec::from_iter(self.column(column).filter(|value| !value.is_nan()));
-        numbers.sort_by(f64::total_cmp);
+        numbers.sort_unstable_by(f64::total_cmp);
         numbers.dedup();
         let count = flaws.labels.texts.len() + numbers.len();
         let rows = self.labels(column).filter(|label| !matches!(label, Label::Missing)).count();
@@ -96,7 +96,7 @@ impl Table {
         is_category.then(|| {
             let texts = flaws.labels.texts.iter().map(|(text, _)| text.clone());
             let mut values = Vec::from_iter(texts.chain(numbers.into_iter().map(written)));
-            values.sort();
+            values.sort_unstable();
             values
         })
     }

@@ -111,7 +111,7 @@ impl<'a> Pieces<'a> {
             (region.each_ref().map(ExactSizeIterator::len), self.strides, self.number.size as u64);
         let steps = [sides[1] * sides[2], sides[2], 1];
         let mut order = [0, 1, 2];
-        order.sort_by_key(|&axis| std::cmp::Reverse((strides[axis], usize::MAX - axis)));
+        order.sort_unstable_by_key(|&axis| std::cmp::Reverse((strides[axis], usize::MAX - axis)));
         let [slow, middle, fast] = order;
         let together = if strides[middle] < NEAR { sides[middle] } else { 1 };
         let mut values = limits::zeros(sides.iter().product()).map_err(io::Error::other)?;

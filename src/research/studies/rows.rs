@@ -81,7 +81,7 @@ impl<'a> Summary<'a> {
     /// The 5, 25, 50, 75 and 95 % quantiles of a quantity over the rows that have it, interpolated linearly.
     pub fn quantiles(&self, quantity: impl Fn(&Row) -> Option<f64>) -> Option<[f64; 5]> {
         let mut values: Vec<f64> = self.0.iter().filter_map(quantity).collect();
-        values.sort_by(f64::total_cmp);
+        values.sort_unstable_by(f64::total_cmp);
         let last = values.len().checked_sub(1)?;
         Some([5, 25, 50, 75, 95].map(|percent| {
             let (below, above) = (values[last * percent / 100], values[(last * percent).div_ceil(100)]);

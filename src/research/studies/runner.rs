@@ -46,7 +46,7 @@ impl Job<'_> {
         #[cfg(not(feature = "parallel"))]
         let mut done = work();
 
-        done.sort_by_key(|(place, _)| *place);
+        done.sort_unstable_by_key(|(place, _)| *place);
         let runs = done.into_iter().map(|(_, rows)| rows).collect::<Result<Vec<_>, _>>()?;
         let rules = runs.first().map_or(0, Vec::len);
         Ok((0..rules).flat_map(|rule| runs.iter().map(move |rows| rows[rule])).collect())
