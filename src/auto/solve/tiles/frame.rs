@@ -41,6 +41,11 @@ impl<T: Scalar> Frame<T> {
         cut::pilot(self.shape, self.kernel_shape)
     }
 
+    /// Whether that part is the whole record, which is then not cut.
+    pub(super) fn is_whole(&self) -> bool {
+        self.pilot_shape() == self.shape
+    }
+
     /// With direct sums. The scene goes on wherever the tile was cut from its record.
     pub(super) fn design(&self, tile: &Region) -> Result<Convolution<T, Values<'_, T>>, Error> {
         let open = from_fn(|axis| {

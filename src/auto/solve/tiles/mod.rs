@@ -74,7 +74,7 @@ impl<T: Scalar> Plan<'_, T> {
             && settings.method.is_none()
             && !settings.is_literal()
             && is_picture(&self.shape, self.design().cols())
-            && frame.pilot_shape() != frame.shape;
+            && !frame.is_whole();
         if !(is_asked || (pays && self.check_local().is_ok())) {
             return Ok(None);
         }

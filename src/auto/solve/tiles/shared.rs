@@ -67,12 +67,11 @@ impl<T: Scalar> Piloted<T> {
             solutions.iter().enumerate().map(|(channel, solution)| Course::of(&pilot, channel, solution));
         let courses = courses.collect::<Result<Vec<_>, _>>()?;
         let overlap = frame.overlap(courses.iter().fold(T::ZERO, |reach, course| max(reach, course.reach)));
-        let is_whole = cut::sides(tile) == frame.shape;
         // Nothing is gained by tiles that are smaller than this one.
         let room = settings.memory.unwrap_or(usize::MAX).max(bytes(frame, &courses, cut::sides(tile)));
         let fits = |sides| bytes(frame, &courses, sides) <= room;
         // An overlap of the whole record leaves it whole.
-        let cut = Cut::new(frame.shape, if is_whole { frame.shape } else { overlap }, fits);
+        let cut = Cut::new(frame.shape, if frame.is_whole() { frame.shape } else { overlap }, fits);
         Ok(Self { stop: SharedStop { frame: frame.clone(), courses, mean_count, cut }, solutions })
     }
 
@@ -89,7 +88,7 @@ impl<T: Scalar> Piloted<T> {
             .memory
             .map_or(usize::MAX, |memory| memory / each)
             .clamp(1, threads::count(usize::MAX).min(stop.cut.len()));
-        if frame.pilot_shape() == frame.shape {
+        if frame.is_whole() {
             for (place, solution) in solutions.iter().enumerate() {
                 sink(place, &cut::whole(frame.shape), [&solution.estimate, &solution.fitted])?;
             }

@@ -154,14 +154,13 @@ impl<T: Scalar> Unheld<T> {
     ) -> Result<Vec<Solution<T>>, E> {
         let (mut all, observer) = (Vec::new(), &|_, _| {});
         for group in groups(self.looks.len()) {
+            let piloted = self.pilot(group.clone(), read, observer)?;
             let source = &mut |tile: &Region| self.records(group.clone(), tile, read);
-            let piloted =
-                Piloted::new((&self.settings, &self.frame), &self.looks[group.clone()], source, observer)?;
             let sink = &mut |place, core: &Region, [estimate, _]: [&[T]; 2]| {
                 write(group.start + place, core, estimate)
             };
             let solutions = piloted.sweep(&self.settings, (source, sink), observer)?;
-            all.extend(group.zip(solutions).map(|(channel, solution)| self.completed(channel, solution)));
+            all.extend(self.completed(group, solutions));
         }
         Ok(all)
     }
@@ -178,15 +177,20 @@ impl<T: Scalar> Unheld<T> {
         observer: Observer<'_, T>,
     ) -> Result<Vec<(SharedStop<T>, Vec<Solution<T>>)>, E> {
         let stop = |group: Range<usize>| {
-            let source = &mut |tile: &Region| self.records(group.clone(), tile, read);
-            let Piloted { stop, solutions } =
-                Piloted::new((&self.settings, &self.frame), &self.looks[group.clone()], source, observer)?;
-            Ok((
-                stop,
-                group.zip(solutions).map(|(channel, solution)| self.completed(channel, solution)).collect(),
-            ))
+            let Piloted { stop, solutions } = self.pilot(group.clone(), read, observer)?;
+            Ok((stop, self.completed(group, solutions)))
         };
         groups(self.looks.len()).map(stop).collect()
+    }
+
+    fn pilot<E: From<Error>>(
+        &self,
+        channels: Range<usize>,
+        read: Read<'_, T, E>,
+        observer: Observer<'_, T>,
+    ) -> Result<Piloted<T>, E> {
+        let source = &mut |tile: &Region| self.records(channels.clone(), tile, read);
+        Piloted::new((&self.settings, &self.frame), &self.looks[channels.clone()], source, observer)
     }
 
     fn records<E: From<Error>>(
@@ -204,9 +208,12 @@ impl<T: Scalar> Unheld<T> {
         channels.map(one).collect()
     }
 
-    fn completed(&self, channel: usize, solution: Solution<T>) -> Solution<T> {
-        let notes = [&self.notes[..], &self.faults[channel], &solution.notes].concat();
-        Solution { notes, blur: self.named, estimate: Vec::new(), fitted: Vec::new(), ..solution }
+    fn completed(&self, channels: Range<usize>, solutions: Vec<Solution<T>>) -> Vec<Solution<T>> {
+        let complete = |(faults, solution): (&Vec<Note>, Solution<T>)| {
+            let notes = [&self.notes[..], faults, &solution.notes].concat();
+            Solution { notes, blur: self.named, estimate: Vec::new(), fitted: Vec::new(), ..solution }
+        };
+        self.faults[channels].iter().zip(solutions).map(complete).collect()
     }
 }
 
